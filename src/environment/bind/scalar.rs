@@ -1,0 +1,95 @@
+//! Spring's spellings of booleans, whole numbers and durations.
+
+use std::time::Duration;
+
+pub(super) fn boolean(text: &str) -> Option<bool> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "true" | "on" | "yes" | "1" => Some(true),
+        "false" | "off" | "no" | "0" => Some(false),
+        _ => None,
+    }
+}
+
+/// The signed digits of a whole number, and their radix. A leading zero does not mean octal.
+pub(super) fn digits(text: &str) -> Option<(String, u32)> {
+    let text: String = text.split_whitespace().collect();
+    let unsigned = text.strip_prefix('-').unwrap_or(&text);
+    let sign = &text[..text.len() - unsigned.len()];
+    match ["0x", "0X", "#"]
+        .iter()
+        .find_map(|mark| unsigned.strip_prefix(mark))
+    {
+        Some(hex) if hex.starts_with(['+', '-']) => None,
+        Some(hex) => Some((format!("{sign}{hex}"), 16)),
+        None => Some((text, 10)),
+    }
+}
+
+const SECOND: i128 = 1_000_000_000;
+const MINUTE: i128 = 60 * SECOND;
+const HOUR: i128 = 60 * MINUTE;
+const DAY: i128 = 24 * HOUR;
+
+/// `500` (milliseconds), `30s` or `PT1H30M`.
+pub(super) fn duration(text: &str) -> Option<Duration> {
+    let text = text.trim().to_ascii_lowercase();
+    let nanos = with_unit(&text).or_else(|| iso_8601(&text))?;
+    let nanos = u128::try_from(nanos).ok()?;
+    let seconds = u64::try_from(nanos / SECOND as u128).ok()?;
+    Some(Duration::new(seconds, (nanos % SECOND as u128) as u32))
+}
+
+fn with_unit(text: &str) -> Option<i128> {
+    let number = text.trim_end_matches(|c: char| c.is_ascii_lowercase());
+    let unit = match &text[number.len()..] {
+        "ns" => 1,
+        "us" => 1_000,
+        "ms" | "" => 1_000_000,
+        "s" => SECOND,
+        "m" => MINUTE,
+        "h" => HOUR,
+        "d" => DAY,
+        _ => return None,
+    };
+    times(number, unit)
+}
+
+fn times(number: &str, unit: i128) -> Option<i128> {
+    Some(i128::from(number.parse::<i64>().ok()?) * unit)
+}
+
+fn iso_8601(text: &str) -> Option<i128> {
+    let sign = if text.starts_with('-') { -1 } else { 1 };
+    let body = text
+        .strip_prefix(['+', '-'])
+        .unwrap_or(text)
+        .strip_prefix('p')?;
+    if body.is_empty() || body.ends_with('t') {
+        return None;
+    }
+    let (date, mut time) = body.split_once('t').unwrap_or((body, ""));
+    let mut nanos = match date {
+        "" => 0,
+        days => times(days.strip_suffix('d')?, DAY)?,
+    };
+    for (mark, unit) in [('h', HOUR), ('m', MINUTE)] {
+        if let Some((number, rest)) = time.split_once(mark) {
+            nanos += times(number, unit)?;
+            time = rest;
+        }
+    }
+    if !time.is_empty() {
+        nanos += seconds(time.strip_suffix('s')?)?;
+    }
+    Some(sign * nanos)
+}
+
+fn seconds(text: &str) -> Option<i128> {
+    let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
+    if fraction.len() > 9 || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    let fraction: i128 = format!("{fraction:0<9}").parse().ok()?;
+    let sign = if whole.starts_with('-') { -1 } else { 1 };
+    Some(times(whole, SECOND)? + sign * fraction)
+}

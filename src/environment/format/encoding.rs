@@ -1,0 +1,65 @@
+//! Decodes files as editors save them.
+
+use super::Flaw;
+
+/// Windows-1252 from 0x80 to 0x9F. The rest agrees with Unicode; NUL marks an unused byte.
+const WINDOWS_1252: [char; 32] = [
+    '€', '\0', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\0', 'Ž', '\0', '\0', '‘',
+    '’', '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\0', 'ž', 'Ÿ',
+];
+
+pub(super) fn decode(bytes: Vec<u8>) -> Result<String, Flaw> {
+    let text = match bytes.as_slice() {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
+            return Err(Flaw::new("the file is UTF-32; save it as UTF-8"));
+        }
+        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => utf_16(&bytes, u16::from_le_bytes)?,
+        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => utf_16(&bytes, u16::from_be_bytes)?,
+        _ => String::from_utf8(bytes).or_else(|error| windows_1252(error.as_bytes()))?,
+    };
+    if let Some(at) = text.find('\0') {
+        let message = "the file is not text in UTF-8, UTF-16 or Windows-1252";
+        return Err(Flaw::at(line_at(text.as_bytes(), at), message));
+    }
+    Ok(match text.starts_with('\u{FEFF}') {
+        true => text.trim_start_matches('\u{FEFF}').to_owned(),
+        false => text,
+    })
+}
+
+fn utf_16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Flaw> {
+    let (pairs, odd) = bytes.as_chunks();
+    let text: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
+    let text = text.ok().filter(|_| odd.is_empty());
+    text.ok_or_else(|| Flaw::new("the file starts as UTF-16 but is cut short or damaged"))
+}
+
+fn windows_1252(bytes: &[u8]) -> Result<String, Flaw> {
+    // With real UTF-8 in the same file, either reading would garble a part of it.
+    if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+        let valid = bytes
+            .utf8_chunks()
+            .next()
+            .map_or(0, |chunk| chunk.valid().len());
+        let message = "the file mixes UTF-8 with another encoding; save it as UTF-8";
+        return Err(Flaw::at(line_at(bytes, valid), message));
+    }
+    let character = |&byte: &u8| match byte {
+        0x80..=0x9F => WINDOWS_1252[usize::from(byte - 0x80)],
+        _ => char::from(byte),
+    };
+    Ok(bytes.iter().map(character).collect())
+}
+
+fn line_at(bytes: &[u8], offset: usize) -> usize {
+    bytes[..offset].split(|&byte| byte == b'\n').count()
+}
+
+/// Also drops the byte-order marks that joining two files leaves at the start of a line.
+pub(super) fn with_unix_line_ends(text: String) -> String {
+    if !text.contains('\r') && !text.contains('\u{FEFF}') {
+        return text;
+    }
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    text.replace("\n\u{FEFF}", "\n")
+}

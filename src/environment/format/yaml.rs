@@ -1,0 +1,258 @@
+//! YAML, read from the parser's events so that scalars stay as they were typed.
+
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+use yaml_rust2::parser::{Event, Parser};
+use yaml_rust2::scanner::TScalarStyle;
+
+use super::nested::{Flattener, Step, too_deep};
+use super::{Document, Flaw};
+use crate::support::MAX_DEPTH;
+use crate::wording::quoted;
+
+const MAX_VALUES: usize = 1_000_000;
+
+struct Node {
+    content: Content,
+    line: usize,
+    /// How many values it holds once aliases are expanded.
+    values: usize,
+    /// How many levels of lists and maps it holds.
+    height: usize,
+}
+
+enum Content {
+    Scalar { text: Rc<str>, is_plain: bool },
+    List(Vec<Rc<Node>>),
+    Map(Vec<Pair>),
+}
+
+type Pair = (Rc<str>, Rc<Node>);
+
+struct Reader<'t> {
+    text: &'t str,
+    parser: Parser<std::str::Chars<'t>>,
+    anchors: HashMap<usize, Rc<Node>>,
+    values: usize,
+}
+
+pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
+    let mut reader = Reader {
+        text,
+        parser: Parser::new_from_str(text),
+        anchors: HashMap::new(),
+        values: 0,
+    };
+    let mut flat = Flattener::default();
+    let mut documents = Vec::new();
+    loop {
+        match reader.next()? {
+            (Event::StreamEnd, _) => return Ok(documents),
+            (Event::DocumentStart, _) => {
+                let first = reader.next()?;
+                let root = reader.node(first, 0)?;
+                if !matches!(root.content, Content::Map(_)) && !root.is_null() {
+                    return Err(Flaw::at(
+                        root.line,
+                        "expected `key: value` pairs at the top level",
+                    ));
+                }
+                flatten(&root, &mut flat)?;
+                documents.push(flat.finish_document());
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Node {
+    fn is_null(&self) -> bool {
+        matches!(&self.content, Content::Scalar { text, is_plain: true }
+            if matches!(&**text, "" | "~" | "null" | "Null" | "NULL"))
+    }
+}
+
+impl Reader<'_> {
+    fn next(&mut self) -> Result<(Event, usize), Flaw> {
+        let (event, mark) = self.parser.next_token().map_err(|error| {
+            let (line, problem) = (error.marker().line(), error.info());
+            if problem.contains("recursion limit") {
+                return too_deep(line);
+            }
+            let written = self
+                .text
+                .split('\n')
+                .nth(line.saturating_sub(1))
+                .unwrap_or_default();
+            if written.trim_start_matches(' ').starts_with('\t') {
+                return Flaw::at(line, "malformed YAML: indent with spaces, not tabs");
+            }
+            // The parser quotes the character that it stumbled on.
+            let problem = problem.split(": `").next().unwrap_or(problem);
+            Flaw::at(line, format!("malformed YAML: {problem}"))
+        })?;
+        Ok((event, mark.line()))
+    }
+
+    fn node(&mut self, (event, line): (Event, usize), depth: usize) -> Result<Rc<Node>, Flaw> {
+        let before = self.values;
+        let (content, anchor) = match event {
+            Event::Alias(anchor) => return self.alias(anchor, line, depth),
+            Event::Scalar(text, style, anchor, tag) => {
+                let is_plain = style == TScalarStyle::Plain && tag.is_none();
+                if tag.is_some_and(|tag| !tag.handle.starts_with("tag:yaml.org")) {
+                    let message = "unknown YAML tag; put a value that starts with `!` in quotes";
+                    return Err(Flaw::at(line, message));
+                }
+                (
+                    Content::Scalar {
+                        text: text.into(),
+                        is_plain,
+                    },
+                    anchor,
+                )
+            }
+            _ if depth >= MAX_DEPTH => return Err(too_deep(line)),
+            Event::SequenceStart(anchor, _) => (self.list(depth + 1)?, anchor),
+            Event::MappingStart(anchor, _) => (self.map(depth + 1)?, anchor),
+            _ => return Err(Flaw::at(line, "malformed YAML: expected a value")),
+        };
+        if self.values == before {
+            self.count(1, line)?;
+        }
+        let height = match &content {
+            Content::Scalar { .. } => None,
+            Content::List(items) => items.iter().map(|item| item.height).max(),
+            Content::Map(pairs) => pairs.iter().map(|(_, value)| value.height).max(),
+        };
+        let node = Rc::new(Node {
+            content,
+            line,
+            values: self.values - before,
+            height: height.map_or(0, |below| below + 1),
+        });
+        if anchor != 0 {
+            self.anchors.insert(anchor, Rc::clone(&node));
+        }
+        Ok(node)
+    }
+
+    fn alias(&mut self, anchor: usize, line: usize, depth: usize) -> Result<Rc<Node>, Flaw> {
+        let Some(node) = self.anchors.get(&anchor).cloned() else {
+            return Err(Flaw::at(
+                line,
+                "an alias refers to a value that contains it",
+            ));
+        };
+        if depth + node.height > MAX_DEPTH {
+            return Err(too_deep(line));
+        }
+        self.count(node.values, line)?;
+        Ok(node)
+    }
+
+    fn count(&mut self, values: usize, line: usize) -> Result<(), Flaw> {
+        self.values += values;
+        if self.values > MAX_VALUES {
+            let message =
+                "with its aliases expanded, the file is past the limit of 1,000,000 values";
+            return Err(Flaw::at(line, message).past_a_limit());
+        }
+        Ok(())
+    }
+
+    fn list(&mut self, depth: usize) -> Result<Content, Flaw> {
+        let mut items = Vec::new();
+        loop {
+            match self.next()? {
+                (Event::SequenceEnd, _) => return Ok(Content::List(items)),
+                event => items.push(self.node(event, depth)?),
+            }
+        }
+    }
+
+    fn map(&mut self, depth: usize) -> Result<Content, Flaw> {
+        let mut pairs = Vec::new();
+        let mut merged = Vec::new();
+        let mut names = HashSet::new();
+        loop {
+            let key = match self.next()? {
+                (Event::MappingEnd, _) => break,
+                event => self.node(event, depth)?,
+            };
+            let Content::Scalar {
+                text: name,
+                is_plain,
+            } = &key.content
+            else {
+                let message = "a key must be text; put one that starts with `[` or `{` in quotes";
+                return Err(Flaw::at(key.line, message));
+            };
+            // Keys are not values.
+            self.values -= 1;
+            let (event, line) = self.next()?;
+            // The parser places an absent value at whatever comes next.
+            let is_absent = matches!(&event, Event::Scalar(text, ..) if text.is_empty());
+            let is_block = matches!(
+                event,
+                Event::Scalar(_, TScalarStyle::Literal | TScalarStyle::Folded, ..)
+            );
+            let value = self.node(
+                (
+                    event,
+                    if is_absent || is_block {
+                        key.line
+                    } else {
+                        line
+                    },
+                ),
+                depth,
+            )?;
+            if *is_plain && &**name == "<<" {
+                merge(&value, &mut merged)?;
+            } else if names.insert(Rc::clone(name)) {
+                pairs.push((Rc::clone(name), value));
+            } else {
+                return Err(Flaw::at(
+                    key.line,
+                    format!("the key {} appears twice", quoted(name)),
+                ));
+            }
+        }
+        // A map's own keys win over merged ones, and an earlier merge over a later one.
+        merged.retain(|(name, _)| names.insert(Rc::clone(name)));
+        merged.append(&mut pairs);
+        Ok(Content::Map(merged))
+    }
+}
+
+fn merge(value: &Rc<Node>, into: &mut Vec<Pair>) -> Result<(), Flaw> {
+    let maps = match &value.content {
+        Content::List(maps) => maps.as_slice(),
+        _ => std::slice::from_ref(value),
+    };
+    for map in maps {
+        let Content::Map(pairs) = &map.content else {
+            return Err(Flaw::at(map.line, "`<<` needs a map or a list of maps"));
+        };
+        into.extend(pairs.iter().cloned());
+    }
+    Ok(())
+}
+
+fn flatten(node: &Node, flat: &mut Flattener) -> Result<(), Flaw> {
+    let mut visit =
+        |step, child: &Node| flat.descend(step, child.line, |flat| flatten(child, flat));
+    match &node.content {
+        Content::List(items) if !items.is_empty() => {
+            let mut items = items.iter().enumerate();
+            items.try_for_each(|(index, item)| visit(Step::Index(index), item))
+        }
+        Content::Map(pairs) if !pairs.is_empty() => pairs
+            .iter()
+            .try_for_each(|(name, value)| visit(Step::Name(name), value)),
+        Content::Scalar { text, .. } if !node.is_null() => flat.leaf(text, node.line),
+        _ => flat.leaf("", node.line),
+    }
+}

@@ -1,0 +1,71 @@
+//! The environment variables that a context sees.
+
+use std::ffi::{OsStr, OsString};
+use std::sync::Arc;
+
+use super::key::Style;
+use super::source::{Entry, Place, Source, Value};
+use crate::error::{Error, ErrorKind};
+use crate::wording::quoted;
+
+/// Sets a variable, or with `None` removes it.
+pub(crate) type VariableChange = (OsString, Option<OsString>);
+
+#[derive(Clone)]
+pub(crate) struct Variables(pub(super) Arc<Source>);
+
+impl Variables {
+    pub(crate) fn new(
+        mut variables: Vec<(OsString, OsString)>,
+        changes: &[VariableChange],
+    ) -> Result<Self, Error> {
+        check_variables(changes)?;
+        for (name, value) in changes {
+            variables.retain(|(other, _)| other != name);
+            variables.extend(value.clone().map(|value| (name.clone(), value)));
+        }
+        let mut entries = Vec::with_capacity(variables.len());
+        for (name, value) in variables {
+            // No key can spell a name that isn't Unicode.
+            let Ok(key) = name.into_string() else {
+                continue;
+            };
+            let value = value.into_string();
+            let value = value.map_or_else(Value::NotUnicode, Value::Template);
+            entries.push(Entry {
+                key,
+                value,
+                line: 0,
+            });
+        }
+        let source = Source::new(Place::Variables, Style::Variable, entries);
+        Ok(Self(Arc::new(source)))
+    }
+}
+
+/// Refuses what the operating system would.
+pub(crate) fn check_variables(changes: &[VariableChange]) -> Result<(), Error> {
+    let contains = |text: &OsStr, byte| text.as_encoded_bytes().contains(&byte);
+    for (name, value) in changes {
+        let flaw = if name.is_empty() {
+            "its name is empty"
+        } else if contains(name, b'=') {
+            "its name contains `=`"
+        } else if contains(name, 0) {
+            "its name contains a NUL"
+        } else if value.as_ref().is_some_and(|value| contains(value, 0)) {
+            "its value contains a NUL"
+        } else {
+            continue;
+        };
+        // What follows a `=` was meant as the value, and may be a secret.
+        let name = name.to_string_lossy();
+        let name = match name.split_once('=') {
+            Some((start, _)) => format!("{start}=…"),
+            None => name.into_owned(),
+        };
+        let message = format!("impossible environment variable {}: {flaw}", quoted(&name));
+        return Err(Error::new(ErrorKind::Variable, message));
+    }
+    Ok(())
+}

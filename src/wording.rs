@@ -1,0 +1,98 @@
+//! The pieces that all messages are made of.
+
+use std::fmt::Display;
+
+/// Users' text in quotes, on one line, and cut short if it is long.
+pub(crate) fn quoted(text: &str) -> String {
+    const LONGEST: usize = 200;
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{:?}… ({} bytes)", &text[..end], text.len()),
+        None => format!("{text:?}"),
+    }
+}
+
+/// A name that a user chose, with nothing in it that could break a line or drive a terminal.
+pub(crate) fn plain(name: &str) -> String {
+    let mut shown = String::with_capacity(name.len());
+    for character in name.chars() {
+        if character.is_control() {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}
+
+/// "a, b, c", ending in "and 7 more" if the list is long.
+pub(crate) fn listed<T: Display>(items: impl IntoIterator<Item = T>) -> String {
+    let mut items = items.into_iter();
+    let shown: Vec<_> = items.by_ref().take(8).map(|i| i.to_string()).collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// "1 bean", "2 beans".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Moves every line of `text` one level to the right.
+pub(crate) fn indented(text: &str) -> String {
+    format!("  {}", text.replace('\n', "\n  "))
+}
+
+/// A heading with its details below it.
+pub(crate) fn outline(heading: String, details: impl IntoIterator<Item = String>) -> String {
+    details.into_iter().fold(heading, |mut text, detail| {
+        text.push('\n');
+        text.push_str(&indented(&detail));
+        text
+    })
+}
+
+/// `Vec<dyn Mailer>` for `alloc::vec::Vec<dyn app::mail::Mailer>`.
+pub(crate) fn short_type_name(full: &str) -> String {
+    let mut short = String::new();
+    let mut rest = full;
+    while let Some((before, after)) = rest.split_once("::") {
+        short.push_str(before.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_'));
+        short.truncate(short.trim_end_matches("{{closure}}").len());
+        rest = after;
+    }
+    short + rest
+}
+
+/// The candidate that `wanted` is most likely a misspelling of.
+pub(crate) fn nearest<T: AsRef<str>>(
+    wanted: &str,
+    candidates: impl IntoIterator<Item = T>,
+) -> Option<T> {
+    if wanted.len() > 200 {
+        return None;
+    }
+    let lower = wanted.to_lowercase();
+    let tolerance = (wanted.len() / 4).clamp(1, 3);
+    let scored = candidates.into_iter().filter_map(|candidate| {
+        let text = candidate.as_ref();
+        if text == wanted || text.len().abs_diff(wanted.len()) > tolerance {
+            return None;
+        }
+        let distance = strsim::osa_distance(&lower, &text.to_lowercase());
+        (distance <= tolerance && distance < wanted.len()).then_some((distance, candidate))
+    });
+    let best = scored.min_by(|a, b| (a.0, a.1.as_ref()).cmp(&(b.0, b.1.as_ref())));
+    best.map(|(_, candidate)| candidate)
+}
+
+/// `; did you mean "prod"?`, or nothing.
+pub(crate) fn suggestion<T: AsRef<str>>(
+    wanted: &str,
+    candidates: impl IntoIterator<Item = T>,
+) -> String {
+    nearest(wanted, candidates)
+        .map(|near| format!("; did you mean {}?", quoted(near.as_ref())))
+        .unwrap_or_default()
+}
