@@ -1,6 +1,36 @@
 //! x
 #![allow(dead_code, unused_imports, unreachable_pub)]
+
+mod definition;
 mod environment;
 mod error;
+mod runtime;
 mod support;
 mod wording;
+
+#[cfg(feature = "tokio")]
+pub use crate::definition::AsyncFactoryFn;
+pub use crate::definition::{
+    Annotation, BeanDefinition, BeanFactory, BeanType, Condition, ConditionContext, Conditional,
+    Configuration, FactoryFn, HookOutcome, Injectable, IntoConfiguration, Libraries, Metadata,
+    Package, Property, Registry, Resources,
+};
+pub use crate::environment::{Environment, Origin};
+pub use crate::error::{BoxError, Error, ErrorKind};
+
+/// Describes the calling crate, for [`Configuration::package`].
+pub use beanbed_macros::package;
+
+/// The attributes, the fixtures and the types that tests use.
+pub mod prelude {
+    pub use crate::{
+        Annotation, BeanDefinition, BoxError, Condition, ConditionContext, Conditional,
+        Configuration, Environment, Metadata, Origin,
+    };
+}
+
+/// What generated code calls. It is no part of the public API.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::environment::profile_expression_flaw;
+}

@@ -23,7 +23,7 @@ use super::{Environment, Text};
 use crate::error::Error;
 
 /// The properties that a parameter takes.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) enum Expression {
     /// Text with placeholders.
     Value(Cow<'static, str>),

@@ -1,0 +1,178 @@
+//! Definitions made from closures, which is how beans are defined without macros.
+
+use std::borrow::Cow;
+use std::panic::Location;
+use std::sync::Arc;
+
+use super::bean_type::is_like;
+use super::{Arguments, BeanDefinition, BeanType, Injectable, Instance, Parameter, factory};
+use crate::error::BoxError;
+
+/// A function or closure with up to twelve [`Injectable`] parameters.
+#[diagnostic::on_unimplemented(
+    message = "this is not a function whose parameters can all be injected",
+    note = "give each parameter a type: `Arc<T>`, `&T`, `Option<Arc<T>>`, `Vec<Arc<T>>` or `Property<T>`"
+)]
+pub trait FactoryFn<Parameters, Output>: Send + Sync + 'static {
+    #[doc(hidden)]
+    const PARAMETERS: &'static [Parameter];
+
+    #[doc(hidden)]
+    fn call(&self, arguments: &Arguments<'_>) -> Output;
+}
+
+/// An async function or closure with up to twelve [`Injectable`] parameters.
+#[cfg(feature = "tokio")]
+#[diagnostic::on_unimplemented(
+    message = "this is not an async function whose parameters can all be injected",
+    note = "give each parameter a type: `Arc<T>`, `&T`, `Option<Arc<T>>`, `Vec<Arc<T>>` or `Property<T>`"
+)]
+pub trait AsyncFactoryFn<Parameters, Output>: Send + Sync + 'static {
+    #[doc(hidden)]
+    const PARAMETERS: &'static [Parameter];
+
+    #[doc(hidden)]
+    fn call(&self, arguments: &Arguments<'_>) -> impl Future<Output = Output>;
+}
+
+/// The first bound lets the compiler infer the parameters; the second lets them borrow.
+macro_rules! arity {
+    ($($index:tt $type:ident)*) => {
+        impl<F, Output, $($type: Injectable),*> FactoryFn<($($type,)*), Output> for F
+        where
+            F: Fn($($type),*) -> Output + Send + Sync + 'static,
+            F: for<'a> Fn($($type::Item<'a>),*) -> Output,
+        {
+            const PARAMETERS: &'static [Parameter] = &[$(Parameter::of::<$type>("")),*];
+
+            #[allow(non_snake_case, clippy::too_many_arguments)]
+            fn call(&self, _arguments: &Arguments<'_>) -> Output {
+                fn apply<Output, $($type),*>(f: impl Fn($($type),*) -> Output, $($type: $type),*) -> Output {
+                    f($($type),*)
+                }
+                apply(self, $(_arguments.take::<$type>($index)),*)
+            }
+        }
+
+        #[cfg(feature = "tokio")]
+        impl<F, Output, $($type: Injectable),*> AsyncFactoryFn<($($type,)*), Output> for F
+        where
+            F: AsyncFn($($type),*) -> Output + Send + Sync + 'static,
+            F: for<'a> AsyncFn($($type::Item<'a>),*) -> Output,
+        {
+            const PARAMETERS: &'static [Parameter] = &[$(Parameter::of::<$type>("")),*];
+
+            #[allow(non_snake_case, clippy::too_many_arguments)]
+            async fn call(&self, _arguments: &Arguments<'_>) -> Output {
+                async fn apply<Output, $($type),*>(f: &impl AsyncFn($($type),*) -> Output, $($type: $type),*) -> Output {
+                    f($($type),*).await
+                }
+                apply(self, $(_arguments.take::<$type>($index)),*).await
+            }
+        }
+    };
+}
+
+/// Calls `arity!` for each prefix of the list.
+macro_rules! arities {
+    ([$($done:tt)*]) => { arity!($($done)*); };
+    ([$($done:tt)*] $index:tt $type:ident $($rest:tt)*) => {
+        arity!($($done)*);
+        arities!([$($done)* $index $type] $($rest)*);
+    };
+}
+
+arities!([] 0 P0 1 P1 2 P2 3 P3 4 P4 5 P5 6 P6 7 P7 8 P8 9 P9 10 P10 11 P11);
+
+impl BeanDefinition {
+    /// A bean of type `T`, from a closure that returns `T` or `Arc<T>`.
+    ///
+    /// ```
+    /// use beanbed::prelude::*;
+    /// use std::sync::Arc;
+    ///
+    /// struct Clock;
+    /// struct Scheduler(Arc<Clock>);
+    ///
+    /// let app = Configuration::new("app")
+    ///     .bean(BeanDefinition::new("clock", || Clock))
+    ///     .bean(BeanDefinition::new("scheduler", |clock: Arc<Clock>| Scheduler(clock)));
+    /// let context = ContextRunner::new().configuration(app).start()?;
+    /// assert!(Arc::ptr_eq(&context.bean::<Scheduler>().0, &context.bean::<Clock>()));
+    /// # Ok::<(), beanbed::Error>(())
+    /// ```
+    #[track_caller]
+    pub fn new<P, T, F>(name: impl Into<Cow<'static, str>>, factory: F) -> Self
+    where
+        T: Send + Sync + 'static,
+        F: FactoryFn<P, T>,
+    {
+        Self::returning(name.into(), F::PARAMETERS, move |a| Ok(factory.call(a)))
+    }
+
+    /// As [`new`](Self::new), for a closure that returns a `Result`.
+    #[track_caller]
+    pub fn try_new<P, T, E, F>(name: impl Into<Cow<'static, str>>, factory: F) -> Self
+    where
+        T: Send + Sync + 'static,
+        E: Into<BoxError>,
+        F: FactoryFn<P, Result<T, E>>,
+    {
+        Self::returning(name.into(), F::PARAMETERS, move |arguments| {
+            factory.call(arguments).map_err(Into::into)
+        })
+    }
+
+    /// As [`new`](Self::new), for an async closure. It runs on a runtime that outlives every test.
+    #[cfg(feature = "tokio")]
+    #[track_caller]
+    pub fn new_async<P, T, F>(name: impl Into<Cow<'static, str>>, factory: F) -> Self
+    where
+        T: Send + Sync + 'static,
+        F: AsyncFactoryFn<P, T>,
+    {
+        Self::returning(name.into(), F::PARAMETERS, move |arguments| {
+            Ok(crate::runtime::block_on(|| factory.call(arguments)))
+        })
+    }
+
+    /// As [`new_async`](Self::new_async), for an async closure that returns a `Result`.
+    #[cfg(feature = "tokio")]
+    #[track_caller]
+    pub fn try_new_async<P, T, E, F>(name: impl Into<Cow<'static, str>>, factory: F) -> Self
+    where
+        T: Send + Sync + 'static,
+        E: Into<BoxError>,
+        F: AsyncFactoryFn<P, Result<T, E>>,
+    {
+        Self::returning(name.into(), F::PARAMETERS, move |arguments| {
+            crate::runtime::block_on(|| async { factory.call(arguments).await.map_err(Into::into) })
+        })
+    }
+
+    /// One generic function cannot unwrap every return type, as the attribute does. It can pass
+    /// an `Arc` through, and refuse the types that would be misread.
+    #[track_caller]
+    fn returning<T: Send + Sync + 'static>(
+        name: Cow<'static, str>,
+        parameters: &'static [Parameter],
+        make: impl Fn(&Arguments<'_>) -> Result<T, BoxError> + Send + Sync + 'static,
+    ) -> Self {
+        let (bean_type, factory) = if is_like::<T, Arc<()>>() {
+            let factory = factory(move |arguments| make(arguments).map(Instance::from_arc));
+            (BeanType::held_in::<T>(), factory)
+        } else {
+            let factory = factory(move |arguments| Ok(Instance::new(Arc::new(make(arguments)?))));
+            (BeanType::of::<T>(), factory)
+        };
+        let parameters = Cow::Borrowed(parameters);
+        let definition = Self::erased(name, bean_type, parameters, factory, Location::caller());
+        if is_like::<T, Result<(), ()>>() {
+            definition.flawed("its closure returns a Result; define it with `try_new`")
+        } else if is_like::<T, Box<()>>() {
+            definition.flawed("its closure returns a Box; return the value or an Arc of it")
+        } else {
+            definition
+        }
+    }
+}
