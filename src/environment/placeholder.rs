@@ -25,7 +25,7 @@ impl Text {
     }
 }
 
-/// Expands one value.
+/// Expands the values of one read.
 pub(super) struct Expander<'e> {
     environment: &'e Environment,
     /// The properties being expanded, outermost first.
@@ -233,7 +233,7 @@ impl<'e> Expander<'e> {
         let limit = if out.text.len() + text.len() > MAX_BYTES {
             "16 MiB for one value"
         } else if self.written > MAX_EXPANDED_BYTES {
-            "128 MiB of work for one value"
+            "128 MiB for all that is read at once"
         } else {
             out.text.push_str(text);
             return Ok(());

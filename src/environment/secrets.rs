@@ -95,17 +95,17 @@ fn url_passwords(text: &str) -> Vec<Range<usize>> {
         {
             places.push(start + colon + 1..start + at);
         }
-        let mut offset = start;
-        for pair in url.split(['?', '&', ';']) {
-            if let Some((name, value)) = pair.split_once('=')
-                && offset > start
-                && is_secret(name)
-            {
-                let from = offset + name.len() + 1;
-                places.push(from..from + value.trim_end_matches(['"', '\'']).len());
-            }
-            offset += pair.len() + 1;
+    }
+    // Also in connection strings, which have no scheme: `host=db password=pw`.
+    let mut offset = 0;
+    for pair in text.split(['?', '&', ';', ' ', '\n']) {
+        if let Some((name, value)) = pair.split_once('=')
+            && is_secret(name)
+        {
+            let from = offset + name.len() + 1;
+            places.push(from..from + value.trim_end_matches(['"', '\'']).len());
         }
+        offset += pair.len() + 1;
     }
     places
 }

@@ -175,7 +175,7 @@ impl<'de> Deserializer<'de> for &Node<'_, '_> {
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
-        visitor.visit_seq(Items(self.items()?.into_iter()))
+        visitor.visit_seq(Items(self.items()?))
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(
@@ -183,7 +183,7 @@ impl<'de> Deserializer<'de> for &Node<'_, '_> {
         length: usize,
         visitor: V,
     ) -> Result<V::Value, Failure> {
-        let items = self.items()?;
+        let items: Vec<_> = self.items()?.take(length + 1).collect();
         if items.len() != length {
             return Err(Failure::Wanted(format!("a list of {length}")));
         }
@@ -238,9 +238,9 @@ impl<'de> Deserializer<'de> for &Node<'_, '_> {
     }
 }
 
-struct Items<'s, 'e>(std::vec::IntoIter<Node<'s, 'e>>);
+struct Items<I>(I);
 
-impl<'de> SeqAccess<'de> for Items<'_, '_> {
+impl<'de, 's, 'e: 's, I: Iterator<Item = Node<'s, 'e>>> SeqAccess<'de> for Items<I> {
     type Error = Failure;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(

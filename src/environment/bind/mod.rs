@@ -2,6 +2,7 @@
 
 mod deserializer;
 mod failure;
+mod map;
 mod message;
 mod node;
 mod scalar;

@@ -1,11 +1,11 @@
 //! A place in the tree of keys, across all sources.
 
 use std::cell::OnceCell;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use super::failure::Failure;
 use super::session::Session;
-use crate::environment::key::{self, Style};
+use crate::environment::key;
 use crate::environment::placeholder::property_error;
 use crate::environment::source::Found;
 use crate::environment::{Text, is_secret};
@@ -138,7 +138,7 @@ impl<'s, 'e> Node<'s, 'e> {
         self.entries.iter().copied().any(is_read_by)
     }
 
-    fn enter(&self, shape: Shape) -> Result<(), Failure> {
+    pub(super) fn enter(&self, shape: Shape) -> Result<(), Failure> {
         if self.depth > MAX_DEPTH {
             return Err(too_deep(format!("property {} nests", quoted(&self.path))).into());
         }
@@ -154,7 +154,7 @@ impl<'s, 'e> Node<'s, 'e> {
     }
 
     /// The items of a list, all from the highest source that has any.
-    pub(super) fn items(&self) -> Result<Vec<Self>, Failure> {
+    pub(super) fn items(&self) -> Result<Box<dyn Iterator<Item = Self> + '_>, Failure> {
         self.enter(Shape::List)?;
         let is_item = |found: &Found<'_>| found.step().is_some_and(|(e, _)| key::is_index(e));
         let highest = self.entries.iter().copied().find(is_item);
@@ -163,9 +163,11 @@ impl<'s, 'e> Node<'s, 'e> {
             self.entries[at].is_beside(item) || !self.entries[..at].iter().any(is_item)
         };
         match highest {
-            Some(item) if !own.is_some_and(|at| outranks(at, &item)) => self.indexed_items(item),
-            _ if self.is_absent() => Ok(Vec::new()),
-            _ => self.comma_separated_items(),
+            Some(item) if !own.is_some_and(|at| outranks(at, &item)) => {
+                Ok(Box::new(self.indexed_items(item)?.into_iter()))
+            }
+            _ if self.is_absent() => Ok(Box::new(std::iter::empty())),
+            _ => Ok(Box::new(self.comma_separated_items()?)),
         }
     }
 
@@ -197,16 +199,17 @@ impl<'s, 'e> Node<'s, 'e> {
         Ok(items)
     }
 
-    fn comma_separated_items(&self) -> Result<Vec<Self>, Failure> {
+    /// One at a time, since a node is far larger than the comma that asks for it.
+    fn comma_separated_items(&self) -> Result<impl Iterator<Item = Self>, Failure> {
         let Text { text, secret } = self.text()?;
         let whole = Vec::from_iter(self.own());
         let pieces = text.split(',').filter(|_| !text.is_empty()).enumerate();
-        let item = |(index, piece): (usize, &str)| {
+        let item = move |(index, piece): (usize, &str)| {
             let (text, secret) = (piece.trim().to_owned(), *secret);
             self.child(&format!("[{index}]"), whole.clone())
                 .holding(Text { text, secret })
         };
-        Ok(pieces.map(item).collect())
+        Ok(pieces.map(item))
     }
 
     /// The fields that are set, then the keys of files that match no field.
@@ -259,96 +262,7 @@ impl<'s, 'e> Node<'s, 'e> {
     }
 
     /// Variables that merely start like this key are not meant for it.
-    fn is_meant_for(&self, shape: Option<Shape>) -> bool {
+    pub(super) fn is_meant_for(&self, shape: Option<Shape>) -> bool {
         shape.is_none_or(|shape| self.fits(shape) || !self.has_only_variables())
     }
-
-    /// The entries of a map, merged over all sources.
-    pub(super) fn pairs(&self, owner: &'static str) -> Result<Vec<Child<'s, 'e>>, Failure> {
-        self.enter(Shape::Map)?;
-        let shape = self.session.shape_of(owner, "");
-        let split = |found| next_name(found, shape);
-
-        // Files give the names; a variable joins the name that it spells, or adds its own.
-        let mut names = HashMap::<String, Vec<usize>>::new();
-        let mut groups = Vec::<(String, Vec<(usize, Found<'e>)>)>::new();
-        let (variables, files): (Vec<_>, Vec<_>) =
-            self.below().enumerate().partition(|(_, f)| f.is_variable());
-        for (rank, found) in files.into_iter().chain(variables) {
-            let Some((mut name, mut child)) = split(found) else {
-                continue;
-            };
-            if found.is_variable() {
-                (name, child) = spelt_name(found, child, name, |name| names.contains_key(name));
-            }
-            let alike = names.entry(key::squashed(&name)).or_default();
-            // Two spellings in one source are two keys, as `en` and `EN` may be.
-            let is_elsewhere = |n: &usize| groups[*n].1.iter().all(|(_, f)| !f.is_beside(&found));
-            let same = alike.iter().find(|&&n| groups[n].0 == name);
-            match same.or_else(|| {
-                alike
-                    .iter()
-                    .find(|n| found.is_variable() || is_elsewhere(n))
-            }) {
-                Some(&n) => groups[n].1.push((rank, child)),
-                None => {
-                    alike.push(groups.len());
-                    groups.push((name, vec![(rank, child)]));
-                }
-            }
-        }
-        let children = groups.into_iter().map(|(name, mut entries)| {
-            entries.sort_by_key(|&(rank, _)| rank);
-            let child = self.child(&name, entries.into_iter().map(|(_, found)| found).collect());
-            (name, child)
-        });
-        Ok(children
-            .filter(|(_, child)| child.is_meant_for(shape))
-            .collect())
-    }
-}
-
-/// The key of a map that `found` falls under. When the values are scalars or lists it may have
-/// dots, as in `logging.level.app.db=debug`.
-fn next_name(found: Found<'_>, values: Option<Shape>) -> Option<(String, Found<'_>)> {
-    let (first, mut child) = found.step()?;
-    let mut name = first.to_owned();
-    while let Some((element, next)) = child.step() {
-        match values {
-            Some(Shape::Scalar) => {}
-            Some(Shape::List) if !key::is_index(element) => {}
-            _ => break,
-        }
-        name.extend([".", element]);
-        child = next;
-    }
-    let is_variable = found.source.style == Style::Variable;
-    Some((
-        if is_variable {
-            name.to_lowercase()
-        } else {
-            name
-        },
-        child,
-    ))
-}
-
-/// Lets `READ_ONLY_URL` fall under a known `read-only`, and not under a new `read`.
-fn spelt_name<'e>(
-    found: Found<'e>,
-    child: Found<'e>,
-    name: String,
-    is_known: impl Fn(&str) -> bool,
-) -> (String, Found<'e>) {
-    let steps = std::iter::successors(Some(child), |step| Some(step.step()?.1)).take(MAX_DEPTH);
-    let spelt = steps.map(|step| {
-        (
-            key::squashed(&found.rest[..found.rest.len() - step.rest.len()]),
-            step,
-        )
-    });
-    spelt
-        .filter(|(name, _)| is_known(name))
-        .last()
-        .unwrap_or((name, child))
 }

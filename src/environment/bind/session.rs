@@ -38,6 +38,8 @@ pub(crate) struct Reads {
 pub(super) struct Session<'e> {
     pub(super) environment: &'e Environment,
     pub(super) reads: RefCell<Reads>,
+    /// One for all values, so that the limit on work holds for the whole binding.
+    expander: RefCell<Expander<'e>>,
     lessons: RefCell<Vec<Lesson>>,
     has_learned: Cell<bool>,
 }
@@ -47,6 +49,7 @@ impl<'e> Session<'e> {
         Self {
             environment,
             reads: RefCell::default(),
+            expander: Expander::new(environment).into(),
             lessons: RefCell::default(),
             has_learned: Cell::new(false),
         }
@@ -79,6 +82,7 @@ impl<'e> Session<'e> {
         let again = self.has_learned.take();
         if again {
             self.reads.take();
+            self.expander.replace(Expander::new(self.environment));
         }
         again
     }
@@ -98,7 +102,7 @@ impl<'e> Session<'e> {
         &self,
         expand: impl FnOnce(&mut Expander<'e>) -> Result<Text, Error>,
     ) -> Result<Text, Error> {
-        let mut expander = Expander::new(self.environment);
+        let mut expander = self.expander.borrow_mut();
         let text = expand(&mut expander);
         if let Some(supplier) = expander.awaited.pop() {
             self.reads.borrow_mut().awaited = Some(supplier);

@@ -44,6 +44,14 @@ fn windows_1252(bytes: &[u8]) -> Result<String, Flaw> {
         let message = "the file mixes UTF-8 with another encoding; save it as UTF-8";
         return Err(Flaw::at(line_at(bytes, valid), message));
     }
+    // Western text has an accent here and there; other scripts are non-ASCII throughout.
+    let is_foreign = |run: &[u8]| {
+        run.iter().all(|byte| !byte.is_ascii()) && run.iter().any(|&byte| byte != run[0])
+    };
+    if let Some(at) = bytes.windows(4).position(is_foreign) {
+        let message = "the file is in a code page other than Windows-1252; save it as UTF-8";
+        return Err(Flaw::at(line_at(bytes, at), message));
+    }
     let character = |&byte: &u8| match byte {
         0x80..=0x9F => WINDOWS_1252[usize::from(byte - 0x80)],
         _ => char::from(byte),

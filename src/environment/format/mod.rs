@@ -2,6 +2,7 @@
 
 mod dotenv;
 mod encoding;
+mod invisible;
 #[cfg(any(feature = "toml", feature = "yaml"))]
 mod nested;
 mod properties;
@@ -70,7 +71,10 @@ pub(super) fn read_documents(
 ) -> Result<Vec<Source>, Error> {
     let (parse, style) = format_of(shown, format_hint).map_err(|flaw| flaw.in_file(shown))?;
     let text = encoding::with_unix_line_ends(read_text(on_disk, shown)?);
-    let documents = parse(&text).map_err(|flaw| flaw.in_file(shown))?;
+    let documents = parse(&text)
+        .map_err(|flaw| invisible::blame(flaw, &text))
+        .and_then(invisible::refuse_in_keys)
+        .map_err(|flaw| flaw.in_file(shown))?;
     let place = Place::File(Arc::from(shown));
     let source = |entries| Source::new(place.clone(), style, entries);
     Ok(documents.into_iter().map(source).collect())

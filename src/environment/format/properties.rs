@@ -16,7 +16,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
             let below = lines.peek().map_or("", |(line, _)| line);
             let is_comment = |other: &str| other.trim_start_matches(BLANKS).starts_with(&line[..1]);
             voided_separator = (is_comment(above) || is_comment(below)).then_some(number);
-            if voided_separator.is_none() {
+            if voided_separator.is_none() && documents.last().is_some_and(|d| !d.is_empty()) {
                 documents.push(Document::new());
             }
         } else if !content.is_empty() && !content.starts_with(['#', '!']) {

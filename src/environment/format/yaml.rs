@@ -8,10 +8,16 @@ use yaml_rust2::scanner::TScalarStyle;
 
 use super::nested::{Flattener, Step, too_deep};
 use super::{Document, Flaw};
+use crate::error::ErrorKind;
 use crate::support::MAX_DEPTH;
 use crate::wording::quoted;
 
 const MAX_VALUES: usize = 1_000_000;
+
+/// The parser refuses `key:<tab>value` unless a space is there too. So each such tab gets blanks
+/// that nobody types, and loses them again where it turns out to be part of a scalar.
+const TAB: &str = ":\t";
+const PADDED_TAB: &str = ":\t \t\t \t ";
 
 struct Node {
     content: Content,
@@ -38,6 +44,19 @@ struct Reader<'t> {
 }
 
 pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
+    let text = &text.replace(TAB, PADDED_TAB);
+    // The parser holds back all of a `[…]` that could still be a key, however long it is. So a
+    // file that may be past the limit is first tried up to where it would reach it.
+    if let Some((comma, _)) = text.match_indices(',').nth(MAX_VALUES + 1)
+        && let Err(flaw) = documents(&text[..comma])
+        && flaw.kind == ErrorKind::Limit
+    {
+        return Err(flaw);
+    }
+    documents(text)
+}
+
+fn documents(text: &str) -> Result<Vec<Document>, Flaw> {
     let mut reader = Reader {
         text,
         parser: Parser::new_from_str(text),
@@ -89,7 +108,10 @@ impl Reader<'_> {
                 return Flaw::at(line, "malformed YAML: indent with spaces, not tabs");
             }
             // The parser quotes the character that it stumbled on.
-            let problem = problem.split(": `").next().unwrap_or(problem);
+            let problem = match problem.starts_with("unexpected character") {
+                true => "put a value that starts with @, % or ` in quotes",
+                false => problem,
+            };
             Flaw::at(line, format!("malformed YAML: {problem}"))
         })?;
         Ok((event, mark.line()))
@@ -105,13 +127,8 @@ impl Reader<'_> {
                     let message = "unknown YAML tag; put a value that starts with `!` in quotes";
                     return Err(Flaw::at(line, message));
                 }
-                (
-                    Content::Scalar {
-                        text: text.into(),
-                        is_plain,
-                    },
-                    anchor,
-                )
+                let text = text.replace(PADDED_TAB, TAB).into();
+                (Content::Scalar { text, is_plain }, anchor)
             }
             _ if depth >= MAX_DEPTH => return Err(too_deep(line)),
             Event::SequenceStart(anchor, _) => (self.list(depth + 1)?, anchor),
