@@ -1,10 +1,11 @@
 //! YAML, read from the parser's events so that scalars stay as they were typed.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use yaml_rust2::parser::{Event, Parser};
-use yaml_rust2::scanner::TScalarStyle;
+use yaml_rust2::scanner::{ScanError, TScalarStyle};
 
 use super::nested::{Flattener, Step, too_deep};
 use super::{Document, Flaw};
@@ -14,10 +15,16 @@ use crate::wording::quoted;
 
 const MAX_VALUES: usize = 1_000_000;
 
-/// The parser refuses `key:<tab>value` unless a space is there too. So each such tab gets blanks
-/// that nobody types, and loses them again where it turns out to be part of a scalar.
-const TAB: &str = ":\t";
-const PADDED_TAB: &str = ":\t \t\t \t ";
+/// The parser's complaints about layouts that Spring accepts, all of which spaces at that place
+/// would settle: a tab after a colon, and the lines of a `[…]` indented as in JSON.
+const WANTS_SPACES: [&str; 3] = [
+    "':' must be followed by a valid YAML whitespace",
+    "invalid indentation",
+    "invalid indentation in flow construct",
+];
+
+/// Each repair starts the file again, so their cost needs a bound.
+const MAX_REREAD_BYTES: usize = 16 << 20;
 
 struct Node {
     content: Content,
@@ -41,10 +48,10 @@ struct Reader<'t> {
     parser: Parser<std::str::Chars<'t>>,
     anchors: HashMap<usize, Rc<Node>>,
     values: usize,
+    wants_spaces_at: Option<usize>,
 }
 
 pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
-    let text = &text.replace(TAB, PADDED_TAB);
     // The parser holds back all of a `[…]` that could still be a key, however long it is. So a
     // file that may be past the limit is first tried up to where it would reach it.
     if let Some((comma, _)) = text.match_indices(',').nth(MAX_VALUES + 1)
@@ -57,30 +64,21 @@ pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
 }
 
 fn documents(text: &str) -> Result<Vec<Document>, Flaw> {
-    let mut reader = Reader {
-        text,
-        parser: Parser::new_from_str(text),
-        anchors: HashMap::new(),
-        values: 0,
-    };
-    let mut flat = Flattener::default();
-    let mut documents = Vec::new();
+    let mut text = Cow::Borrowed(text);
+    let mut reread = 0;
     loop {
-        match reader.next()? {
-            (Event::StreamEnd, _) => return Ok(documents),
-            (Event::DocumentStart, _) => {
-                let first = reader.next()?;
-                let root = reader.node(first, 0)?;
-                if !matches!(root.content, Content::Map(_)) && !root.is_null() {
-                    return Err(Flaw::at(
-                        root.line,
-                        "expected `key: value` pairs at the top level",
-                    ));
-                }
-                flatten(&root, &mut flat)?;
-                documents.push(flat.finish_document());
-            }
-            _ => {}
+        let mut reader = Reader {
+            text: &text,
+            parser: Parser::new_from_str(&text),
+            anchors: HashMap::new(),
+            values: 0,
+            wants_spaces_at: None,
+        };
+        let outcome = reader.documents();
+        reread += text.len();
+        match reader.wants_spaces_at {
+            Some(at) if reread < MAX_REREAD_BYTES => text.to_mut().insert_str(at, &" ".repeat(32)),
+            _ => return outcome,
         }
     }
 }
@@ -93,28 +91,53 @@ impl Node {
 }
 
 impl Reader<'_> {
+    fn documents(&mut self) -> Result<Vec<Document>, Flaw> {
+        let mut flat = Flattener::default();
+        let mut documents = Vec::new();
+        loop {
+            match self.next()? {
+                (Event::StreamEnd, _) => return Ok(documents),
+                (Event::DocumentStart, _) => {
+                    let first = self.next()?;
+                    let root = self.node(first, 0)?;
+                    if !matches!(root.content, Content::Map(_)) && !root.is_null() {
+                        let message = "expected `key: value` pairs at the top level";
+                        return Err(Flaw::at(root.line, message));
+                    }
+                    flatten(&root, &mut flat)?;
+                    documents.extend(Some(flat.finish_document()).filter(|d| !d.is_empty()));
+                }
+                _ => {}
+            }
+        }
+    }
+
     fn next(&mut self) -> Result<(Event, usize), Flaw> {
-        let (event, mark) = self.parser.next_token().map_err(|error| {
-            let (line, problem) = (error.marker().line(), error.info());
-            if problem.contains("recursion limit") {
-                return too_deep(line);
-            }
-            let written = self
-                .text
-                .split('\n')
-                .nth(line.saturating_sub(1))
-                .unwrap_or_default();
-            if written.trim_start_matches(' ').starts_with('\t') {
-                return Flaw::at(line, "malformed YAML: indent with spaces, not tabs");
-            }
-            // The parser quotes the character that it stumbled on.
-            let problem = match problem.starts_with("unexpected character") {
-                true => "put a value that starts with @, % or ` in quotes",
-                false => problem,
-            };
-            Flaw::at(line, format!("malformed YAML: {problem}"))
-        })?;
-        Ok((event, mark.line()))
+        match self.parser.next_token() {
+            Ok((event, mark)) => Ok((event, mark.line())),
+            Err(error) => Err(self.flaw(&error)),
+        }
+    }
+
+    fn flaw(&mut self, error: &ScanError) -> Flaw {
+        let (line, problem) = (error.marker().line(), error.info());
+        let above = self.text.split_inclusive('\n').take(line.saturating_sub(1));
+        let start: usize = above.map(str::len).sum();
+        let written = &self.text[start..];
+        if WANTS_SPACES.contains(&problem) {
+            let place = written.char_indices().nth(error.marker().col());
+            self.wants_spaces_at = place.map(|(offset, _)| start + offset);
+        }
+        let problem = if problem.contains("recursion limit") {
+            return too_deep(line);
+        } else if written.trim_start_matches(' ').starts_with('\t') {
+            "indent with spaces, not tabs"
+        } else if problem.starts_with("unexpected character") {
+            "put a value that starts with @, % or ` in quotes"
+        } else {
+            problem
+        };
+        Flaw::at(line, format!("malformed YAML: {problem}"))
     }
 
     fn node(&mut self, (event, line): (Event, usize), depth: usize) -> Result<Rc<Node>, Flaw> {
@@ -127,7 +150,7 @@ impl Reader<'_> {
                     let message = "unknown YAML tag; put a value that starts with `!` in quotes";
                     return Err(Flaw::at(line, message));
                 }
-                let text = text.replace(PADDED_TAB, TAB).into();
+                let text = text.into();
                 (Content::Scalar { text, is_plain }, anchor)
             }
             _ if depth >= MAX_DEPTH => return Err(too_deep(line)),
