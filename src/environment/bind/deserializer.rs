@@ -23,7 +23,7 @@ impl<'s, 'e> Node<'s, 'e> {
     }
 
     fn parsed<T>(&self, parse: fn(&str) -> Option<T>, wanted: &str) -> Result<T, Failure> {
-        parse(&self.text()?.text).ok_or_else(|| Failure::Wanted(wanted.to_owned()))
+        parse(self.scalar()?).ok_or_else(|| Failure::Wanted(wanted.to_owned()))
     }
 
     /// A node that holds the name of one of its children.
@@ -41,6 +41,12 @@ impl<'s, 'e> Node<'s, 'e> {
 
     fn variant(&self, variants: &'static [&'static str]) -> Result<Variant<'s, 'e>, Failure> {
         let unknown = || Failure::unknown_variant("", variants);
+        let chosen = self
+            .below()
+            .find_map(|found| variants.iter().find(|v| found.descend(v).is_some()));
+        if chosen.is_none() && self.below().next().is_some() {
+            self.read_short.set(Some(Shape::Scalar));
+        }
         if self.is_scalar() || self.is_absent() {
             let text = self.text()?.text.trim();
             let exact = variants.iter().find(|&&variant| variant == text);
@@ -53,9 +59,6 @@ impl<'s, 'e> Node<'s, 'e> {
             let name = exact.or_else(alike).map_or(text, |variant| variant);
             return Ok(Variant(name.to_owned(), self.child(name, Vec::new())));
         }
-        let chosen = self
-            .below()
-            .find_map(|found| variants.iter().find(|v| found.descend(v).is_some()));
         let name = match chosen {
             Some(name) => name,
             None if self.has_only_variables() => return Err(Failure::Shape(Shape::Scalar)),
@@ -73,7 +76,7 @@ impl<'s, 'e> Node<'s, 'e> {
 macro_rules! whole_numbers {
     ($($method:ident $visit:ident $type:ty)*) => {$(
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
-            let digits = scalar::digits(&self.text()?.text);
+            let digits = scalar::digits(self.scalar()?);
             match digits.and_then(|(digits, radix)| <$type>::from_str_radix(&digits, radix).ok()) {
                 Some(number) => visitor.$visit(number),
                 None => Err(out_of_range(&<$type>::MIN, &<$type>::MAX)),
@@ -139,7 +142,7 @@ impl<'de> Deserializer<'de> for &Node<'_, '_> {
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
-        visitor.visit_str(&self.text()?.text)
+        visitor.visit_str(self.scalar()?)
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Failure> {
@@ -312,6 +315,9 @@ impl<'de> MapAccess<'de> for Children<'_, '_, '_> {
             .take()
             .ok_or_else(|| Failure::custom("a value has no key"))?;
         let value = seed.deserialize(&child.1);
+        if let Some(shape) = child.1.read_short.get().filter(|_| self.fields.is_empty()) {
+            child.1.session.learn(Lesson::Shape(self.owner, "", shape));
+        }
         value.map_err(|failure| self.fail(&child, failure, type_name::<S::Value>()))
     }
 }

@@ -1,6 +1,6 @@
 //! A place in the tree of keys, across all sources.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::collections::BTreeMap;
 
 use super::failure::Failure;
@@ -37,6 +37,9 @@ pub(super) struct Node<'s, 'e> {
     pub(super) entries: Vec<Found<'e>>,
     /// The value, once it is expanded. It is set from the start for a piece of a longer text.
     pub(super) text: OnceCell<Text>,
+    /// The shape that this was read as, if that left keys below it unread. In a map, those are
+    /// entries of their own: `level.app` and `level.app.db`.
+    pub(super) read_short: Cell<Option<Shape>>,
     depth: usize,
 }
 
@@ -50,6 +53,7 @@ impl<'s, 'e> Node<'s, 'e> {
             path: path.to_owned(),
             entries,
             text: OnceCell::new(),
+            read_short: Cell::new(None),
             depth: 0,
         }
     }
@@ -65,6 +69,7 @@ impl<'s, 'e> Node<'s, 'e> {
             path: key::child(&self.path, name),
             entries,
             text: OnceCell::new(),
+            read_short: Cell::new(None),
             depth: self.depth + 1,
         }
     }
@@ -102,6 +107,14 @@ impl<'s, 'e> Node<'s, 'e> {
         text.secret |= is_secret(&self.path);
         self.session.note(&self.path, Some(&text));
         Ok(self.text.get_or_init(|| text))
+    }
+
+    /// The text, for a type that takes nothing else.
+    pub(super) fn scalar(&self) -> Result<&str, Failure> {
+        if self.below().next().is_some() {
+            self.read_short.set(Some(Shape::Scalar));
+        }
+        Ok(&self.text()?.text)
     }
 
     /// Whether the highest source that speaks of this key gives it a value and nothing more.
@@ -157,6 +170,9 @@ impl<'s, 'e> Node<'s, 'e> {
     pub(super) fn items(&self) -> Result<Box<dyn Iterator<Item = Self> + '_>, Failure> {
         self.enter(Shape::List)?;
         let is_item = |found: &Found<'_>| found.step().is_some_and(|(e, _)| key::is_index(e));
+        if !self.below().all(|found| is_item(&found)) {
+            self.read_short.set(Some(Shape::List));
+        }
         let highest = self.entries.iter().copied().find(is_item);
         let own = self.entries.iter().position(Found::is_leaf);
         let outranks = |at: usize, item: &Found<'_>| {
