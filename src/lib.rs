@@ -1,6 +1,7 @@
 //! x
 #![allow(dead_code, unused_imports, unreachable_pub)]
 
+mod conditions;
 mod definition;
 mod environment;
 mod error;
@@ -8,6 +9,10 @@ mod runtime;
 mod support;
 mod wording;
 
+pub use crate::conditions::{
+    OnBean, OnFeature, OnLibrary, OnMissingBean, OnMissingLibrary, OnProperty, OnResource,
+    OnSingleCandidate, Profile, ProfileCondition,
+};
 #[cfg(feature = "tokio")]
 pub use crate::definition::AsyncFactoryFn;
 pub use crate::definition::{
@@ -23,6 +28,7 @@ pub use beanbed_macros::package;
 
 /// The attributes, the fixtures and the types that tests use.
 pub mod prelude {
+    pub use crate::conditions::*;
     pub use crate::{
         Annotation, BeanDefinition, BoxError, Condition, ConditionContext, Conditional,
         Configuration, Environment, Metadata, Origin,
