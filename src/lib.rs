@@ -1,6 +1,7 @@
 //! x
 #![allow(dead_code, unused_imports, unreachable_pub)]
 
+mod attributes;
 mod conditions;
 mod definition;
 mod environment;
@@ -9,6 +10,7 @@ mod runtime;
 mod support;
 mod wording;
 
+pub use crate::attributes::*;
 pub use crate::conditions::{
     OnBean, OnFeature, OnLibrary, OnMissingBean, OnMissingLibrary, OnProperty, OnResource,
     OnSingleCandidate, Profile, ProfileCondition,
@@ -28,6 +30,7 @@ pub use beanbed_macros::package;
 
 /// The attributes, the fixtures and the types that tests use.
 pub mod prelude {
+    pub use crate::attributes::*;
     pub use crate::conditions::*;
     pub use crate::{
         Annotation, BeanDefinition, BoxError, Condition, ConditionContext, Conditional,
@@ -38,5 +41,5 @@ pub mod prelude {
 /// What generated code calls. It is no part of the public API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::environment::profile_expression_flaw;
+    pub use crate::definition::declared as bean;
 }

@@ -6,6 +6,7 @@ mod closure;
 mod code;
 mod condition;
 mod configuration;
+pub mod declared;
 mod instance;
 mod metadata;
 mod package;

@@ -1,0 +1,132 @@
+//! `#[annotate]`, and the attributes that are short for it.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Error, Expr, Ident, Lit, Result, Type};
+
+use super::arguments::{Options, literal, starts_pair, text};
+use super::attribute::Ours;
+use super::generated_at;
+
+/// Statements that put the annotations of `attribute` on the variable `target`. Only a bean
+/// `has_own_type`.
+pub(super) fn statements(
+    attribute: &Ours,
+    target: &Ident,
+    has_own_type: bool,
+) -> Result<TokenStream> {
+    let annotations = match attribute.name.to_string().as_str() {
+        "annotate" => tokens(attribute.values("MyAnnotation")?),
+        "profile" => vec![profile(attribute)?],
+        _ => conditions(attribute, has_own_type)?
+            .iter()
+            .map(|it| quote_spanned!(generated_at(it.span())=> ::beanbed::Conditional::new(#it)))
+            .collect(),
+    };
+    let guard = &attribute.guard;
+    Ok(quote!(#(#guard let #target = #target.annotate(#annotations);)*))
+}
+
+fn tokens(values: Vec<Expr>) -> Vec<TokenStream> {
+    values.iter().map(ToTokens::to_token_stream).collect()
+}
+
+fn profile(attribute: &Ours) -> Result<TokenStream> {
+    let expressions = attribute.texts(r#""dev""#)?;
+    let checks = expressions.iter().filter_map(literal).map(|it| {
+        quote_spanned!(it.span()=> const _: () = ::beanbed::__private::bean::check_profile(#it);)
+    });
+    // The items of an array have one type, but a constant and a `format!` do not.
+    let all_literal = expressions.iter().all(|it| literal(it).is_some());
+    let items = expressions.iter().map(|it| match all_literal {
+        true => quote!(#it),
+        false => quote_spanned!(generated_at(it.span())=> ::beanbed::__private::bean::text(&(#it))),
+    });
+    Ok(quote!({ #(#checks)* ::beanbed::Profile::new([#(#items),*]) }))
+}
+
+fn conditions(attribute: &Ours, has_own_type: bool) -> Result<Vec<TokenStream>> {
+    let each_text = |condition: TokenStream, example| {
+        let texts = attribute.texts(example)?;
+        let new = |text| quote!(::beanbed::#condition::new(#text));
+        Ok(texts.iter().map(new).collect())
+    };
+    match attribute
+        .name
+        .to_string()
+        .trim_start_matches("conditional_on_")
+    {
+        "property" => Ok(vec![on_property(attribute)?]),
+        "bean" => on_beans(attribute, &quote!(OnBean), true),
+        "single_candidate" => on_beans(attribute, &quote!(OnSingleCandidate), false),
+        "missing_bean" if has_own_type && attribute.is_bare() => {
+            Ok(vec![quote!(::beanbed::OnMissingBean::own_type())])
+        }
+        "missing_bean" => on_beans(attribute, &quote!(OnMissingBean), true),
+        "resource" => each_text(quote!(OnResource), r#""path/to/file""#),
+        "library" => each_text(quote!(OnLibrary), r#""sqlx""#),
+        "missing_library" => each_text(quote!(OnMissingLibrary), r#""sqlx""#),
+        "feature" => each_text(quote!(OnFeature), r#""postgres""#),
+        _ => attribute.values("MyCondition").map(tokens),
+    }
+}
+
+fn on_property(attribute: &Ours) -> Result<TokenStream> {
+    let no_key = || attribute.usage("starts with a key", r#""cache.enabled""#);
+    let mut options = Options::new(&[r#"having_value = "…""#, "match_if_missing"]);
+    let mut condition = None;
+    attribute.each_argument(|input| {
+        let Some(so_far) = &condition else {
+            if starts_pair(input) {
+                return Err(input.error(no_key()));
+            }
+            let key = text(input.parse()?)?;
+            condition = Some(quote!(::beanbed::OnProperty::new(#key)));
+            return Ok(());
+        };
+        let option = options.next(input)?;
+        let value = (option == "having_value").then(|| input.parse().map(as_typed));
+        let value = value.transpose()?;
+        condition = Some(quote!(#so_far.#option(#value)));
+        Ok(())
+    })?;
+    condition.ok_or_else(|| attribute.error(no_key()))
+}
+
+/// As a number, `1.10` would be compared as `1.1`.
+fn as_typed(value: Expr) -> TokenStream {
+    match literal(&value) {
+        Some(Lit::Float(number)) => number.base10_digits().to_token_stream(),
+        _ => value.into_token_stream(),
+    }
+}
+
+fn on_beans(
+    attribute: &Ours,
+    condition: &TokenStream,
+    takes_names: bool,
+) -> Result<Vec<TokenStream>> {
+    let usage = |rule| match takes_names {
+        true => attribute.usage(&format!("{rule} a type or `name = \"…\"`"), "dyn Mailer"),
+        false => attribute.usage(&format!("{rule} a type"), "dyn Mailer"),
+    };
+    let mut conditions = Vec::new();
+    attribute.each_argument(|input| {
+        if takes_names && starts_pair(input) {
+            Options::new(&[r#"name = "…""#]).next(input)?;
+            let name = text(input.parse()?)?;
+            conditions.push(quote!(::beanbed::#condition::named(#name)));
+        } else if starts_pair(input) || input.peek(Lit) {
+            return Err(Error::new(input.span(), usage("takes")));
+        } else {
+            let wanted: Type = input.parse()?;
+            conditions.push(quote!(::beanbed::#condition::of::<#wanted>()));
+        }
+        Ok(())
+    })?;
+    match conditions.is_empty() {
+        true => Err(attribute.error(usage("here needs"))),
+        false => Ok(conditions),
+    }
+}

@@ -1,0 +1,188 @@
+//! A `#[configuration]` module and the function that stands beside it.
+//!
+//! The module's own attributes are evaluated in that function, where they were written. Its
+//! members are listed inside the module, where their private functions and imports can be seen.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::spanned::Spanned;
+use syn::{AttrStyle, Attribute, Expr, Item, ItemMod, Meta, Result};
+
+use super::arguments::{Options, list};
+use super::attribute::{self, Attributes, Guard, Kind, Ours, Taken};
+use super::{Errors, annotation, bean, generated_at, local};
+
+pub(super) fn expand(mut module: ItemMod) -> TokenStream {
+    let (mut outside, mut errors) = (Attributes::default(), Errors::default());
+    let taken = outside.take(&mut module.attrs);
+    let function = configuration(&mut module, &taken, 0, &mut errors);
+    let (imports, errors) = (outside.use_imports(), errors.0);
+    quote!(#module #function #imports #errors)
+}
+
+/// A bean or a nested configuration.
+pub(super) struct Member {
+    pub(super) guard: Guard,
+    pub(super) is_bean: bool,
+    /// What follows the name of its function.
+    pub(super) function: TokenStream,
+}
+
+/// Adds the list of its members to `module`, and returns the function for beside it. `depth`
+/// counts the configurations around it.
+fn configuration(
+    module: &mut ItemMod,
+    taken: &Taken,
+    depth: usize,
+    errors: &mut Errors,
+) -> TokenStream {
+    let Some((_, items)) = &mut module.content else {
+        errors.push(
+            Kind::Configuration
+                .misplaced(&format_ident!("configuration", span = module.ident.span())),
+        );
+        return TokenStream::new();
+    };
+    let members = members(items, depth, errors);
+    items.push(Item::Verbatim(members));
+
+    errors.check(taken.at_most_one(Kind::Configuration));
+    let settings = taken.ours.iter().map(setting);
+    let settings: TokenStream = settings.filter_map(|it| errors.check(it)).collect();
+
+    let (visibility, module_name, guard) = (&module.vis, &module.ident, &taken.guard);
+    let name = module_name.unraw().to_string();
+    let documentation = format!("The configuration that the module `{name}` declares.");
+    let allowances = module.attrs.iter().filter_map(allowance);
+    let this = local("configuration");
+    // With the user's own span, `new` records the line of the module's name.
+    let new = quote_spanned!(module_name.span()=> ::beanbed::Configuration::new(#name));
+    quote! {
+        #guard
+        #(#allowances)*
+        #[doc = #documentation]
+        #visibility fn #module_name() -> ::beanbed::Configuration {
+            let #this = #new;
+            #settings
+            ::beanbed::__private::bean::made_by(&#module_name, #module_name::__beanbed_members(#this))
+        }
+    }
+}
+
+/// A lint that the module allows, such as `dead_code`, is allowed for its function too.
+fn allowance(attribute: &Attribute) -> Option<TokenStream> {
+    match (&attribute.style, &attribute.meta) {
+        (AttrStyle::Outer, Meta::List(list))
+            if list.path.is_ident("allow") || list.path.is_ident("expect") =>
+        {
+            let lints = &list.tokens;
+            Some(quote!(#[allow(#lints)]))
+        }
+        _ => None,
+    }
+}
+
+/// The statements that one attribute of the module stands for.
+fn setting(attribute: &Ours) -> Result<TokenStream> {
+    let this = local("configuration");
+    let mut calls = Vec::new();
+    match attribute.kind {
+        Kind::Annotation => return annotation::statements(attribute, &this, false),
+        Kind::PropertySource => {
+            let paths = attribute.texts(r#""path/to/file.properties""#)?;
+            calls.extend(paths.iter().map(|path| quote!(.property_source(#path))));
+        }
+        Kind::Configuration => {
+            let mut options = Options::new(&["import(…)", "lazy"]);
+            attribute.each_argument(|input| {
+                let option = options.next(input)?;
+                if option == "lazy" {
+                    calls.push(quote!(.lazy()));
+                } else {
+                    let import = |it: &Expr| quote_spanned!(generated_at(it.span())=> .import(#it));
+                    calls.extend(list(&option, input)?.iter().map(import));
+                }
+                Ok(())
+            })?;
+        }
+        _ => return Err(attribute.misplaced()),
+    }
+    let guard = &attribute.guard;
+    Ok(quote!(#(#guard let #this = #this #calls;)*))
+}
+
+/// Takes our attributes out of `items`, and returns the code that lists what they declared.
+fn members(items: &mut [Item], depth: usize, errors: &mut Errors) -> TokenStream {
+    let mut scope = Attributes::default();
+    let mut members = Vec::new();
+    let mut nested_functions = TokenStream::new();
+    for item in items {
+        match item {
+            Item::Fn(function) => members.extend(bean::members(function, &mut scope, errors)),
+            Item::Mod(module) if Taken::peek(&module.attrs).has(Kind::Configuration) => {
+                let taken = scope.take(&mut module.attrs);
+                nested_functions.extend(configuration(module, &taken, depth + 1, errors));
+                members.extend(nested(module, &taken));
+            }
+            other => {
+                let taken = attribute::of_item(other).map(|it| scope.take(it));
+                if let Some(first) = taken.unwrap_or_default().ours.first() {
+                    errors.push(first.misplaced());
+                }
+            }
+        }
+    }
+
+    let (mut functions, mut entries) = (TokenStream::new(), TokenStream::new());
+    for (index, member) in members.iter().enumerate() {
+        let Member {
+            guard, function, ..
+        } = member;
+        let name = format_ident!("__member_{index}", span = Span::mixed_site());
+        functions.extend(quote!(#guard fn #name #function));
+        entries.extend(match member.is_bean {
+            true => quote!(#guard ::beanbed::__private::bean::Member::Bean(#name),),
+            false => quote!(#guard ::beanbed::__private::bean::Member::Nested(#name),),
+        });
+    }
+    let (package_function, package) = package(depth);
+    let (imports, this) = (scope.use_imports(), local("configuration"));
+    quote! {
+        #nested_functions
+        #imports
+        #package_function
+        pub(super) fn __beanbed_members(#this: ::beanbed::Configuration) -> ::beanbed::Configuration {
+            #functions
+            ::beanbed::__private::bean::fill(#this, #package, &[#entries])
+        }
+    }
+}
+
+fn nested(module: &ItemMod, taken: &Taken) -> Option<Member> {
+    let attribute = taken
+        .ours
+        .iter()
+        .find(|it| it.kind == Kind::Configuration)?;
+    let (name, this) = (&module.ident, local("configuration"));
+    module.content.as_ref().map(|_| Member {
+        guard: taken.guard.and(&attribute.guard),
+        is_bean: false,
+        function: quote! {
+            (#this: ::beanbed::Configuration) -> ::beanbed::Configuration { #this.import(#name) }
+        },
+    })
+}
+
+/// Only the outermost module reads the manifest: its function, and the call at this `depth`.
+fn package(depth: usize) -> (Option<TokenStream>, TokenStream) {
+    let function = (depth == 0).then(|| {
+        quote! {
+            fn __beanbed_package() -> ::beanbed::Package {
+                ::beanbed::package!()
+            }
+        }
+    });
+    let outwards = std::iter::repeat_n(quote!(super::), depth);
+    (function, quote!(#(#outwards)* __beanbed_package()))
+}

@@ -1,0 +1,131 @@
+//! A factory's parameters: what each asks for, and how its value is fetched.
+
+use proc_macro2::{TokenStream, TokenTree};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::spanned::Spanned;
+use syn::{Attribute, Error, FnArg, Pat, PatType, Result, Signature, Type};
+
+use super::attribute::{Attributes, Guard, Kind, Ours, Taken};
+use super::{Errors, generated_at, local};
+
+/// Two lists that agree, each item followed by a comma.
+#[derive(Default)]
+pub(super) struct Parameters {
+    pub(super) descriptions: TokenStream,
+    pub(super) arguments: TokenStream,
+    /// How many items are certain to be there.
+    certain: usize,
+    /// When each of the others is there.
+    uncertain: Vec<TokenStream>,
+}
+
+pub(super) fn attributes(signature: &mut Signature) -> impl Iterator<Item = &mut Vec<Attribute>> {
+    signature.inputs.iter_mut().map(|input| match input {
+        FnArg::Receiver(receiver) => &mut receiver.attrs,
+        FnArg::Typed(parameter) => &mut parameter.attrs,
+    })
+}
+
+impl Parameters {
+    pub(super) fn take(
+        signature: &mut Signature,
+        scope: &mut Attributes,
+        errors: &mut Errors,
+    ) -> Self {
+        let mut parameters = Self::default();
+        for input in &mut signature.inputs {
+            // The compiler rejects `self` in a free function.
+            if let FnArg::Typed(parameter) = input {
+                let taken = scope.take(&mut parameter.attrs);
+                errors.check(parameters.add(parameter, &taken));
+            }
+        }
+        parameters
+    }
+
+    /// Adds one item for each form that `cfg_attr` can give the parameter.
+    fn add(&mut self, parameter: &PatType, taken: &Taken) -> Result<()> {
+        taken.at_most_one(Kind::Parameter)?;
+        let mut otherwise = taken.guard.clone();
+        for source in &taken.ours {
+            self.add_form(parameter, Some(source), &taken.guard.and(&source.guard))?;
+            otherwise = otherwise.and(&source.guard.not());
+        }
+        match taken.ours.iter().any(|it| it.guard.is_always()) {
+            true => Ok(()),
+            false => self.add_form(parameter, None, &otherwise),
+        }
+    }
+
+    fn add_form(
+        &mut self,
+        parameter: &PatType,
+        source: Option<&Ours>,
+        guard: &Guard,
+    ) -> Result<()> {
+        let (constructor, text) = match source {
+            None => ("of", None),
+            Some(it) if it.name == "qualifier" => ("qualified", Some(it.text(r#""bean_name""#)?)),
+            Some(it) if it.name == "value" => ("value", Some(it.text(r#""${key:default}""#)?)),
+            Some(it) if it.name == "bind" => ("bind", Some(it.text(r#""prefix""#)?)),
+            Some(other) => return Err(other.misplaced()),
+        };
+        let is_property = matches!(constructor, "value" | "bind");
+        let wanted = &*parameter.ty;
+        check_type(wanted, is_property)?;
+
+        let span = generated_at(wanted.span());
+        let constructor = syn::Ident::new(constructor, span);
+        let fetch = syn::Ident::new(if is_property { "property" } else { "take" }, span);
+        let (name, arguments) = (name(&parameter.pat), local("arguments"));
+        self.descriptions.extend(quote_spanned! {span=>
+            #guard ::beanbed::__private::bean::Parameter::#constructor::<#wanted>(#name, #text),
+        });
+        let (certain, uncertain) = (self.certain, &self.uncertain);
+        self.arguments.extend(quote_spanned! {span=>
+            #guard #arguments.#fetch::<#wanted>(#certain #(+ #uncertain)*),
+        });
+        if guard.is_always() {
+            self.certain += 1;
+        } else {
+            let holds = guard.holds();
+            self.uncertain.push(quote!((#holds as usize)));
+        }
+        Ok(())
+    }
+}
+
+/// An underscore only says that the value is unused, so `_clock` is named like the bean `clock`.
+fn name(pattern: &Pat) -> String {
+    match pattern {
+        Pat::Ident(it) => it.ident.unraw().to_string().trim_start_matches('_').into(),
+        _ => String::new(),
+    }
+}
+
+/// Catches the types for which the compiler's own error would mislead.
+fn check_type(wanted: &Type, is_property: bool) -> Result<()> {
+    let message = match wanted {
+        Type::Group(group) => return check_type(&group.elem, is_property),
+        Type::Reference(_) if is_property => {
+            "a property is passed by value; write an owned type, such as `String`"
+        }
+        Type::Reference(it) if it.lifetime.as_ref().is_some_and(|it| it.ident == "static") => {
+            "a bean is only lent for the call; write `Arc<T>` to keep it"
+        }
+        _ if has_impl(wanted.to_token_stream()) => {
+            "a factory cannot be generic; write `&dyn Trait` or `Arc<dyn Trait>`"
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::new_spanned(wanted, message))
+}
+
+fn has_impl(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Ident(word) => word == "impl",
+        TokenTree::Group(group) => has_impl(group.stream()),
+        _ => false,
+    })
+}

@@ -1,0 +1,5 @@
+//! The attributes, with their documentation.
+
+mod beans;
+
+pub use self::beans::*;
