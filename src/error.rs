@@ -77,6 +77,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_source_of(mut self, other: &Self) -> Self {
+        self.0.source.clone_from(&other.0.source);
+        self
+    }
+
     /// Adds lines below the message.
     pub(crate) fn followed_by(mut self, lines: impl fmt::Display) -> Self {
         self.0.message = format!("{}\n{lines}", self.0.message);

@@ -3,9 +3,12 @@
 
 mod attributes;
 mod conditions;
+mod context;
 mod definition;
 mod environment;
 mod error;
+mod harness;
+mod plan;
 mod runtime;
 mod support;
 mod wording;
@@ -15,6 +18,7 @@ pub use crate::conditions::{
     OnBean, OnFeature, OnLibrary, OnMissingBean, OnMissingLibrary, OnProperty, OnResource,
     OnSingleCandidate, Profile, ProfileCondition,
 };
+pub use crate::context::ApplicationContext;
 #[cfg(feature = "tokio")]
 pub use crate::definition::AsyncFactoryFn;
 pub use crate::definition::{
@@ -24,6 +28,8 @@ pub use crate::definition::{
 };
 pub use crate::environment::{Environment, Origin};
 pub use crate::error::{BoxError, Error, ErrorKind};
+pub use crate::harness::{Assertions, ContextRunner};
+pub use crate::plan::{BeanStatus, Plan, Report, ReportEntry};
 
 /// Describes the calling crate, for [`Configuration::package`].
 pub use beanbed_macros::package;
@@ -33,8 +39,8 @@ pub mod prelude {
     pub use crate::attributes::*;
     pub use crate::conditions::*;
     pub use crate::{
-        Annotation, BeanDefinition, BoxError, Condition, ConditionContext, Conditional,
-        Configuration, Environment, Metadata, Origin,
+        Annotation, ApplicationContext, BeanDefinition, BoxError, Condition, ConditionContext,
+        Conditional, Configuration, ContextRunner, Environment, Metadata, Origin, Plan, Report,
     };
 }
 

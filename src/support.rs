@@ -38,6 +38,14 @@ pub(crate) fn panic_message(payload: &(dyn Any + Send)) -> &str {
         .unwrap_or("(the panic has no message)")
 }
 
+/// The test harness names each test's thread after it.
+pub(crate) fn current_test() -> String {
+    thread::current()
+        .name()
+        .unwrap_or("an unnamed thread")
+        .to_owned()
+}
+
 /// Runs `work` on a new stack and waits for it. The thread keeps the name of this one, which is
 /// the test's name.
 pub(crate) fn on_new_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {

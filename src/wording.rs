@@ -34,6 +34,50 @@ pub(crate) fn listed<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     }
 }
 
+/// A line for each of the first `limit` items, and then "and 7 more beans".
+pub(crate) fn at_most<T>(
+    limit: usize,
+    noun: &str,
+    items: &[T],
+    line: impl FnMut(&T) -> String,
+) -> Vec<String> {
+    let mut lines: Vec<_> = items.iter().take(limit).map(line).collect();
+    if items.len() > limit {
+        let rest = counted(items.len() - limit, &format!("more {noun}"));
+        lines.push(format!("and {rest}"));
+    }
+    lines
+}
+
+/// A line for each link of a chain, without the middle of a long one.
+pub(crate) fn shortened<T>(chain: &[T], line: impl Fn(&T) -> String) -> Vec<String> {
+    const AT_EACH_END: usize = 5;
+    if chain.len() <= 2 * AT_EACH_END + 1 {
+        return chain.iter().map(line).collect();
+    }
+    let (first, last) = (&chain[..AT_EACH_END], &chain[chain.len() - AT_EACH_END..]);
+    let gap = format!("({} more)", chain.len() - 2 * AT_EACH_END);
+    let first = first.iter().map(&line).chain([gap]);
+    first.chain(last.iter().map(&line)).collect()
+}
+
+/// Rows with their cells lined up.
+pub(crate) fn table(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
+    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len))
+        .filter_map(width)
+        .collect();
+    let line = |row: &Vec<String>| {
+        let padding = |cell: &String, width: usize| " ".repeat(width - cell.chars().count() + 2);
+        let cells = row
+            .iter()
+            .zip(&widths)
+            .map(|(c, &w)| format!("{c}{}", padding(c, w)));
+        cells.collect::<String>().trim_end().to_owned()
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
 /// "1 bean", "2 beans".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

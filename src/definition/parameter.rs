@@ -38,7 +38,7 @@ pub enum Want {
 #[derive(Clone, Copy)]
 pub struct PropertyType {
     id: TypeId,
-    pub(crate) read: fn(&Expression, &Environment, &mut Reads) -> Result<PropertyValue, Error>,
+    read: fn(&Expression, &Environment, &mut Reads) -> Result<PropertyValue, Error>,
 }
 
 pub(crate) type PropertyValue = Box<dyn Any + Send>;
@@ -87,6 +87,35 @@ impl Parameter {
     {
         let expression = Expression::Bind(Cow::Borrowed(prefix));
         Self::new(name, Property::<T>::WANT, None, Some(expression))
+    }
+
+    /// What a look-up by type, or by type and name, asks for.
+    pub(crate) fn looking_up(bean_type: BeanType, name: Option<&str>) -> Self {
+        let qualifier = name.map(|name| name.to_owned().into());
+        Self::new("", Want::One(bean_type), qualifier, None)
+    }
+
+    pub(crate) fn bean_type(&self) -> Option<BeanType> {
+        match self.want {
+            Want::One(wanted) | Want::Optional(wanted) | Want::All(wanted) => Some(wanted),
+            Want::Property(_) => None,
+        }
+    }
+
+    /// Its value, if it is a property with keys to read.
+    pub(crate) fn read(
+        &self,
+        environment: &Environment,
+        reads: &mut Reads,
+    ) -> Option<Result<PropertyValue, Error>> {
+        let Want::Property(property_type) = self.want else {
+            return None;
+        };
+        Some((property_type.read)(
+            self.expression.as_ref()?,
+            environment,
+            reads,
+        ))
     }
 
     pub(crate) const fn new(

@@ -64,6 +64,10 @@ impl Location {
         candidates.find(|path| self.root.join(path).exists())
     }
 
+    pub(crate) fn candidates(&self) -> &[PathBuf] {
+        &self.candidates
+    }
+
     pub(super) fn first_candidate(&self) -> &Path {
         &self.candidates[0]
     }

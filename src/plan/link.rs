@@ -1,0 +1,187 @@
+//! Resolves parameters, and finds the wiring mistakes.
+
+use std::collections::HashMap;
+
+use super::graph::{Fault, Link, Problem};
+use super::roster::{Candidates, Roster, Seeker};
+use super::{Graph, Id};
+use crate::definition::{BeanType, Parameter, Want};
+use crate::environment::{Environment, Reads};
+
+/// Each cycle is kept with its path, so the memory for all could be quadratic.
+const MAX_CYCLES: usize = 20;
+
+/// Keeps the candidates of each type, so that many beans can ask for a type that many have.
+type Memo = Option<HashMap<BeanType, Candidates>>;
+
+impl Graph {
+    /// Resolves a parameter of a test.
+    pub(crate) fn link(&self, parameter: &Parameter) -> Link {
+        link_with(self, &self.roster(), None, parameter, false, &mut None)
+    }
+}
+
+/// Resolves the parameters of every bean that exists.
+pub(super) fn link_all(graph: &Graph, is_private: bool) -> Vec<Problem> {
+    let roster = graph.roster();
+    let mut memo = Some(HashMap::new());
+    let (mut is_broken, mut looks_ahead) = (false, false);
+    for (id, definition) in graph.catalog.definitions() {
+        if !graph.exists(id) {
+            continue;
+        }
+        let link = |p| link_with(graph, &roster, Some(id), p, is_private, &mut memo);
+        let links = || definition.parameters.iter().map(link).collect();
+        for link in graph.nodes[id].links.get_or_init(links) {
+            is_broken |= matches!(link, Link::Broken(_));
+            looks_ahead |= link.targets().iter().any(|&target| target >= id);
+        }
+    }
+    let mut problems = Vec::new();
+    if is_broken {
+        problems = broken_links(graph, 0..graph.catalog.len());
+    }
+    // Beans that take only earlier ones cannot form a circle.
+    if looks_ahead {
+        let all: Vec<_> = (0..graph.catalog.len()).collect();
+        problems.extend(cycles(graph, &all));
+    }
+    problems
+}
+
+pub(super) fn link_with(
+    graph: &Graph,
+    roster: &Roster<'_, impl Fn(Id) -> bool>,
+    bean: Option<Id>,
+    parameter: &Parameter,
+    is_private: bool,
+    memo: &mut Memo,
+) -> Link {
+    let seeker = Seeker {
+        bean,
+        parameter: &parameter.name,
+    };
+    let mut pick = |bean_type| match (&parameter.qualifier, memo.as_mut()) {
+        (Some(name), _) => roster.named_as(bean_type, name).ok_or(Fault::Missing),
+        (None, None) => roster.pick(bean_type, seeker),
+        (None, Some(memo)) => roster.pick_if_plain(bean_type, seeker).unwrap_or_else(|| {
+            let candidates = memo.entry(bean_type);
+            let candidates = candidates.or_insert_with(|| roster.candidates(bean_type));
+            roster.pick_among(candidates, bean_type, seeker)
+        }),
+    };
+    let link = match parameter.want {
+        Want::Property(_) => return link_property(graph, parameter),
+        Want::One(wanted) | Want::Optional(wanted) if wanted == BeanType::of::<Environment>() => {
+            Link::Environment
+        }
+        Want::One(wanted) => match (pick(wanted), bean) {
+            (Ok(id), _) => Link::Bean(id),
+            (Err(Fault::Missing), Some(id)) if takes_itself(graph, id, parameter) => Link::Bean(id),
+            (Err(fault), _) => Link::Broken(fault),
+        },
+        Want::Optional(wanted) => match pick(wanted) {
+            Ok(id) => Link::Bean(id),
+            Err(Fault::Missing) => Link::Nothing,
+            Err(fault) => Link::Broken(fault),
+        },
+        Want::All(wanted) => {
+            let beans = match parameter.qualifier {
+                Some(_) => pick(wanted).into_iter().collect(),
+                None => roster.of_type(wanted),
+            };
+            Link::Beans(beans.into_iter().filter(|&id| Some(id) != bean).collect())
+        }
+    };
+
+    let is_shared = |id| graph.definition(id).options.shared;
+    if !bean.is_some_and(is_shared) {
+        return link;
+    }
+    // A private instance is seen by one test alone, so it may hold that test's fakes.
+    let is_allowed = |id| is_shared(id) || (is_private && graph.catalog.module(id).layer > 0);
+    match link.targets().iter().find(|&&id| !is_allowed(id)) {
+        Some(&id) => Link::Broken(Fault::Unshared(id)),
+        None => link,
+    }
+}
+
+/// Whether no definition but the bean's own has the type. Otherwise the others are what is missing.
+fn takes_itself(graph: &Graph, id: Id, parameter: &Parameter) -> bool {
+    let wanted = parameter
+        .bean_type()
+        .filter(|_| parameter.qualifier.is_none());
+    wanted.is_some_and(|wanted| graph.catalog.of_type(wanted).eq([id]))
+}
+
+fn link_property(graph: &Graph, parameter: &Parameter) -> Link {
+    let mut reads = Reads::default();
+    match (
+        parameter.read(&graph.environment, &mut reads),
+        reads.awaited,
+    ) {
+        (None, _) => Link::Broken(Fault::NoKey),
+        (Some(Err(error)), None) => Link::Broken(Fault::Property(error)),
+        (_, supplier) => Link::Property(supplier),
+    }
+}
+
+pub(super) fn broken_links(graph: &Graph, beans: impl Iterator<Item = Id>) -> Vec<Problem> {
+    let problems = beans.flat_map(|id| {
+        let links = graph.links(id).iter().enumerate();
+        let broken = links.filter(|(_, link)| matches!(link, Link::Broken(_)));
+        broken.map(move |(position, _)| Problem::Link(id, position))
+    });
+    problems.collect()
+}
+
+/// The cycles that can be reached from `roots`.
+pub(super) fn cycles(graph: &Graph, roots: &[Id]) -> Vec<Problem> {
+    const FINISHED: usize = usize::MAX;
+    // For a bean on the current path, its position there.
+    let mut seen: HashMap<Id, usize> = HashMap::new();
+    let mut cycles: Vec<Vec<Id>> = Vec::new();
+    for &root in roots {
+        if seen.contains_key(&root) {
+            continue;
+        }
+        seen.insert(root, 0);
+        let mut path = vec![(root, graph.dependencies(root))];
+        while let Some((id, dependencies)) = path.last_mut() {
+            let Some(next) = dependencies.next() else {
+                seen.insert(*id, FINISHED);
+                path.pop();
+                continue;
+            };
+            match seen.get(&next) {
+                Some(&FINISHED) => {}
+                Some(_) if cycles.len() == MAX_CYCLES => {}
+                Some(&start) => {
+                    let cycle = path[start..].iter().map(|(id, _)| *id).collect();
+                    if !cycles.contains(&cycle) {
+                        cycles.push(cycle);
+                    }
+                }
+                None => {
+                    seen.insert(next, path.len());
+                    path.push((next, graph.dependencies(next)));
+                }
+            }
+        }
+    }
+    cycles.into_iter().map(Problem::Cycle).collect()
+}
+
+/// Active beans of one layer that have a name in common.
+pub(super) fn duplicates(graph: &Graph) -> impl Iterator<Item = Problem> {
+    let catalog = &graph.catalog;
+    let active = catalog.beans().filter(|&(id, _)| graph.is_active(id));
+    active.filter_map(move |(id, definition)| {
+        let earlier = |name| catalog.named(name).take_while(move |&other| other < id);
+        let is_rival = |&other: &Id| {
+            graph.is_active(other) && catalog.module(other).layer == catalog.module(id).layer
+        };
+        let rival = definition.names().flat_map(earlier).find(is_rival)?;
+        Some(Problem::Duplicate(rival, id))
+    })
+}

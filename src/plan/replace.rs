@@ -1,0 +1,85 @@
+//! Works out which beans the test beans replace.
+
+use std::collections::BTreeSet;
+
+use super::graph::{Fault, Problem};
+use super::roster::{Replacements, Roster, Seeker};
+use super::{Catalog, Id};
+
+/// Lets each of `test_beans`, which are in declaration order, replace beans of earlier layers.
+pub(super) fn replace(
+    catalog: &Catalog,
+    test_beans: &[Id],
+    is_active: impl Fn(Id) -> bool,
+) -> (Replacements, Vec<Problem>) {
+    let (mut replacements, mut problems) = (Replacements::default(), Vec::new());
+    let layer_of = |id| catalog.module(id).layer;
+    for layer in test_beans.chunk_by(|&a, &b| layer_of(a) == layer_of(b)) {
+        let is_earlier = |id| layer_of(id) < layer_of(layer[0]);
+        let is_active_earlier = |id| is_earlier(id) && is_active(id);
+        let layer: Vec<_> = layer.iter().copied().filter(|&id| is_active(id)).collect();
+
+        // All names come first, or a type could take the bean that a later name asks for.
+        for &id in layer.iter().filter(|&&id| !catalog.module(id).is_anonymous) {
+            for name in catalog.definition(id).names() {
+                let roster = roster(catalog, &replacements, is_active_earlier);
+                if let Some(original) = roster.named(name).filter(|&found| is_earlier(found)) {
+                    replacements.add(original, id);
+                }
+            }
+        }
+        for id in layer {
+            if !replacements.made_by(id).is_empty() {
+                continue;
+            }
+            // Every pick is made before any takes effect, as one bean may have two of the types.
+            let roster = roster(catalog, &replacements, is_active_earlier);
+            let mut originals = Vec::new();
+            for bean_type in catalog.definition(id).types() {
+                match roster.pick(bean_type, Seeker::default()) {
+                    Ok(original) if !originals.contains(&original) => originals.push(original),
+                    Err(Fault::Ambiguous) => problems.push(Problem::Replacement(id, bean_type)),
+                    _ => {}
+                }
+            }
+            for original in originals {
+                replacements.add(original, id);
+            }
+        }
+    }
+    (replacements, problems)
+}
+
+pub(super) fn roster<'a, A>(
+    catalog: &'a Catalog,
+    replacements: &'a Replacements,
+    is_active: A,
+) -> Roster<'a, A> {
+    Roster {
+        catalog,
+        replacements,
+        is_active,
+    }
+}
+
+/// The test beans that could change the answer about `beans`. A condition's question must decide
+/// no more than it needs, or unrelated beans would seem to ask about each other.
+pub(super) fn related(catalog: &Catalog, beans: impl Iterator<Item = Id>) -> Vec<Id> {
+    if catalog.test_beans.is_empty() {
+        return Vec::new();
+    }
+    let mut related = BTreeSet::new();
+    let mut pending: Vec<_> = beans.collect();
+    while let Some(id) = pending.pop() {
+        let bean = catalog.definition(id);
+        for &test_bean in &catalog.test_beans {
+            let other = catalog.definition(test_bean);
+            let overlaps = other.types().any(|t| bean.has_type(t))
+                || other.names().any(|a| bean.names().any(|b| a == b));
+            if overlaps && related.insert(test_bean) {
+                pending.push(test_bean);
+            }
+        }
+    }
+    related.into_iter().collect()
+}
