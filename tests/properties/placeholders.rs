@@ -1,0 +1,59 @@
+//! `${key:default}`.
+
+use rstest::rstest;
+
+use crate::support::{Folder, fails, load, text, with_properties};
+
+#[rstest]
+#[case::plain("${host}:80", "db:80")]
+#[case::relaxed("${poolSize}", "8")]
+#[case::a_default("${port:80}", "80")]
+#[case::an_empty_default("${port:}", "")]
+#[case::colons_in_a_default("${url:http://h:1}", "http://h:1")]
+#[case::a_placeholder_as_default("${port:${host}}", "db")]
+#[case::an_unused_default_is_not_resolved("${host:${unset}}", "db")]
+#[case::a_placeholder_in_the_key("${${host}.user}", "admin")]
+#[case::empty_counts_as_set("${empty:x}", "")]
+#[case::escaped(r"\${host}", "${host}")]
+#[case::never_closed("${host", "${host")]
+fn resolves(#[case] template: &str, #[case] expected: &str) {
+    let environment = with_properties(&[
+        ("host", "db"),
+        ("db.user", "admin"),
+        ("pool-size", "8"),
+        ("empty", ""),
+    ]);
+    assert_eq!(
+        environment.resolve_placeholders(template).unwrap(),
+        expected
+    );
+}
+
+#[test]
+fn a_cycle_is_reported_with_its_path() {
+    let environment = with_properties(&[("a", "${b}"), ("b", "x${c}"), ("c", "${b}")]);
+    fails(environment.property::<String>("a"), &["b -> c -> b"]);
+}
+
+#[test]
+fn an_unresolved_one_names_the_key_the_placeholder_and_the_line() {
+    #[derive(Debug, serde::Deserialize)]
+    struct Api {
+        #[serde(rename = "token")]
+        _token: String,
+    }
+
+    let folder = Folder::of(&[("application.properties", "\napi.token: ${API_TOKEN}")]);
+    fails(
+        folder.under(&[]).unwrap().bind::<Api>("api"),
+        &["\"api.token\"", "${API_TOKEN}", "application.properties:2"],
+    );
+}
+
+#[test]
+fn a_name_in_capitals_means_a_variable_and_not_the_key_itself() {
+    let folder = Folder::of(&[("application.properties", "port=${PORT:80}\nurl=h:${port}")]);
+    assert_eq!(text(&folder.under(&[]).unwrap(), "url"), "h:80");
+    let environment = load(folder.runner().env("PORT", "90")).unwrap();
+    assert_eq!(text(&environment, "url"), "h:90");
+}

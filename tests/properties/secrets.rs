@@ -1,0 +1,97 @@
+//! Secrets stay out of messages.
+
+use beanbed::Property;
+use beanbed::prelude::*;
+use rstest::rstest;
+
+use crate::support::{fails, load, runner, with_file, with_properties};
+
+const SECRET: &str = "hunter2";
+
+#[track_caller]
+fn assert_hidden(message: impl ToString) {
+    let message = message.to_string();
+    assert!(!message.contains(SECRET), "{message}");
+}
+
+#[rstest]
+fn the_value_of_a_secret_key_is_masked(
+    #[values(
+        "db.password",
+        "client-secret",
+        "API_TOKEN",
+        "aws.credentials.id",
+        "jwt.signingKey"
+    )]
+    key: &str,
+) {
+    let outcome = with_properties(&[(key, SECRET)]).property::<u8>(key);
+    assert_hidden(fails(outcome, &[key, "******"]));
+}
+
+#[rstest]
+#[case::in_a_url("postgres://me:hunter2@db/app", "postgres://me:******@db/app")]
+#[case::with_an_at_sign("redis://:p@hunter2@db", "redis://:******@db")]
+#[case::in_a_query("https://db?user=me&password=hunter2", "user=me&password=******")]
+#[case::in_a_connection_string("Server=db;Password=hunter2;", "Server=db;Password=******;")]
+#[case::among_words("host=db password=hunter2", "host=db password=******")]
+#[case::through_a_placeholder("x${db.password}", "******")]
+#[case::as_a_default("${OTHER_PASSWORD:hunter2}", "******")]
+#[case::as_part_of_a_key("${${db.password}}", "a key made from a secret")]
+fn a_secret_inside_another_value_is_masked(#[case] value: &str, #[case] shown: &str) {
+    let environment = with_properties(&[("url", value), ("db.password", SECRET)]);
+    assert_hidden(fails(environment.property::<u8>("url"), &[shown]));
+}
+
+#[test]
+fn a_types_own_message_does_not_leak() {
+    #[derive(Debug, serde::Deserialize)]
+    #[serde(try_from = "String")]
+    struct Picky;
+
+    impl TryFrom<String> for Picky {
+        type Error = String;
+
+        fn try_from(text: String) -> Result<Self, String> {
+            Err(format!("bad: {text}"))
+        }
+    }
+
+    let environment = with_properties(&[("token", SECRET), ("url", "x://me:hunter2@h")]);
+    assert_hidden(fails(environment.property::<Picky>("token"), &["withheld"]));
+    assert_hidden(fails(
+        environment.property::<Picky>("url"),
+        &["bad: x://me:"],
+    ));
+}
+
+#[rstest]
+#[case("a.env", "PASSWORD=\"hunter2")]
+#[case("a.env", "PASSWORD hunter2")]
+#[case("a.properties", r"password=hunter2\u")]
+#[case("a.yml", "password: \"hunter2")]
+#[case("a.yml", "password: *hunter2")]
+#[case("a.yml", "password: !hunter2")]
+#[case("a.toml", "password = hunter2")]
+fn a_syntax_error_does_not_quote_the_line(#[case] name: &str, #[case] content: &str) {
+    assert_hidden(fails(with_file(name, content), &[name]));
+}
+
+#[test]
+fn debug_output_shows_no_value_and_no_variable() {
+    let runner = runner()
+        .property("password", SECRET)
+        .env("PLAIN_hunter2", SECRET);
+    let (plan, context) = (runner.plan().unwrap(), runner.start().unwrap());
+    assert_hidden(format!("{runner:?} {plan:?} {context:?}"));
+    assert_hidden(format!("{:?}", load(runner).unwrap()));
+}
+
+#[test]
+fn a_factorys_error_is_scrubbed() {
+    let login = |password: Property<String>| Err::<(), _>(format!("refused {}", password.0));
+    let bean = BeanDefinition::try_new("login", login).value(0, "${db.password}");
+    let runner = runner().configuration(Configuration::new("app").bean(bean));
+    let outcome = runner.property("db.password", SECRET).start();
+    assert_hidden(fails(outcome, &["refused ******"]));
+}
