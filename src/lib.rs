@@ -38,6 +38,8 @@ pub use beanbed_macros::package;
 pub mod prelude {
     pub use crate::attributes::*;
     pub use crate::conditions::*;
+    #[cfg(feature = "rstest")]
+    pub use crate::harness::fixtures::{autowired, context, runner};
     pub use crate::{
         Annotation, ApplicationContext, BeanDefinition, BoxError, Condition, ConditionContext,
         Conditional, Configuration, ContextRunner, Environment, Metadata, Origin, Plan, Report,
@@ -48,4 +50,5 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::definition::declared as bean;
+    pub use crate::harness::scope as test;
 }

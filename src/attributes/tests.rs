@@ -1,0 +1,221 @@
+//! The attributes of tests.
+
+/// Gives a test a context of these configurations.
+///
+/// Like all test attributes, it goes above the test's `#[test]`, `#[tokio::test]` or `#[rstest]`,
+/// or on an inline module of tests. A test adds to what its modules say, unless it writes
+/// `inherit = false`.
+///
+/// The test may take `ApplicationContext`, `ContextRunner`, and whatever a bean's factory may.
+/// Unless it takes the runner, it fails if the context does not start.
+///
+/// ```rust,test_harness
+/// use beanbed::prelude::*;
+///
+/// struct Greeting(&'static str);
+///
+/// #[configuration]
+/// mod app {
+///     #[bean]
+///     fn greeting() -> super::Greeting {
+///         super::Greeting("hello")
+///     }
+/// }
+///
+/// #[context_configuration(app)]
+/// #[test]
+/// fn greets(greeting: &Greeting) {
+///     assert_eq!(greeting.0, "hello");
+/// }
+/// ```
+///
+/// With no arguments it gives an empty context, and keeps the test apart from every
+/// [`#[test_env]`](macro@test_env) test.
+pub use beanbed_macros::context_configuration;
+
+/// Activates profiles, in this order, in place of `spring.profiles.active`.
+///
+/// ```rust,test_harness
+/// use beanbed::prelude::*;
+///
+/// #[active_profiles("dev")]
+/// mod in_development {
+///     use super::*;
+///
+///     #[active_profiles("eu")]
+///     #[test]
+///     fn adds_one(environment: &Environment) {
+///         assert_eq!(environment.active_profiles(), ["dev", "eu"]);
+///     }
+///
+///     #[active_profiles("eu", inherit = false)]
+///     #[test]
+///     fn starts_afresh(environment: &Environment) {
+///         assert_eq!(environment.active_profiles(), ["eu"]);
+///     }
+/// }
+/// ```
+pub use beanbed_macros::active_profiles;
+
+/// Sets properties, which outrank files and variables. A value is anything that displays.
+///
+/// ```rust,test_harness
+/// use beanbed::prelude::*;
+///
+/// #[test_properties("mail.host" = "localhost", "mail.port" = 25)]
+/// #[test]
+/// fn knows_the_server(#[value("${mail.host}:${mail.port}")] server: String) {
+///     assert_eq!(server, "localhost:25");
+/// }
+/// ```
+pub use beanbed_macros::test_properties;
+
+/// Reads properties from files, which outrank variables. A later file wins.
+///
+/// A path starts at the package's root, and its ending gives the format. A missing file is an
+/// error, unless its path starts with `optional:`.
+///
+/// ```rust,test_harness
+/// use beanbed::prelude::*;
+///
+/// #[test_property_source("optional:tests/local.properties")]
+/// #[test]
+/// fn has_a_port(#[value("${db.port:5432}")] port: u16) {
+///     assert_ne!(port, 0);
+/// }
+/// ```
+pub use beanbed_macros::test_property_source;
+
+/// Reads `application.*` and `application-{profile}.*` from a folder. Variables outrank them.
+///
+/// A path starts at the package's root. A missing folder is an error, unless its path starts
+/// with `optional:`.
+///
+/// ```rust,test_harness
+/// use beanbed::prelude::*;
+///
+/// #[config_dir("optional:config")]
+/// #[active_profiles("dev")]
+/// #[test]
+/// fn has_a_pool(#[value("${db.pool-size:4}")] size: u32) {
+///     assert!(size > 0);
+/// }
+/// ```
+pub use beanbed_macros::config_dir;
+
+/// Changes the process's environment variables for one test, and restores them afterwards.
+///
+/// A value is text, a path or a number; `None` removes the variable. While the test runs, no
+/// other test with a beanbed attribute does, nor any `#[serial]` or `#[parallel]` test of the
+/// default key. Add [`#[own_process]`](macro@own_process) to run beside them.
+///
+/// ```rust,test_harness
+/// use beanbed::prelude::*;
+///
+/// #[test_env("REGION" = "eu", "HTTP_PROXY" = None)]
+/// #[test]
+/// fn runs_in_europe() {
+///     assert_eq!(std::env::var("REGION").unwrap(), "eu");
+///     assert!(std::env::var_os("HTTP_PROXY").is_none());
+/// }
+/// ```
+pub use beanbed_macros::test_env;
+
+/// Puts the beans of these configurations in place of the real ones.
+///
+/// A test bean replaces the bean of its name, or else the one that injection of its type would
+/// pick; with neither it is added. The replaced factory never runs.
+///
+/// ```rust,test_harness
+/// use beanbed::prelude::*;
+///
+/// struct Clock(u64);
+///
+/// fn app() -> Configuration {
+///     Configuration::new("app").bean(BeanDefinition::new("clock", || Clock(1_700_000_000)))
+/// }
+///
+/// fn fakes() -> Configuration {
+///     Configuration::new("fakes").bean(BeanDefinition::new("stopped_clock", || Clock(0)))
+/// }
+///
+/// #[context_configuration(app)]
+/// #[test_beans(fakes)]
+/// #[test]
+/// fn time_stands_still(clock: &Clock) {
+///     assert_eq!(clock.0, 0);
+/// }
+/// ```
+pub use beanbed_macros::test_beans;
+
+/// Shares all of a context's beans among the tests that ask for the very same context.
+///
+/// ```rust,test_harness
+/// use beanbed::prelude::*;
+/// use std::sync::Arc;
+///
+/// struct Index;
+///
+/// fn app() -> Configuration {
+///     Configuration::new("app").bean(BeanDefinition::new("index", || Index))
+/// }
+///
+/// #[context_configuration(app)]
+/// #[cached_context]
+/// #[test]
+/// fn is_built_once(index: Arc<Index>, runner: ContextRunner) {
+///     assert!(Arc::ptr_eq(&index, &runner.start().unwrap().bean()));
+/// }
+/// ```
+pub use beanbed_macros::cached_context;
+
+/// Gives a test private instances of all beans, even shared ones, and closes them when it ends.
+///
+/// ```rust,test_harness
+/// use beanbed::prelude::*;
+/// use std::sync::Arc;
+///
+/// struct Database;
+///
+/// fn app() -> Configuration {
+///     Configuration::new("app").bean(BeanDefinition::new("database", || Database).shared())
+/// }
+///
+/// #[context_configuration(app)]
+/// #[dirties_context]
+/// #[test]
+/// fn may_drop_tables(database: Arc<Database>) {
+///     let others = ContextRunner::new().configuration(app).start().unwrap();
+///     assert!(!Arc::ptr_eq(&database, &others.bean()));
+/// }
+/// ```
+pub use beanbed_macros::dirties_context;
+
+/// Runs a test in a process of its own, which starts with its [`#[test_env]`](macro@test_env)
+/// variables set.
+///
+/// Use it when C code reads the environment, or a static reads it once. Such tests run in
+/// parallel with all others. The process's output is shown as the test's own, and the test fails
+/// if the process crashes or exits early.
+///
+/// ```rust,test_harness
+/// use beanbed::prelude::*;
+/// use std::sync::LazyLock;
+///
+/// static REGION: LazyLock<String> = LazyLock::new(|| std::env::var("REGION").unwrap());
+///
+/// #[own_process]
+/// #[test_env("REGION" = "eu")]
+/// #[test]
+/// fn in_europe() {
+///     assert_eq!(*REGION, "eu");
+/// }
+///
+/// #[own_process]
+/// #[test_env("REGION" = "us")]
+/// #[test]
+/// fn in_america() {
+///     assert_eq!(*REGION, "us");
+/// }
+/// ```
+pub use beanbed_macros::own_process;

@@ -1,0 +1,102 @@
+//! The context of the test that this thread is running.
+
+use std::cell::RefCell;
+use std::process::ExitCode;
+
+use super::settings::Settings;
+use super::{Body, Outcome};
+use crate::context::ApplicationContext;
+use crate::environment::VariableChange;
+use crate::error::Error;
+use crate::harness::ContextRunner;
+use crate::support::catch;
+
+thread_local! {
+    static CURRENT: RefCell<Option<Scope>> = const { RefCell::new(None) };
+}
+
+struct Scope {
+    runner: ContextRunner,
+    context: Option<ApplicationContext>,
+    gave_runner: bool,
+}
+
+/// Runs the body between the start and the close of its context.
+pub(super) fn enter(settings: &Settings, changes: &[VariableChange], body: Body) -> Outcome {
+    let outer = CURRENT.replace(Some(Scope {
+        runner: settings.runner(changes),
+        context: None,
+        gave_runner: false,
+    }));
+    let outcome =
+        Outcome::catching(|| start_and_run(settings, body).unwrap_or_else(Outcome::Failed));
+    let scope = CURRENT.replace(outer);
+
+    // The runner may hold the last reference to a mock, which checks its expectations on drop.
+    let closed = catch(|| match scope.and_then(|scope| scope.context) {
+        Some(context) => context.close().map_err(|error| error.to_string()),
+        None => Ok(()),
+    });
+    match (outcome, closed.flatten()) {
+        (outcome, Ok(())) => outcome,
+        (Outcome::Returned(ExitCode::SUCCESS), Err(message)) => Outcome::Failed(message),
+        (failure, Err(message)) => {
+            eprintln!("after the test had failed, so did its teardown: {message}");
+            failure
+        }
+    }
+}
+
+fn start_and_run(settings: &Settings, body: Body) -> Result<Outcome, String> {
+    // A test that takes its runner starts what it likes, and that shows only once it has run.
+    if settings.need_a_start() && !settings.takes_parameters {
+        try_context()?;
+    }
+    let code = body();
+    let gave_runner = CURRENT.with_borrow(|scope| scope.as_ref().is_some_and(|s| s.gave_runner));
+    if settings.need_a_start() && !gave_runner && code == ExitCode::SUCCESS {
+        try_context()?;
+    }
+    Ok(Outcome::Returned(code))
+}
+
+/// The test's context, which starts when it is first asked for.
+#[track_caller]
+pub(crate) fn context() -> ApplicationContext {
+    match try_context() {
+        Ok(context) => context,
+        Err(message) => panic!("{message}"),
+    }
+}
+
+fn try_context() -> Result<ApplicationContext, String> {
+    const NO_SCOPE: &str = "this test has no context, because it has no beanbed attribute\n  \
+        write #[context_configuration(…)] above #[rstest]; an attribute directly above a #[case] \
+        holds for that case alone";
+
+    // Factories run outside the borrow.
+    let parts = |scope: &Scope| (scope.runner.clone(), scope.context.clone());
+    let found = CURRENT.with_borrow(|scope| scope.as_ref().map(parts));
+    let (runner, context) = found.ok_or(NO_SCOPE)?;
+    if let Some(context) = context {
+        return Ok(context);
+    }
+    let context = runner.start().map_err(|error: Error| error.to_string())?;
+    CURRENT.with_borrow_mut(|scope| {
+        if let Some(scope) = scope {
+            scope.context = Some(context.clone());
+        }
+    });
+    Ok(context)
+}
+
+/// A runner filled in from the test's attributes, if it has any.
+pub(crate) fn runner() -> ContextRunner {
+    CURRENT.with_borrow_mut(|scope| match scope {
+        Some(scope) => {
+            scope.gave_runner = true;
+            scope.runner.clone()
+        }
+        None => ContextRunner::new(),
+    })
+}

@@ -1,0 +1,13 @@
+//! The attributes of tests: what they set, and how they compose with other crates' attributes.
+
+mod app;
+mod attributes;
+mod inheritance;
+mod lints;
+mod orders;
+mod parameters;
+#[path = "../isolation/specimen.rs"]
+mod specimen;
+mod teardown;
+#[cfg(feature = "rstest")]
+mod with_rstest;

@@ -1,0 +1,30 @@
+//! Variables that never leak, locks that never hang, and tests in a process of their own.
+//!
+//! A test that watches the locks calls attributed functions on threads that it controls. It does
+//! so in a process of its own, where no other test competes for them.
+
+mod locks;
+mod own_process;
+mod specimen;
+mod variables;
+
+use beanbed::prelude::*;
+use specimen::Run;
+
+/// A property as a runner with no attributes sees it.
+fn seen_by_a_bare_runner(key: &str) -> Option<String> {
+    let context = ContextRunner::new().start().unwrap();
+    context.environment().property(key).unwrap()
+}
+
+/// Runs the calling test again, as the only one in its process.
+/// Returns whether this is that process.
+fn alone() -> bool {
+    let name = std::thread::current().name().unwrap().to_owned();
+    if std::env::args().any(|argument| argument == "--exact") {
+        return true;
+    }
+    let run = Run::of(&name);
+    assert!(run.output.contains("1 passed"), "{}", run.output);
+    false
+}

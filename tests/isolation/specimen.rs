@@ -1,0 +1,44 @@
+//! Runs tests of this binary in another process, to see how they fail and what they print.
+
+use std::env;
+use std::process::Command;
+
+pub(crate) struct Run {
+    pub(crate) passed: bool,
+    pub(crate) output: String,
+}
+
+impl Run {
+    /// Runs one test, even an ignored one.
+    pub(crate) fn of(test: &str) -> Self {
+        Self::with(&["--exact", test, "--include-ignored"])
+    }
+
+    pub(crate) fn with(arguments: &[&str]) -> Self {
+        // Only variables that no other test changes may reach the child.
+        let mut command = Command::new(env::current_exe().unwrap());
+        command.env_clear().args(arguments);
+        for name in ["LD_LIBRARY_PATH", "SYSTEMROOT", "TMP", "TMPDIR"] {
+            command.envs(env::var_os(name).map(|value| (name, value)));
+        }
+        let output = command.output().unwrap();
+        Self {
+            passed: output.status.success(),
+            output: String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+        }
+    }
+
+    #[track_caller]
+    pub(crate) fn failed_with(&self, text: &str) {
+        let Self { passed, output } = self;
+        assert!(!passed && output.contains("1 failed"), "{output}");
+        assert!(output.contains(text), "{text:?} is not in:\n{output}");
+    }
+}
+
+/// The tests whose names contain `filter`.
+pub(crate) fn listed(filter: &str) -> Vec<String> {
+    let list = Run::with(&["--list", filter]).output;
+    let names = list.lines().filter_map(|line| line.strip_suffix(": test"));
+    names.map(str::to_owned).collect()
+}
