@@ -97,6 +97,12 @@ pub(super) fn names_a_variable(key: &str) -> bool {
     !key.contains('.') && key.contains(char::is_uppercase) && !key.contains(char::is_lowercase)
 }
 
+/// Whether `key` is like `.host`, which an empty `region` makes of `${${region}.host}`. It must
+/// not find `host`.
+pub(super) fn lacks_an_element(key: &str) -> bool {
+    key.starts_with('.') || key.contains("..")
+}
+
 /// The usual name of the variable that answers `key`.
 pub(super) fn variable_name(key: &str) -> String {
     let elements: Vec<_> = Style::Dotted.elements(key).collect();

@@ -135,7 +135,7 @@ impl Source {
         };
         whole
             .descend(prefix)
-            .filter(|found| found.exact || may_relax)
+            .filter(|found| found.exact || may_relax && !key::lacks_an_element(prefix))
     }
 }
 

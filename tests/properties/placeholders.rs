@@ -14,6 +14,7 @@ use crate::support::{Folder, fails, load, text, with_properties};
 #[case::an_unused_default_is_not_resolved("${host:${unset}}", "db")]
 #[case::a_placeholder_in_the_key("${${host}.user}", "admin")]
 #[case::empty_counts_as_set("${empty:x}", "")]
+#[case::an_empty_part_makes_another_key("${${empty}.host:x}", "x")]
 #[case::escaped(r"\${host}", "${host}")]
 #[case::never_closed("${host", "${host")]
 fn resolves(#[case] template: &str, #[case] expected: &str) {
