@@ -1,5 +1,5 @@
-//! x
-#![allow(dead_code, unused_imports, unreachable_pub)]
+#![doc = include_str!("tour.md")]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod attributes;
 mod conditions;
@@ -28,7 +28,7 @@ pub use crate::definition::{
 };
 pub use crate::environment::{Environment, Origin};
 pub use crate::error::{BoxError, Error, ErrorKind};
-pub use crate::harness::{Assertions, ContextRunner};
+pub use crate::harness::{Assertions, ContextRunner, Matrix};
 pub use crate::plan::{BeanStatus, Plan, Report, ReportEntry};
 
 /// Describes the calling crate, for [`Configuration::package`].
@@ -42,7 +42,8 @@ pub mod prelude {
     pub use crate::harness::fixtures::{autowired, context, runner};
     pub use crate::{
         Annotation, ApplicationContext, BeanDefinition, BoxError, Condition, ConditionContext,
-        Conditional, Configuration, ContextRunner, Environment, Metadata, Origin, Plan, Report,
+        Conditional, Configuration, ContextRunner, Environment, Matrix, Metadata, Origin, Plan,
+        Report,
     };
 }
 

@@ -45,10 +45,6 @@ impl Package {
         }
     }
 
-    pub(crate) fn name(self) -> &'static str {
-        self.name
-    }
-
     /// The folder of the manifest. A test binary may run far from where it was built, and then
     /// its runner says where the package is now.
     pub(crate) fn root(self) -> PathBuf {

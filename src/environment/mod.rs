@@ -26,7 +26,7 @@ pub(crate) use self::loader::{EnvironmentSettings, Loader};
 pub(crate) use self::location::Location;
 pub use self::origin::Origin;
 pub(crate) use self::placeholder::Text;
-pub use self::profile_expression::profile_expression_flaw;
+pub(crate) use self::profile_expression::profile_expression_flaw;
 pub(crate) use self::profile_expression::profile_names;
 pub(crate) use self::secrets::{is_secret, shown};
 pub(crate) use self::variables::{VariableChange, Variables, check_variables};
@@ -203,12 +203,8 @@ impl Environment {
         &self.contents.profiles.mentioned
     }
 
-    /// Whether both have the same profiles and the same values from the same places.
-    pub(crate) fn same_as(&self, other: &Self) -> bool {
-        self.contents.profiles == other.contents.profiles && self.sources().eq(other.sources())
-    }
-
-    /// As [`same_as`](Self::same_as), before any dynamic property has its value.
+    /// Whether both have the same profiles and the same values from the same places, before any
+    /// dynamic property has its value.
     pub(crate) fn starts_as(&self, other: &Self) -> bool {
         let fixed = |source: &&Source| source.place != Place::Dynamic;
         self.contents.profiles == other.contents.profiles

@@ -12,7 +12,7 @@ const fn is_operator(byte: u8) -> bool {
 
 /// What is wrong with `expression`, if anything. It is `const` so that the attributes can check
 /// literals at compile time with the very same code.
-pub const fn profile_expression_flaw(expression: &str) -> Option<&'static str> {
+pub(crate) const fn profile_expression_flaw(expression: &str) -> Option<&'static str> {
     let text = expression.as_bytes();
     // For each open group: the operator that joins it, and the levels used outside it.
     let mut groups = [(0u8, 0usize); MAX_DEPTH + 1];

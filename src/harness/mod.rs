@@ -3,9 +3,11 @@
 mod assertions;
 #[cfg(feature = "rstest")]
 pub(crate) mod fixtures;
+mod matrix;
 mod process_env;
 mod runner;
 pub mod scope;
 
 pub use self::assertions::Assertions;
+pub use self::matrix::Matrix;
 pub use self::runner::ContextRunner;

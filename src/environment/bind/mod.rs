@@ -53,27 +53,6 @@ impl Expression {
             }
         }
     }
-
-    /// The suppliers of all dynamic properties that reading this could come across.
-    pub(crate) fn possible_suppliers(&self, environment: &Environment) -> Vec<usize> {
-        let prefix = match self {
-            Self::Bind(prefix) => Some(&**prefix),
-            Self::Value(template) => lone_key(template),
-        };
-        let mut expander = Expander::new(environment);
-        expander.skips_awaited = true;
-        // Failures are reported when the value is read.
-        if let Self::Value(template) = self {
-            let _ = expander.text(template);
-        }
-        for found in prefix
-            .map(|prefix| environment.under(prefix))
-            .unwrap_or_default()
-        {
-            let _ = expander.value(found);
-        }
-        expander.awaited
-    }
 }
 
 /// The key in `${key}` or `${key:default}`, if that is all there is.
