@@ -232,6 +232,24 @@ impl Taken {
     }
 }
 
+/// Takes out an attribute that is one slip away from one of `names`. Left in, it would be
+/// reported by the compiler, and what follows from it by us.
+pub(super) fn take_misspelt(attributes: &mut Vec<Attribute>, names: &[&str]) -> syn::Result<()> {
+    let slip = attributes.iter().enumerate().find_map(|(at, attribute)| {
+        let written = attribute.path().get_ident()?;
+        let lower = written.to_string().to_lowercase();
+        let meant = names
+            .iter()
+            .find(|it| strsim::osa_distance(&lower, it) <= 1)?;
+        let message = format!("unknown attribute `{written}`; did you mean `#[{meant}]`?");
+        Some((at, Error::new(written.span(), message)))
+    });
+    slip.map_or(Ok(()), |(at, error)| {
+        attributes.remove(at);
+        Err(error)
+    })
+}
+
 fn split_at_commas(tokens: &TokenStream) -> Vec<TokenStream> {
     let tokens: Vec<_> = tokens.clone().into_iter().collect();
     let parts = tokens.split(|it| matches!(it, TokenTree::Punct(it) if it.as_char() == ','));

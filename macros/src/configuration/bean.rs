@@ -7,7 +7,7 @@ use syn::spanned::Spanned;
 use syn::{Error, Expr, ItemFn, Lit, Result, ReturnType, Safety, Signature, Type, parse_quote};
 
 use super::arguments::{Options, list, literal, text};
-use super::attribute::{Attributes, Kind, Ours, Taken};
+use super::attribute::{Attributes, Kind, Ours, Taken, take_misspelt};
 use super::module::Member;
 use super::parameter::{self, Parameters};
 use super::{Errors, annotation, generated_at, local};
@@ -61,7 +61,7 @@ pub(super) fn members(
         }
     }
     // A bean with a mistake is left out, or the compiler would report its consequences too.
-    if !errors.0.is_empty() {
+    if !errors.0.is_empty() || function.sig.receiver().is_some() {
         all_errors.include(errors, &taken.guard);
         return Vec::new();
     }
@@ -75,13 +75,15 @@ pub(super) fn members(
 
 /// A helper function has no use for our attributes.
 fn plain_function(function: &mut ItemFn, taken: &Taken, scope: &mut Attributes) -> Result<()> {
+    let spelling = take_misspelt(&mut function.attrs, &["bean", "dynamic_property"]);
     // Another attribute may make it a test, whose parameters are not ours to read.
     let may_be_test = function.attrs.iter().any(|it| !it.path().is_ident("doc"));
-    if taken.ours.is_empty() && may_be_test {
+    if spelling.is_ok() && taken.ours.is_empty() && may_be_test {
         return Ok(());
     }
     let inner = parameter::attributes(&mut function.sig).flat_map(|it| scope.take(it).ours);
     let inner: Vec<_> = inner.collect();
+    spelling?;
     match taken.ours.first().or(inner.first()) {
         None => Ok(()),
         Some(first) if matches!(first.kind, Kind::Annotation | Kind::Parameter) => {
@@ -255,10 +257,13 @@ fn definition(
     // With the user's own span, this is the line of the function's name.
     let location = quote_spanned!(function.span()=> ::core::panic::Location::caller());
     let (declared, factory) = match signature.asyncness {
-        None => ("declared", quote!(|#arguments| #function(#values))),
+        None => (
+            "declared",
+            quote_spanned!(span=> |#arguments| #function(#values)),
+        ),
         Some(_) => (
             "declared_async",
-            quote!(async |#arguments| #function(#values).await),
+            quote_spanned!(span=> async |#arguments| #function(#values).await),
         ),
     };
     let declared = Ident::new(declared, span);

@@ -6,7 +6,7 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Attribute, Error, FnArg, Pat, PatType, Result, Signature, Type};
 
-use super::attribute::{Attributes, Guard, Kind, Ours, Taken};
+use super::attribute::{Attributes, Guard, Kind, Ours, Taken, take_misspelt};
 use super::{Errors, generated_at, local};
 
 /// Two lists that agree, each item followed by a comma.
@@ -38,6 +38,10 @@ impl Parameters {
             // The compiler rejects `self` in a free function.
             if let FnArg::Typed(parameter) = input {
                 let taken = scope.take(&mut parameter.attrs);
+                errors.check(take_misspelt(
+                    &mut parameter.attrs,
+                    &["value", "bind", "qualifier"],
+                ));
                 errors.check(parameters.add(parameter, &taken));
             }
         }
@@ -65,8 +69,8 @@ impl Parameters {
         guard: &Guard,
     ) -> Result<()> {
         let (constructor, text) = match source {
-            None => ("of", None),
-            Some(it) if it.name == "qualifier" => ("qualified", Some(it.text(r#""bean_name""#)?)),
+            None => ("plain", None),
+            Some(it) if it.name == "qualifier" => ("qualifier", Some(it.text(r#""bean_name""#)?)),
             Some(it) if it.name == "value" => ("value", Some(it.text(r#""${key:default}""#)?)),
             Some(it) if it.name == "bind" => ("bind", Some(it.text(r#""prefix""#)?)),
             Some(other) => return Err(other.misplaced()),
@@ -80,11 +84,11 @@ impl Parameters {
         let fetch = syn::Ident::new(if is_property { "property" } else { "take" }, span);
         let (name, arguments) = (name(&parameter.pat), local("arguments"));
         self.descriptions.extend(quote_spanned! {span=>
-            #guard ::beanbed::__private::bean::Parameter::#constructor::<#wanted>(#name, #text),
+            #guard ::beanbed::__private::bean::#constructor::<#wanted>(#name, #text),
         });
         let (certain, uncertain) = (self.certain, &self.uncertain);
         self.arguments.extend(quote_spanned! {span=>
-            #guard #arguments.#fetch::<#wanted>(#certain #(+ #uncertain)*),
+            #guard ::beanbed::__private::bean::#fetch::<#wanted>(#arguments, #certain #(+ #uncertain)*),
         });
         if guard.is_always() {
             self.certain += 1;

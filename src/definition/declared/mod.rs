@@ -4,6 +4,7 @@
 //! as soon as it can.
 
 mod hook;
+mod parameter;
 mod shape;
 
 use std::any::TypeId;
@@ -13,9 +14,11 @@ use std::marker::PhantomData;
 use std::panic::Location;
 use std::sync::Arc;
 
+pub use self::parameter::{bind, plain, property, qualifier, take, value};
 use self::shape::{Bean, Probe, Shape};
-pub use super::Parameter;
-use super::{Arguments, BeanDefinition, BeanType, Configuration, Factory, Package, factory};
+use super::{
+    Arguments, BeanDefinition, BeanType, Configuration, Factory, Package, Parameter, factory,
+};
 use crate::environment::profile_expression_flaw;
 
 /// One entry of a module.
