@@ -53,3 +53,7 @@ pub mod __private {
     pub use crate::definition::declared as bean;
     pub use crate::harness::scope as test;
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/beans.md")]
+mod beans_page {}
