@@ -3,7 +3,7 @@
 use rstest::fixture;
 
 use super::ContextRunner;
-use super::scope::{self, Slot, TestParameter};
+use super::scope::{self, TestParameter};
 use crate::context::ApplicationContext;
 
 /// The test's context, as an rstest fixture. Every fixture of one test gets the same context,
@@ -25,7 +25,7 @@ use crate::context::ApplicationContext;
 /// If the test has no beanbed attribute, or its context does not start.
 #[fixture]
 pub fn context() -> ApplicationContext {
-    scope::context()
+    scope::fixture()
 }
 
 /// A runner filled in from the test's attributes, as an rstest fixture. The test starts it.
@@ -43,7 +43,7 @@ pub fn context() -> ApplicationContext {
 /// ```
 #[fixture]
 pub fn runner() -> ContextRunner {
-    scope::runner()
+    scope::fixture()
 }
 
 /// A bean of the test's context, as an rstest fixture: `Arc<T>`, `Option<Arc<T>>` or
@@ -72,5 +72,5 @@ pub fn runner() -> ContextRunner {
 /// As [`context()`] does, and if no bean or more than one fits.
 #[fixture]
 pub fn autowired<T: for<'a> TestParameter<'a>>() -> T {
-    scope::parameter(&Slot::empty(), "")
+    scope::fixture()
 }

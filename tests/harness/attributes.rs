@@ -6,7 +6,7 @@ use std::env;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::app::{Port, app, broken, greeters};
+use crate::beans::{Port, app, broken, greeters};
 use crate::specimen::Run;
 
 const EU: &str = "eu";

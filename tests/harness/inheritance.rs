@@ -2,7 +2,7 @@
 
 use beanbed::prelude::*;
 
-use crate::app::{Port, app, greeters};
+use crate::beans::{Port, app, greeters};
 
 #[context_configuration(app)]
 #[active_profiles("outer")]

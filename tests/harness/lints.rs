@@ -2,14 +2,14 @@
 #![deny(warnings, unused_results, unused_qualifications, clippy::pedantic)]
 #![forbid(unsafe_code)]
 
-#[beanbed::context_configuration(crate::app::app)]
+#[beanbed::context_configuration(crate::beans::app)]
 #[beanbed::active_profiles("dev")]
 #[no_implicit_prelude]
 mod without_any_prelude {
     #[::beanbed::test_properties("app.port" = 1)]
     #[::beanbed::test_env("LINTS" = "strict", "OTHER" = None)]
     #[::core::prelude::v1::test]
-    fn parameters(port: &crate::app::Port, #[value("${lints}")] lints: ::std::string::String) {
+    fn parameters(port: &crate::beans::Port, #[value("${lints}")] lints: ::std::string::String) {
         const EXPECTED: u16 = 1;
         ::std::assert_eq!((port.0, lints.as_str()), (EXPECTED, "strict"));
     }

@@ -1,7 +1,7 @@
 //! The attributes of tests: what they set, and how they compose with other crates' attributes.
 
-mod app;
 mod attributes;
+mod beans;
 mod inheritance;
 mod lints;
 mod orders;

@@ -5,7 +5,7 @@ use serial_test::{is_locked_serially, parallel, serial};
 use std::env;
 use std::process::{ExitCode, Termination};
 
-use crate::app::{Port, app};
+use crate::beans::{Port, app};
 use crate::specimen::{Run, listed};
 
 fn assert_variable_is_set() {

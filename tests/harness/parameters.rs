@@ -5,7 +5,7 @@ use serde::Deserialize;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::app::{Absent, Greeter, Port, app, broken, greeters};
+use crate::beans::{Absent, Greeter, Port, app, broken, greeters};
 use crate::specimen::Run;
 
 #[context_configuration(app)]

@@ -7,8 +7,8 @@ use std::env;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::app::{Absent, Greeter, Port, app, broken, greeters};
-use crate::specimen::listed;
+use crate::beans::{Absent, Greeter, Port, app, broken, greeters};
+use crate::specimen::{Run, listed};
 
 const PATIENCE: Duration = Duration::from_secs(60);
 
@@ -47,6 +47,19 @@ fn a_fixture_can_take_the_runner(start_error: String) {
 #[rstest]
 #[should_panic(expected = "the port is taken")]
 fn other_fixtures_still_prove_the_start(#[from(unrelated)] _unrelated: ()) {}
+
+#[context_configuration(app)]
+#[rstest]
+#[ignore = "a specimen that fails on purpose"]
+fn specimen_with_a_missing_bean(#[from(autowired)] _absent: Arc<Absent>) {}
+const SPECIMEN_LINE: u32 = line!() - 1;
+
+#[test]
+fn a_failed_fixture_points_at_its_test() {
+    let run = Run::of("with_rstest::specimen_with_a_missing_bean");
+    run.failed_with(&format!("with_rstest.rs:{SPECIMEN_LINE}:4:"));
+    run.failed_with("Absent");
+}
 
 #[rstest]
 #[should_panic(expected = "it has no beanbed attribute")]

@@ -7,7 +7,6 @@ use super::settings::Settings;
 use super::{Body, Outcome};
 use crate::context::ApplicationContext;
 use crate::environment::VariableChange;
-use crate::error::Error;
 use crate::harness::ContextRunner;
 use crate::support::catch;
 
@@ -50,26 +49,18 @@ pub(super) fn enter(settings: &Settings, changes: &[VariableChange], body: Body)
 fn start_and_run(settings: &Settings, body: Body) -> Result<Outcome, String> {
     // A test that takes its runner starts what it likes, and that shows only once it has run.
     if settings.need_a_start() && !settings.takes_parameters {
-        try_context()?;
+        context()?;
     }
     let code = body();
     let gave_runner = CURRENT.with_borrow(|scope| scope.as_ref().is_some_and(|s| s.gave_runner));
     if settings.need_a_start() && !gave_runner && code == ExitCode::SUCCESS {
-        try_context()?;
+        context()?;
     }
     Ok(Outcome::Returned(code))
 }
 
 /// The test's context, which starts when it is first asked for.
-#[track_caller]
-pub(crate) fn context() -> ApplicationContext {
-    match try_context() {
-        Ok(context) => context,
-        Err(message) => panic!("{message}"),
-    }
-}
-
-fn try_context() -> Result<ApplicationContext, String> {
+pub(super) fn context() -> Result<ApplicationContext, String> {
     const NO_SCOPE: &str = "this test has no context, because it has no beanbed attribute\n  \
         write #[context_configuration(…)] above #[rstest]; an attribute directly above a #[case] \
         holds for that case alone";
@@ -81,7 +72,7 @@ fn try_context() -> Result<ApplicationContext, String> {
     if let Some(context) = context {
         return Ok(context);
     }
-    let context = runner.start().map_err(|error: Error| error.to_string())?;
+    let context = runner.start().map_err(|error| error.to_string())?;
     CURRENT.with_borrow_mut(|scope| {
         if let Some(scope) = scope {
             scope.context = Some(context.clone());
@@ -91,12 +82,22 @@ fn try_context() -> Result<ApplicationContext, String> {
 }
 
 /// A runner filled in from the test's attributes, if it has any.
-pub(crate) fn runner() -> ContextRunner {
+pub(super) fn runner() -> ContextRunner {
     CURRENT.with_borrow_mut(|scope| match scope {
         Some(scope) => {
             scope.gave_runner = true;
             scope.runner.clone()
         }
         None => ContextRunner::new(),
+    })
+}
+
+/// The value of a fixture. If there is none, the test fails at its own line, which rstest does not
+/// pass on to a fixture.
+#[cfg(feature = "rstest")]
+pub(crate) fn fixture<T: for<'a> super::TestParameter<'a>>() -> T {
+    T::get(&super::Slot::empty(), "").unwrap_or_else(|message| {
+        assert!(CURRENT.with_borrow(Option::is_some), "{message}");
+        std::panic::resume_unwind(Box::new(super::Unreported(message)))
     })
 }

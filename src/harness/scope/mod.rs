@@ -14,7 +14,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::process::{ExitCode, Termination};
 
 #[cfg(feature = "rstest")]
-pub(super) use self::current::{context, runner};
+pub(super) use self::current::fixture;
 pub use self::parameter::{Slot, TestParameter, bind, parameter, qualifier, unavailable, value};
 pub use self::serial::Lock;
 use self::settings::Settings;
@@ -46,9 +46,17 @@ enum Outcome {
     Failed(String),
 }
 
+/// Unwinds out of the body to become [`Outcome::Failed`].
+struct Unreported(String);
+
 impl Outcome {
     fn catching(work: impl FnOnce() -> Self) -> Self {
-        catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(Self::Panicked)
+        catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+            match payload.downcast::<Unreported>() {
+                Ok(failure) => Self::Failed(failure.0),
+                Err(payload) => Self::Panicked(payload),
+            }
+        })
     }
 
     #[track_caller]

@@ -14,39 +14,38 @@ use crate::harness::ContextRunner;
 pub struct Slot(OnceLock<Box<dyn Any + Send + Sync>>);
 
 /// A type that a test can take.
+// The advice is in the message because the compiler drops the rest when it suggests a borrow.
 #[diagnostic::on_unimplemented(
-    message = "a test cannot take a parameter of type `{Self}`",
-    label = "write `ApplicationContext`, `ContextRunner`, or a bean as `&T`, `Arc<T>`, `Option<Arc<T>>` or `Vec<Arc<T>>`",
-    note = "for a property, put `#[value(\"${{key}}\")]` or `#[bind(\"prefix\")]` before the parameter"
+    message = "a test cannot take a `{Self}`; write `&T` or `Arc<T>` for a bean, or put `#[value(\"${{key}}\")]` before a property",
+    note = "a test can also take `Option<Arc<T>>`, `Vec<Arc<T>>`, `ApplicationContext` and `ContextRunner`"
 )]
-pub trait TestParameter<'a> {
+pub trait TestParameter<'a>: Sized {
     /// Its value in the current test.
-    #[track_caller]
-    fn get(slot: &'a Slot, name: &'static str) -> Self;
+    fn get(slot: &'a Slot, name: &'static str) -> Result<Self, String>;
 }
 
 /// A type that names beans, so that a qualifier can choose among them.
 #[diagnostic::on_unimplemented(
-    message = "#[qualifier] chooses a bean, and `{Self}` is not one",
-    label = "write `&T`, `Arc<T>`, `Option<Arc<T>>` or `Vec<Arc<T>>`"
+    message = "#[qualifier] chooses a bean, so it goes on `&T`, `Arc<T>`, `Option<Arc<T>>` or `Vec<Arc<T>>`"
 )]
-pub trait BeanParameter<'a> {
+pub trait BeanParameter<'a>: Sized {
     /// Its value in the current test.
-    #[track_caller]
-    fn find(slot: &'a Slot, name: &'static str, qualifier: Option<&'static str>) -> Self;
+    fn find(slot: &'a Slot, name: &'static str, bean: Qualifier) -> Result<Self, String>;
 }
+
+type Qualifier = Option<&'static str>;
 
 #[diagnostic::do_not_recommend]
 impl TestParameter<'_> for ApplicationContext {
-    fn get(_: &Slot, _: &'static str) -> Self {
+    fn get(_: &Slot, _: &'static str) -> Result<Self, String> {
         current::context()
     }
 }
 
 #[diagnostic::do_not_recommend]
 impl TestParameter<'_> for ContextRunner {
-    fn get(_: &Slot, _: &'static str) -> Self {
-        current::runner()
+    fn get(_: &Slot, _: &'static str) -> Result<Self, String> {
+        Ok(current::runner())
     }
 }
 
@@ -54,8 +53,8 @@ macro_rules! owned_beans {
     ($($type:ty),*) => {$(
         #[diagnostic::do_not_recommend]
         impl<T: ?Sized + 'static> BeanParameter<'_> for $type {
-            fn find(_: &Slot, name: &'static str, qualifier: Option<&'static str>) -> Self {
-                inject(&match qualifier {
+            fn find(_: &Slot, name: &'static str, bean: Qualifier) -> Result<Self, String> {
+                inject(&match bean {
                     Some(bean) => Parameter::qualified::<Self>(name, bean),
                     None => Parameter::of::<Self>(name),
                 })
@@ -64,7 +63,7 @@ macro_rules! owned_beans {
 
         #[diagnostic::do_not_recommend]
         impl<T: ?Sized + 'static> TestParameter<'_> for $type {
-            fn get(slot: &Slot, name: &'static str) -> Self {
+            fn get(slot: &Slot, name: &'static str) -> Result<Self, String> {
                 Self::find(slot, name, None)
             }
         }
@@ -75,18 +74,18 @@ owned_beans!(Arc<T>, Option<Arc<T>>, Vec<Arc<T>>);
 
 #[diagnostic::do_not_recommend]
 impl<'a, T: ?Sized + Send + Sync + 'static> BeanParameter<'a> for &'a T {
-    fn find(slot: &'a Slot, name: &'static str, qualifier: Option<&'static str>) -> Self {
-        slot.keep(Box::new(Arc::<T>::find(slot, name, qualifier)))
+    fn find(slot: &'a Slot, name: &'static str, bean: Qualifier) -> Result<Self, String> {
+        Ok(slot.keep(Box::new(Arc::<T>::find(slot, name, bean)?)))
     }
 }
 
 #[diagnostic::do_not_recommend]
 impl<'a, T: ?Sized + Send + Sync + 'static> TestParameter<'a> for &'a T {
-    fn get(slot: &'a Slot, name: &'static str) -> Self {
+    fn get(slot: &'a Slot, name: &'static str) -> Result<Self, String> {
         if TypeId::of::<T>() == TypeId::of::<ApplicationContext>() {
-            slot.keep(Box::new(Arc::new(current::context())))
+            Ok(slot.keep(Box::new(Arc::new(current::context()?))))
         } else if TypeId::of::<T>() == TypeId::of::<ContextRunner>() {
-            slot.keep(Box::new(Arc::new(current::runner())))
+            Ok(slot.keep(Box::new(Arc::new(current::runner()))))
         } else {
             Self::find(slot, name, None)
         }
@@ -108,7 +107,7 @@ impl Slot {
 /// A parameter with no attribute.
 #[track_caller]
 pub fn parameter<'a, T: TestParameter<'a>>(slot: &'a Slot, name: &'static str) -> T {
-    T::get(slot, name)
+    or_panic(T::get(slot, name))
 }
 
 /// A parameter with `#[qualifier]`.
@@ -117,7 +116,7 @@ pub fn qualifier<'a, T>(slot: &'a Slot, name: &'static str, bean: &'static str) 
 where
     T: BeanParameter<'a>,
 {
-    T::find(slot, name, Some(bean))
+    or_panic(T::find(slot, name, Some(bean)))
 }
 
 /// A parameter with `#[value]`.
@@ -126,7 +125,7 @@ pub fn value<T>(_: &Slot, name: &'static str, text: &'static str) -> T
 where
     T: DeserializeOwned + Send + 'static,
 {
-    inject::<Property<T>>(&Parameter::value::<T>(name, text)).0
+    or_panic(inject::<Property<T>>(&Parameter::value::<T>(name, text))).0
 }
 
 /// A parameter with `#[bind]`.
@@ -135,7 +134,7 @@ pub fn bind<T>(_: &Slot, name: &'static str, prefix: &'static str) -> T
 where
     T: DeserializeOwned + Send + 'static,
 {
-    inject::<Property<T>>(&Parameter::bind::<T>(name, prefix)).0
+    or_panic(inject::<Property<T>>(&Parameter::bind::<T>(name, prefix))).0
 }
 
 /// Stands in for a parameter next to a compile error.
@@ -143,10 +142,15 @@ pub fn unavailable<T>() -> T {
     unreachable!("a test that does not compile does not run")
 }
 
+fn inject<T: for<'a> Injectable<Item<'a> = T>>(parameter: &Parameter) -> Result<T, String> {
+    let value = current::context()?.inject::<T>(parameter);
+    value.map_err(|error| error.to_string())
+}
+
 #[track_caller]
-fn inject<T: for<'a> Injectable<Item<'a> = T>>(parameter: &Parameter) -> T {
-    match current::context().inject::<T>(parameter) {
+fn or_panic<T>(value: Result<T, String>) -> T {
+    match value {
         Ok(value) => value,
-        Err(error) => panic!("{error}"),
+        Err(message) => panic!("{message}"),
     }
 }

@@ -1,0 +1,24 @@
+use beanbed::prelude::*;
+
+#[active_profiles("dev")]
+struct NotATest;
+
+#[active_profiles("dev")]
+mod no_tests {}
+
+#[active_profiles("dev")]
+#[rstest::fixture]
+fn a_fixture() {}
+
+#[active_profiles("dev")]
+#[test_properties("port" = 80)]
+fn no_test_attribute(context: ApplicationContext, #[value("${port}")] port: u16) {
+    assert!(context.contains_bean("port") && port > 0);
+}
+
+#[active_profiles("dev")]
+async fn no_runtime() {}
+
+fn main() {
+    let _survives = NotATest;
+}
