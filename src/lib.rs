@@ -57,3 +57,11 @@ pub mod __private {
 #[cfg(doctest)]
 #[doc = include_str!("../docs/beans.md")]
 mod beans_page {}
+
+#[cfg(all(doctest, feature = "rstest"))]
+#[doc = include_str!("../docs/writing-tests.md")]
+mod writing_tests_page {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/isolation.md")]
+mod isolation_page {}
