@@ -78,6 +78,7 @@ fn properties_files() {
 }
 
 #[test]
+#[cfg_attr(not(feature = "yaml"), ignore = "most folders hold YAML")]
 fn config_folders() {
     let cases = include_str!("../spring-answers/config-dirs.jsonl");
     agrees_with_spring(cases, |case| {
