@@ -65,3 +65,11 @@ mod writing_tests_page {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/isolation.md")]
 mod isolation_page {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/conditions.md")]
+mod conditions_page {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/properties.md")]
+mod properties_page {}
