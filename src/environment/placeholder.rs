@@ -33,10 +33,8 @@ pub(super) struct Expander<'e> {
     /// Each property is expanded once, or a few lines could ask for exponential work.
     finished: HashMap<*const Entry, Rc<Text>>,
     written: usize,
-    /// The suppliers of the dynamic properties that were read before they had a value.
-    pub(super) awaited: Vec<usize>,
-    /// Goes on past such a property, to find the others too.
-    pub(super) skips_awaited: bool,
+    /// The supplier of a dynamic property that was read before it had a value.
+    pub(super) awaited: Option<usize>,
 }
 
 /// Text, and where each `${` in it is closed.
@@ -103,8 +101,7 @@ impl<'e> Expander<'e> {
             path: Vec::new(),
             finished: HashMap::new(),
             written: 0,
-            awaited: Vec::new(),
-            skips_awaited: false,
+            awaited: None,
         }
     }
 
@@ -141,10 +138,7 @@ impl<'e> Expander<'e> {
                 secret: false,
             },
             (Value::Dynamic(_), None) => {
-                self.awaited.push(found.entry.line);
-                if self.skips_awaited {
-                    return Ok(Text::default());
-                }
+                self.awaited = Some(found.entry.line);
                 return Err(property_error(format!(
                     "property {} is dynamic, and has no value until its bean has started",
                     quoted(key)

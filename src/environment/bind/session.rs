@@ -104,7 +104,7 @@ impl<'e> Session<'e> {
     ) -> Result<Text, Error> {
         let mut expander = self.expander.borrow_mut();
         let text = expand(&mut expander);
-        if let Some(supplier) = expander.awaited.pop() {
+        if let Some(supplier) = expander.awaited.take() {
             self.reads.borrow_mut().awaited = Some(supplier);
         }
         text
