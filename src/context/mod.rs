@@ -1,5 +1,6 @@
 //! Starts, shares and closes beans.
 
+mod build;
 mod built;
 mod cache;
 mod exit;

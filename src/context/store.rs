@@ -1,18 +1,14 @@
-//! The beans of one context. Nothing here recurses, so a chain of any length fits the stack.
+//! The beans of one context.
 
-use std::collections::HashSet;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+use std::sync::{Mutex, PoisonError, RwLock, RwLockWriteGuard};
 
-use super::built::{Built, Nameplate, close};
-use super::shared::{self, Input, SharedUse};
-use super::stats;
-use crate::definition::{Argument, BeanType, Instance, Parameter};
-use crate::environment::Reads;
+use super::build::{Held, OpenStore, Slot};
+use super::built::{Nameplate, close, teardown_outcome};
+use crate::definition::{BeanType, Instance};
 use crate::error::{Error, ErrorKind};
-use crate::plan::{EarlyBuilder, Graph, Id, Link, Problem};
+use crate::plan::{EarlyBuilder, Graph, Id};
 use crate::runtime;
 use crate::support::lock;
-use crate::wording::indented;
 
 pub(crate) struct Store {
     /// One for each element of the catalog, and none once closed.
@@ -20,22 +16,6 @@ pub(crate) struct Store {
     /// The beans in the order in which they were finished, so each after all that it needs.
     order: Mutex<Vec<Id>>,
     is_private: bool,
-}
-
-type Slot = OnceLock<Result<Held, Error>>;
-
-enum Held {
-    Own(Built),
-    Shared(SharedUse),
-}
-
-impl Held {
-    fn built(&self) -> &Built {
-        match self {
-            Self::Own(built) => built,
-            Self::Shared(shared) => &shared.built,
-        }
-    }
 }
 
 impl Store {
@@ -60,7 +40,8 @@ impl Store {
         let slots = self.slots.read().unwrap_or_else(PoisonError::into_inner);
         let closed = || Error::new(ErrorKind::Closed, "the context has been closed");
         work(&OpenStore {
-            store: self,
+            order: &self.order,
+            is_private: self.is_private,
             slots: slots.as_deref().ok_or_else(closed)?,
             graph,
         })
@@ -68,28 +49,31 @@ impl Store {
 
     /// Closes the beans, dependents first, and says what went wrong. A second call does nothing.
     pub(crate) fn close(&self, graph: &Graph) -> Vec<String> {
-        let slots = self
-            .slots
-            .write()
-            .unwrap_or_else(PoisonError::into_inner)
-            .take();
-        let (Some(mut slots), order) = (slots, std::mem::take(&mut *lock(&self.order))) else {
+        let Some(mut slots) = self.exclusive().take() else {
             return Vec::new();
         };
-        let mut failures = Vec::new();
-        if order.is_empty() {
-            return failures;
-        }
+        let order = std::mem::take(&mut *lock(&self.order));
+        close_all(graph, &mut slots, &order)
+    }
+
+    fn exclusive(&self) -> RwLockWriteGuard<'_, Option<Vec<Slot>>> {
+        self.slots.write().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn close_all(graph: &Graph, slots: &mut [Slot], order: &[Id]) -> Vec<String> {
+    let mut failures = Vec::new();
+    if !order.is_empty() {
         runtime::within(|| {
-            for id in order.into_iter().rev() {
+            for &id in order.iter().rev() {
                 if let Some(Ok(Held::Own(built))) = slots[id].take() {
                     let nameplate = || Nameplate::new(graph, id);
                     close(built, graph.definition(id), nameplate, &mut failures);
                 }
             }
         });
-        failures
     }
+    failures
 }
 
 impl EarlyBuilder for Store {
@@ -103,247 +87,21 @@ impl EarlyBuilder for Store {
         self.open(graph, |store| store.bean(id, bean_type).map(receive))
     }
 
+    fn discard(&self, graph: &Graph) -> Result<(), Error> {
+        let mut slots = self.exclusive();
+        let slots = slots.as_deref_mut().unwrap_or_default();
+        let is_stale = |id: Id| !graph.links(id).is_empty();
+        let stale: Vec<_> = lock(&self.order)
+            .extract_if(.., |id| is_stale(*id))
+            .collect();
+        let failures = close_all(graph, slots, &stale);
+        for id in (0..slots.len()).filter(|&id| is_stale(id)) {
+            slots[id].take();
+        }
+        teardown_outcome(failures)
+    }
+
     fn is_private(&self) -> bool {
         self.is_private
     }
-}
-
-pub(super) struct OpenStore<'s> {
-    store: &'s Store,
-    slots: &'s [Slot],
-    graph: &'s Graph,
-}
-
-/// A bean on the way to being built.
-struct Step {
-    id: Id,
-    /// Whether what it needs has been put on the stack. Such steps form the path to the top one.
-    is_waiting: bool,
-}
-
-impl<'s> OpenStore<'s> {
-    #[inline]
-    pub(super) fn bean(&self, id: Id, bean_type: BeanType) -> Result<&'s Instance, Error> {
-        if !self.is_built(id) {
-            self.build([id])?;
-        }
-        Ok(self.held(id).built().as_type(bean_type))
-    }
-
-    /// Builds `beans` in order, each after all that it needs.
-    pub(super) fn build(&self, beans: impl IntoIterator<Item = Id>) -> Result<(), Error> {
-        let mut beans = beans.into_iter().peekable();
-        if beans.peek().is_none() {
-            return Ok(());
-        }
-        runtime::within(|| {
-            // One that a condition had built may belong to an environment that was then replaced.
-            self.supply_properties();
-            let mut stack = Vec::new();
-            for id in beans {
-                stack.push(Step::new(id));
-                while !stack.is_empty() {
-                    self.advance(&mut stack)
-                        .map_err(|e| self.blame(e, &stack))?;
-                }
-            }
-            Ok(())
-        })
-    }
-
-    fn advance(&self, stack: &mut Vec<Step>) -> Result<(), Error> {
-        let height = stack.len();
-        let step = &mut stack[height - 1];
-        let id = step.id;
-        if self.is_built(id) {
-            stack.pop();
-            return Ok(());
-        }
-        if !std::mem::replace(&mut step.is_waiting, true) {
-            let needed = self.graph.dependencies(id).rev();
-            stack.extend(needed.filter(|&id| !self.is_built(id)).map(Step::new));
-        }
-        if stack.len() == height && !self.graph.catalog.suppliers.is_empty() {
-            stack.extend(self.awaited_supplier(id, stack)?.map(Step::new));
-        }
-        if stack.len() == height {
-            let outcome = self.slots[id].get_or_init(|| self.make(id));
-            outcome.as_ref().map_err(Error::clone)?;
-            self.supply_property(id);
-            stack.pop();
-        }
-        Ok(())
-    }
-
-    fn supply_properties(&self) {
-        let suppliers = self.graph.catalog.suppliers.iter().copied();
-        for id in suppliers.filter(|&id| self.is_built(id)) {
-            self.supply_property(id);
-        }
-    }
-
-    fn supply_property(&self, id: Id) {
-        let definition = self.graph.definition(id);
-        if let Some(supply) = definition.supply() {
-            let value = self.held(id).built().as_type(definition.bean_type());
-            self.graph.environment.supply(id, || (supply.render)(value));
-        }
-    }
-
-    /// A dynamic property that `id` reads and that has no value yet. The plan knows only the
-    /// first that each parameter comes across.
-    fn awaited_supplier(&self, id: Id, stack: &[Step]) -> Result<Option<Id>, Error> {
-        let graph = self.graph;
-        for (parameter, link) in graph.definition(id).parameters.iter().zip(graph.links(id)) {
-            match link {
-                Link::Property(Some(_)) => {
-                    let mut reads = Reads::default();
-                    parameter.read(&graph.environment, &mut reads);
-                    let is_due = |&id: &Id| graph.is_wired(id) && !self.is_built(id);
-                    let Some(supplier) = reads.awaited.filter(is_due) else {
-                        continue;
-                    };
-                    if let Some(start) = self.way_back(supplier, stack) {
-                        let circle = path(&stack[start..]).chain([supplier]).collect();
-                        graph.refuse(&[Problem::Cycle(circle)])?;
-                    }
-                    return Ok(Some(supplier));
-                }
-                // It may read any property, so it gets all that do not depend on it.
-                Link::Environment => {
-                    let mut suppliers = graph.catalog.suppliers.iter().copied();
-                    let is_due = |&id: &Id| {
-                        graph.is_wired(id)
-                            && !self.is_built(id)
-                            && self.way_back(id, stack).is_none()
-                    };
-                    if let Some(supplier) = suppliers.find(is_due) {
-                        return Ok(Some(supplier));
-                    }
-                }
-                _ => {}
-            }
-        }
-        Ok(None)
-    }
-
-    /// The position of a waiting step that `id` is, or depends on.
-    fn way_back(&self, id: Id, stack: &[Step]) -> Option<usize> {
-        let mut needed = HashSet::from([id]);
-        let mut pending = vec![id];
-        while let Some(next) = pending.pop() {
-            let dependencies = self.graph.dependencies(next);
-            pending.extend(dependencies.filter(|&id| !self.is_built(id) && needed.insert(id)));
-        }
-        (stack.iter()).position(|step| step.is_waiting && needed.contains(&step.id))
-    }
-
-    fn make(&self, id: Id) -> Result<Held, Error> {
-        let graph = self.graph;
-        let (definition, links) = (graph.definition(id), graph.links(id));
-        let is_shared = definition.options.shared && !self.store.is_private;
-        let (mut arguments, mut inputs) = (Vec::with_capacity(links.len()), Vec::new());
-        for (parameter, link) in definition.parameters.iter().zip(links) {
-            let mut reads = Reads::default();
-            let argument = self.argument(parameter, link, &mut reads).map_err(|error| {
-                error.followed_by(indented(&format!("needed by {}", graph.describe(id))))
-            });
-            arguments.push(argument?);
-            if is_shared {
-                inputs.push(self.input(link, reads));
-            }
-        }
-        if is_shared {
-            let build = || Built::new(graph, id, &arguments);
-            return shared::get_or_build(graph, id, inputs, build).map(Held::Shared);
-        }
-        if definition.options.shared {
-            stats::built_privately(graph, id);
-        }
-        let built = stats::timed(graph, id, || Built::new(graph, id, &arguments))?;
-        lock(&self.store.order).push(id);
-        Ok(Held::Own(built))
-    }
-
-    /// The value for a parameter whose link's targets are built.
-    pub(super) fn argument(
-        &self,
-        parameter: &Parameter,
-        link: &Link,
-        reads: &mut Reads,
-    ) -> Result<Argument<'s>, Error> {
-        let bean = |&id: &Id| {
-            let wanted = parameter.bean_type().expect("it is linked to a bean");
-            self.held(id).built().as_type(wanted)
-        };
-        Ok(match link {
-            Link::Bean(id) => Argument::One(bean(id)),
-            Link::Beans(ids) => Argument::All(ids.iter().map(bean).collect()),
-            Link::Nothing => Argument::None,
-            Link::Environment => Argument::One(self.graph.environment_bean()),
-            Link::Property(_) => {
-                let value = parameter.read(&self.graph.environment, reads);
-                Argument::Property(Mutex::new(value.transpose()?))
-            }
-            Link::Broken(fault) => return Err(self.graph.lookup_failure(parameter, fault)),
-        })
-    }
-
-    /// What tells one instance of a shared bean from another.
-    fn input(&self, link: &Link, reads: Reads) -> Input {
-        match link {
-            Link::Property(_) => Input::Properties(reads.values),
-            Link::Environment => Input::environment(self.graph),
-            _ => {
-                let held = link.targets().iter().map(|&id| self.held(id));
-                let shared = held.filter_map(|held| match held {
-                    Held::Shared(shared) => Some(Arc::clone(&shared.variant)),
-                    Held::Own(_) => None,
-                });
-                Input::Beans(shared.collect())
-            }
-        }
-    }
-
-    /// Adds the beans that were waiting for the top one of `stack`.
-    fn blame(&self, error: Error, stack: &[Step]) -> Error {
-        if error.kind() == ErrorKind::Cycle {
-            return error;
-        }
-        let waiting: Vec<_> = path(stack).rev().skip(1).collect();
-        let chain = self
-            .graph
-            .needed_by(&waiting)
-            .into_iter()
-            .map(|line| indented(&line));
-        let lines = chain.chain(self.graph.footer());
-        lines.fold(error, |error, line| error.followed_by(indented(&line)))
-    }
-
-    #[inline]
-    fn is_built(&self, id: Id) -> bool {
-        matches!(self.slots[id].get(), Some(Ok(_)))
-    }
-
-    #[inline]
-    fn held(&self, id: Id) -> &'s Held {
-        match self.slots[id].get() {
-            Some(Ok(held)) => held,
-            _ => unreachable!("a bean is built before it is used"),
-        }
-    }
-}
-
-impl Step {
-    fn new(id: Id) -> Self {
-        let is_waiting = false;
-        Self { id, is_waiting }
-    }
-}
-
-fn path(stack: &[Step]) -> impl DoubleEndedIterator<Item = Id> {
-    stack
-        .iter()
-        .filter(|step| step.is_waiting)
-        .map(|step| step.id)
 }

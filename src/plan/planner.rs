@@ -24,6 +24,9 @@ pub(crate) trait EarlyBuilder: Sync {
         receive: &mut dyn FnMut(&Instance),
     ) -> Result<(), Error>;
 
+    /// Closes the beans that took anything from `graph`, which is about to be thrown away.
+    fn discard(&self, graph: &Graph) -> Result<(), Error>;
+
     /// Whether shared beans get private instances.
     fn is_private(&self) -> bool;
 }
@@ -110,7 +113,8 @@ impl Planner {
                 );
                 return Ok((graph, Some(Error::new(ErrorKind::Condition, message))));
             }
-            environment = match self.load(request, &active) {
+            let discarded = builder.discard(&graph);
+            environment = match discarded.and_then(|()| self.load(request, &active)) {
                 Ok(environment) => environment,
                 Err(error) => return Ok((graph, Some(error))),
             };

@@ -18,7 +18,6 @@ pub(crate) use self::session::Reads;
 use self::failure::Failure;
 use self::node::Node;
 use self::session::Session;
-use super::placeholder::Expander;
 use super::source::Found;
 use super::{Environment, Text};
 use crate::error::Error;
