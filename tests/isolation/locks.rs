@@ -1,7 +1,7 @@
 //! Which tests run side by side, and which wait.
 
 use beanbed::prelude::*;
-use serial_test::{is_locked_serially, parallel, serial};
+use serial_test::{file_serial, is_locked_file_serially, is_locked_serially, parallel, serial};
 use std::panic::catch_unwind;
 use std::sync::{Barrier, Mutex};
 use std::thread;
@@ -170,4 +170,20 @@ fn serial_wins_over_parallel_on_one_key() {
 #[test]
 fn in_either_order() {
     assert!(is_locked_serially(Some("both")));
+}
+
+#[test_env("LOCKS" = 1)]
+#[file_serial(beanbed_isolation)]
+#[test]
+fn a_file_lock_is_held_too(environment: &Environment) {
+    assert!(is_locked_file_serially(Some("beanbed_isolation"), None));
+    assert!(environment.contains_property("locks"));
+}
+
+#[own_process]
+#[file_serial(beanbed_isolation)]
+#[test]
+fn a_child_does_not_wait_for_its_parents_file_lock() -> Result<(), &'static str> {
+    let held = is_locked_file_serially(Some("beanbed_isolation"), None);
+    held.then_some(()).ok_or("the lock is not held")
 }

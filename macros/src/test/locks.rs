@@ -18,7 +18,7 @@ pub(super) fn extract(body: TokenStream, locks: &mut Vec<TokenStream>) -> TokenS
             continue;
         };
         let found = locks.len();
-        let inside = take_keys(&tokens, &group, locks).unwrap_or_else(|| group.stream());
+        let inside = take_keys(&mut tokens, &group, locks).unwrap_or_else(|| group.stream());
         let inside = extract(inside, locks);
         // A group that is built anew loses the spans of its two delimiters.
         let unchanged = locks.len() == found;
@@ -40,13 +40,13 @@ fn refilled(group: &Group, inside: TokenStream) -> Group {
     refilled
 }
 
-/// If `arguments` belong to a call of serial_test, returns them with an empty list of keys.
+/// If `arguments` belong to a call of serial_test, makes it a call that locks nothing.
 fn take_keys(
-    before: &[TokenTree],
+    before: &mut [TokenTree],
     arguments: &Group,
     locks: &mut Vec<TokenStream>,
 ) -> Option<TokenStream> {
-    let (TokenTree::Ident(function), before) = before.split_last()? else {
+    let (TokenTree::Ident(function), before) = before.split_last_mut()? else {
         return None;
     };
     if arguments.delimiter() != Delimiter::Parenthesis {
@@ -57,7 +57,7 @@ fn take_keys(
     let [vec, bang, TokenTree::Group(keys), comma, rest @ ..] = &arguments[..] else {
         return None;
     };
-    let file = rest.iter().take_while(|token| !is_punct(token, ','));
+    let (file, rest) = rest.split_at(rest.iter().position(|token| is_punct(token, ','))?);
 
     // The user's own path to the crate, whose version may not be ours.
     let krate = path_at_end(before);
@@ -65,17 +65,23 @@ fn take_keys(
     let written = format_ident!("{place}_{mode}_core");
     let serial = format_ident!("{place}_serial_core");
     let (names, is_serial) = (keys.stream(), mode == "serial");
+    let is_file = place == "fs";
     locks.push(quote! {
         #runtime::Lock {
             keys: &[#names],
             file: #(#file)*,
+            is_file: #is_file,
             is_serial: #is_serial,
             as_written: #(#krate)* #written,
             as_serial: #(#krate)* #serial,
         }
     });
+
+    // The functions for file locks refuse an empty list.
+    let local = function.to_string().replacen("fs_", "local_", 1);
+    *function = Ident::new(&local, function.span());
     let no_keys = refilled(keys, TokenStream::new());
-    Some(quote!(#vec #bang #no_keys #comma #(#rest)*))
+    Some(quote!(#vec #bang #no_keys #comma ::core::option::Option::None #(#rest)*))
 }
 
 /// `("local", "serial")` for `local_async_serial_core_with_return`.

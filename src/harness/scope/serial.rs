@@ -12,6 +12,8 @@ pub struct Lock {
     pub keys: &'static [&'static str],
     /// The path of a file lock.
     pub file: Option<&'static str>,
+    /// Whether it is a file lock, whose keys are apart from the others'.
+    pub is_file: bool,
     /// Whether it is `#[serial]`.
     pub is_serial: bool,
     /// The function that its macro calls.
@@ -20,12 +22,20 @@ pub struct Lock {
     pub as_serial: Core,
 }
 
+impl Lock {
+    fn shares_a_key(&self, other: &Self) -> bool {
+        let same_place = self.is_file == other.is_file && self.file == other.file;
+        same_place && self.keys.iter().any(|key| other.keys.contains(key))
+    }
+}
+
 type Core = fn(Vec<&str>, Option<&str>, fn());
 
 /// A plain `#[serial]`.
 const DEFAULT: Lock = Lock {
     keys: &[""],
     file: None,
+    is_file: false,
     is_serial: true,
     as_written: serial_test::local_serial_core,
     as_serial: serial_test::local_serial_core,
@@ -47,7 +57,7 @@ pub(super) fn holding(
     let mut locks = locks.to_vec();
     if exclusive {
         // Where the user has the default key too, their order stands: their other tests use it.
-        let theirs = locks.iter().position(|lock| lock.keys.contains(&""));
+        let theirs = locks.iter().position(|lock| lock.shares_a_key(&DEFAULT));
         locks.insert(theirs.unwrap_or(0), DEFAULT);
     }
 
@@ -56,8 +66,7 @@ pub(super) fn holding(
     let mut work: Work = Box::new(move || result.set(Some(Outcome::catching(work))));
     for &lock in locks.iter().rev() {
         // On one key, serial inside parallel hangs, and parallel inside serial lets others in.
-        let shares_key = |other: &Lock| other.keys.iter().any(|key| lock.keys.contains(key));
-        let serial = locks.iter().any(|l| l.is_serial && shares_key(l));
+        let serial = locks.iter().any(|l| l.is_serial && l.shares_a_key(&lock));
         let core = if serial {
             lock.as_serial
         } else {
