@@ -1,6 +1,7 @@
 use std::any::type_name;
 use std::fmt;
 
+use super::bean_type::is_like;
 use super::{Annotation, ConditionContext, Metadata};
 use crate::error::BoxError;
 use crate::wording::short_type_name;
@@ -96,7 +97,7 @@ impl<A: Condition, B: Condition> Condition for And<A, B> {
     }
 
     fn description(&self) -> String {
-        format!("({} and {})", self.0.description(), self.1.description())
+        joined::<Self, A>(&self.0, "and", &self.1)
     }
 }
 
@@ -108,7 +109,16 @@ impl<A: Condition, B: Condition> Condition for Or<A, B> {
     }
 
     fn description(&self) -> String {
-        format!("({} or {})", self.0.description(), self.1.description())
+        joined::<Self, A>(&self.0, "or", &self.1)
+    }
+}
+
+/// `(a or b or c)`, not `((a or b) or c)`.
+fn joined<Whole, A: Condition>(first: &A, word: &str, second: &dyn Condition) -> String {
+    let (first, second) = (first.description(), second.description());
+    match first.strip_suffix(')').filter(|_| is_like::<A, Whole>()) {
+        Some(open) => format!("{open} {word} {second})"),
+        None => format!("({first} {word} {second})"),
     }
 }
 

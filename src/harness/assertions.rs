@@ -181,7 +181,11 @@ impl Assertions<'_> {
                 let origin = environment
                     .origin(key)
                     .map(|origin| format!("from {origin}"));
-                Reason::new(format!("it is {}", actual.shown()), Vec::from_iter(origin))
+                let clause = match is_hidden {
+                    true => "it differs (secrets are not shown)".to_owned(),
+                    false => format!("it is {}", actual.shown()),
+                };
+                Reason::new(clause, Vec::from_iter(origin))
             }
             Some(Err(error)) => Reason::new("it cannot be read", vec![error.to_string()]),
             None => Reason::new("it is not set", vec![environment.explain_property(key)]),

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::decide::Decider;
-use super::explain::cause;
 use super::graph::{Fault, Link, Observation, Presence, Verdict};
 use super::link::{broken_links, cycles, link_with};
+use super::naming::cause;
 use super::replace::{related, replace, roster};
 use super::roster::{Roster, Seeker};
 use super::{Catalog, Graph, Id};

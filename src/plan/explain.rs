@@ -5,123 +5,13 @@ use std::path::PathBuf;
 
 use super::graph::{Check, Observation, Presence, Verdict};
 use super::{Graph, Id};
-use crate::definition::Conditional;
-use crate::environment::Environment;
-use crate::wording::{at_most, counted, listed, outline, plain, quoted, short_type_name};
+use crate::wording::{at_most, counted, listed, outline, plain, quoted};
 
 /// How many skipped beans one message follows, in all and for one question.
 const FOLLOWED: usize = 12;
 const FOLLOWED_SIDE_BY_SIDE: usize = 4;
 /// Below this depth, a chain of skipped beans is cut short to its last.
 const FOLLOWED_DEPTH: usize = 3;
-
-/// An error from users' code, with its sources and without secrets.
-pub(crate) fn cause(environment: &Environment, error: &dyn std::error::Error) -> String {
-    let mut text = error.to_string();
-    for source in std::iter::successors(error.source(), |e| e.source()).take(8) {
-        let source = source.to_string();
-        if !text.contains(&source) {
-            text = format!("{text}: {source}");
-        }
-    }
-    environment.scrub(&text)
-}
-
-impl Graph {
-    /// `tests/app.rs:19`
-    pub(crate) fn place(&self, id: Id) -> String {
-        let location = self.catalog.metadata(id).location;
-        format!("{}:{}", plain(location.file()), location.line())
-    }
-
-    /// `clock`, `configuration app` or `dynamic property "db.url"`
-    pub(crate) fn label(&self, id: Id) -> String {
-        match self.catalog.bean(id).map(|bean| bean.supply()) {
-            None => format!("configuration {}", plain(self.name(id))),
-            Some(Some(supply)) => format!("dynamic property {}", quoted(&supply.key)),
-            Some(None) => plain(self.name(id)),
-        }
-    }
-
-    /// `clock: Clock, in app`
-    pub(super) fn title(&self, id: Id) -> String {
-        let (label, module) = (self.label(id), self.catalog.module(id));
-        let home = match module.layer {
-            _ if module.is_anonymous => "a test bean".to_owned(),
-            0 => format!("in {}", plain(self.name(module.id))),
-            _ => format!("a test bean in {}", plain(self.name(module.id))),
-        };
-        match self.catalog.bean(id) {
-            None => label,
-            Some(bean) if bean.supply().is_some() => format!("{label}, {home}"),
-            Some(bean) => format!("{label}: {}, {home}", bean.bean_type()),
-        }
-    }
-
-    /// `clock: Clock, in app (tests/app.rs:19)`
-    pub(crate) fn describe(&self, id: Id) -> String {
-        format!("{} ({})", self.title(id), self.place(id))
-    }
-
-    pub(super) fn condition_name(&self, id: Id, check: &Check) -> String {
-        let attached = &self.catalog.metadata(id).attached[check.annotation];
-        let Conditional(condition) = attached.get().expect("only conditions are checked");
-        let (name, written) = (
-            plain(&condition.description()),
-            short_type_name(attached.written),
-        );
-        if attached.depth == 0 || name.to_lowercase().starts_with(&written.to_lowercase()) {
-            return name;
-        }
-        format!("{name} (from {written})")
-    }
-
-    /// The nearest configurations above `id` that were skipped on their own account.
-    fn skipped_above(&self, id: Id) -> Vec<Id> {
-        let mut found = Vec::new();
-        let mut pending = vec![self.catalog.module(id).id];
-        let mut seen = HashSet::new();
-        while let Some(next) = pending.pop() {
-            match self.decision(next).map(|decision| &decision.verdict) {
-                _ if !seen.insert(next) => {}
-                Some(Verdict::Excluded) => {
-                    pending.extend(self.catalog.module(next).importers.iter().rev());
-                }
-                Some(Verdict::Active) | None => {}
-                Some(_) => found.push(next),
-            }
-        }
-        found
-    }
-
-    /// The beans that would have been an answer to `observation`, had they existed.
-    fn missed_by(&self, observation: &Observation, asker: Id) -> Vec<Id> {
-        let mut missed: Vec<_> = match observation {
-            Observation::Name(name, None) => self.catalog.named(name).collect(),
-            Observation::Type(wanted, found) if found.is_empty() => {
-                self.catalog.of_type(*wanted).collect()
-            }
-            _ => Vec::new(),
-        };
-        missed.retain(|&id| id != asker && self.catalog.module(id).id != asker);
-        missed
-    }
-
-    /// The skipped element that `id` was skipped for.
-    fn skipped_for(&self, id: Id) -> Option<Id> {
-        let Some(check) = self.decision(id).and_then(|d| d.checks.last()) else {
-            return self
-                .skipped_above(id)
-                .into_iter()
-                .find(|&above| above != id);
-        };
-        let mut missed = check
-            .observations
-            .iter()
-            .flat_map(|o| self.missed_by(o, id));
-        missed.find(|&other| !self.is_active(other))
-    }
-}
 
 /// Words the grounds of decisions for one message, each at most once.
 pub(super) struct Explainer<'g> {
@@ -180,12 +70,9 @@ impl<'g> Explainer<'g> {
             }
             (Verdict::Active, _) => {
                 let mut grounds = Vec::new();
-                let above = (module != id).then(|| self.grounds(module, depth));
-                if let Some(above) = above.filter(|above| !above.is_empty()) {
-                    grounds.push(outline(
-                        format!("{} is active", self.mention(module)),
-                        above,
-                    ));
+                if let Some(above) = graph.matched_above(id) {
+                    let heading = format!("{} is active", self.mention(above));
+                    grounds.push(outline(heading, self.grounds(above, depth)));
                 }
                 grounds.extend(checks.iter().map(|c| self.check(id, c, "matched", depth)));
                 grounds.dedup();

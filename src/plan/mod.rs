@@ -9,6 +9,7 @@ mod graph;
 mod index;
 mod link;
 mod mermaid;
+mod naming;
 mod planner;
 mod problem;
 mod profiles;
@@ -16,6 +17,7 @@ mod replace;
 mod report;
 mod request;
 mod roster;
+mod trace;
 
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -23,8 +25,8 @@ use std::sync::Arc;
 
 pub(crate) use self::absence::Reason;
 pub(crate) use self::catalog::Catalog;
-pub(crate) use self::explain::cause;
 pub(crate) use self::graph::{Graph, Link, Problem};
+pub(crate) use self::naming::cause;
 pub(crate) use self::planner::{EarlyBuilder, Planner};
 pub use self::report::{BeanStatus, Report, ReportEntry};
 pub(crate) use self::request::{Hidden, Request, TestLayer};

@@ -121,7 +121,9 @@ impl Graph {
     pub(super) fn need(&self, id: Id, position: usize) -> String {
         let (parameter, fault) = self.fault(id, position);
         match (fault, &parameter.qualifier, parameter.bean_type()) {
-            (Fault::Unshared(other), ..) => format!("{} to be shared", self.label(*other)),
+            (Fault::Unshared(other), ..) => {
+                format!("the bean {} to be shared too", self.label(*other))
+            }
             (_, _, None) => format!("a value for {}", parameter_label(parameter, position)),
             (_, Some(name), Some(wanted)) => format!("{wanted} {}", quoted(name)),
             (Fault::Ambiguous, _, Some(wanted)) => format!("one {wanted}"),

@@ -44,13 +44,13 @@ pub struct ReportEntry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum BeanStatus {
-    /// It is active, because its conditions and those of its configuration hold.
+    /// It is active, because its conditions and those of the configurations above it hold.
     Matched,
     /// A condition said no, on it or on a configuration above it.
     Skipped,
     /// A test bean took its place.
     Replaced,
-    /// It is active, and neither it nor its configuration has a condition.
+    /// It is active, and no condition had a say in that.
     Unconditional,
 }
 
