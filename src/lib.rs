@@ -54,22 +54,25 @@ pub mod __private {
     pub use crate::harness::scope as test;
 }
 
-#[cfg(doctest)]
-#[doc = include_str!("../docs/beans.md")]
-mod beans_page {}
-
+/// Runs the Rust in the README and the manual as doctests.
 #[cfg(all(doctest, feature = "rstest"))]
-#[doc = include_str!("../docs/writing-tests.md")]
-mod writing_tests_page {}
+mod manual {
+    macro_rules! pages {
+        ($($name:ident: $path:literal,)*) => {$(
+            #[doc = include_str!($path)]
+            mod $name {}
+        )*};
+    }
 
-#[cfg(doctest)]
-#[doc = include_str!("../docs/isolation.md")]
-mod isolation_page {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/conditions.md")]
-mod conditions_page {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/properties.md")]
-mod properties_page {}
+    pages! {
+        readme: "../README.md",
+        writing_tests: "../docs/writing-tests.md",
+        beans: "../docs/beans.md",
+        conditions: "../docs/conditions.md",
+        properties: "../docs/properties.md",
+        checking: "../docs/checking.md",
+        sharing: "../docs/sharing.md",
+        isolation: "../docs/isolation.md",
+        coming_from_spring: "../docs/coming-from-spring.md",
+    }
+}

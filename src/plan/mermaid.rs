@@ -95,16 +95,22 @@ fn gap(graph: &Graph, id: Id, position: usize) -> Vec<String> {
 
 /// Text that Mermaid, Markdown and HTML all leave alone.
 fn escaped(text: &str) -> String {
-    let characters: Vec<_> = plain(text).chars().collect();
-    let is_letter = |at: usize| characters.get(at).is_some_and(char::is_ascii_alphanumeric);
-    let escape = |(at, &character): (usize, &char)| {
-        // Inside a word, neither can start emphasis or indentation.
-        let is_inside = matches!(character, '_' | ' ') && is_letter(at.wrapping_sub(1));
-        if is_letter(at) || (is_inside && is_letter(at + 1)) {
+    let text = plain(text);
+    let is_word = |character: char| character.is_ascii_alphanumeric();
+    let escape = |(at, character): (usize, char)| {
+        let (before, after) = (&text[..at], &text[at + character.len_utf8()..]);
+        let is_plain = match character {
+            // Mermaid reads `direction TB` even between quotes.
+            ' ' if before.ends_with("direction") => false,
+            // Between words, neither can start emphasis or indentation.
+            ' ' | '_' => before.ends_with(is_word) && after.starts_with(is_word),
+            _ => is_word(character),
+        };
+        if is_plain {
             character.to_string()
         } else {
             format!("#{};", u32::from(character))
         }
     };
-    characters.iter().enumerate().map(escape).collect()
+    text.char_indices().map(escape).collect()
 }

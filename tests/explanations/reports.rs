@@ -110,13 +110,13 @@ flowchart LR
 
 #[test]
 fn any_name_stays_text_in_a_diagram() {
-    let bean = BeanDefinition::new("\"] --> <b>_x_ `end`;\n%%#", Vec::<&str>::new);
+    let bean = BeanDefinition::new("\"] --> <b>_x_ `end`;\n%%#direction TB", Vec::<&str>::new);
     let plan = ContextRunner::new()
         .configuration(Configuration::new("app").bean(bean))
         .plan();
     assert_text(
         plan.unwrap().to_mermaid().lines().nth(1).unwrap(),
         r##"
-  n1["#34;#93;#32;#45;#45;#62;#32;#60;b#62;#95;x#95;#32;#96;end#96;#59;#92;n#37;#37;#35;<br/>Vec#60;#38;str#62;"]"##,
+  n1["#34;#93;#32;#45;#45;#62;#32;#60;b#62;#95;x#95;#32;#96;end#96;#59;#92;n#37;#37;#35;direction#32;TB<br/>Vec#60;#38;str#62;"]"##,
     );
 }
