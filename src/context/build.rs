@@ -185,7 +185,7 @@ impl<'s> OpenStore<'s> {
             stats::built_privately(graph, id);
         }
         let built = stats::timed(graph, id, || Built::new(graph, id, &arguments))?;
-        lock(&self.order).push(id);
+        lock(self.order).push(id);
         Ok(Held::Own(built))
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::instance::provision;
 use super::{
     Annotation, BeanType, Factory, Hook, HookOutcome, Instance, Metadata, Parameter, Provision,
-    Want, hook,
+    Want, hook, owned,
 };
 use crate::environment::Expression;
 
@@ -90,8 +90,8 @@ impl BeanDefinition {
     }
 
     /// Sets a second name that the bean answers to.
-    pub fn alias(mut self, name: impl Into<Cow<'static, str>>) -> Self {
-        self.alias = Some(name.into()).filter(|alias| alias != self.name());
+    pub fn alias(mut self, name: impl AsRef<str>) -> Self {
+        self.alias = Some(owned(name)).filter(|alias| alias != self.name());
         self
     }
 
@@ -168,41 +168,41 @@ impl BeanDefinition {
     }
 
     /// Gives the parameter at `index`, counted from 0, the bean called `name`.
-    pub fn qualifier(self, index: usize, name: impl Into<Cow<'static, str>>) -> Self {
+    pub fn qualifier(self, index: usize, name: impl AsRef<str>) -> Self {
         self.with_parameter(index, "qualifier", false, |parameter| {
-            parameter.qualifier = Some(name.into());
+            parameter.qualifier = Some(owned(name));
         })
     }
 
     /// Names the parameter at `index`. Where nothing else decides, it gets the bean of that name.
-    pub fn parameter_name(self, index: usize, name: impl Into<Cow<'static, str>>) -> Self {
+    pub fn parameter_name(self, index: usize, name: impl AsRef<str>) -> Self {
         self.with_parameter(index, "parameter_name", false, |parameter| {
-            parameter.name = name.into();
+            parameter.name = owned(name);
         })
     }
 
     /// Fills the [`Property`](super::Property) at `index` from text like `${key:default}`.
-    pub fn value(self, index: usize, text: impl Into<Cow<'static, str>>) -> Self {
+    pub fn value(self, index: usize, text: impl AsRef<str>) -> Self {
         self.with_parameter(index, "value", true, |parameter| {
-            parameter.expression = Some(Expression::Value(text.into()));
+            parameter.expression = Some(Expression::Value(owned(text)));
         })
     }
 
     /// Fills the [`Property`](super::Property) at `index` from the keys below `prefix`.
-    pub fn bind(self, index: usize, prefix: impl Into<Cow<'static, str>>) -> Self {
+    pub fn bind(self, index: usize, prefix: impl AsRef<str>) -> Self {
         self.with_parameter(index, "bind", true, |parameter| {
-            parameter.expression = Some(Expression::Bind(prefix.into()));
+            parameter.expression = Some(Expression::Bind(owned(prefix)));
         })
     }
 
     /// Turns this into a dynamic property: what the factory returns, a `T`, is no bean but the
     /// value of `key`. It outranks every other source.
-    pub fn dynamic_property<T>(mut self, key: impl Into<Cow<'static, str>>) -> Self
+    pub fn dynamic_property<T>(mut self, key: impl AsRef<str>) -> Self
     where
         T: ?Sized + fmt::Display + 'static,
     {
         self.extras().supply = Some(Supply {
-            key: key.into(),
+            key: owned(key),
             render: |value| value.get::<T>().to_string(),
         });
         self.expecting(BeanType::of::<T>(), "`dynamic_property`")

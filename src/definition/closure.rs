@@ -5,7 +5,7 @@ use std::panic::Location;
 use std::sync::Arc;
 
 use super::bean_type::is_like;
-use super::{Arguments, BeanDefinition, BeanType, Injectable, Instance, Parameter, factory};
+use super::{Arguments, BeanDefinition, BeanType, Injectable, Instance, Parameter, factory, owned};
 use crate::error::BoxError;
 
 /// A function or closure with up to twelve [`Injectable`] parameters.
@@ -102,23 +102,23 @@ impl BeanDefinition {
     /// # Ok::<(), beanbed::Error>(())
     /// ```
     #[track_caller]
-    pub fn new<P, T, F>(name: impl Into<Cow<'static, str>>, factory: F) -> Self
+    pub fn new<P, T, F>(name: impl AsRef<str>, factory: F) -> Self
     where
         T: Send + Sync + 'static,
         F: FactoryFn<P, T>,
     {
-        Self::returning(name.into(), F::PARAMETERS, move |a| Ok(factory.call(a)))
+        Self::returning(owned(name), F::PARAMETERS, move |a| Ok(factory.call(a)))
     }
 
     /// As [`new`](Self::new), for a closure that returns a `Result`.
     #[track_caller]
-    pub fn try_new<P, T, E, F>(name: impl Into<Cow<'static, str>>, factory: F) -> Self
+    pub fn try_new<P, T, E, F>(name: impl AsRef<str>, factory: F) -> Self
     where
         T: Send + Sync + 'static,
         E: Into<BoxError>,
         F: FactoryFn<P, Result<T, E>>,
     {
-        Self::returning(name.into(), F::PARAMETERS, move |arguments| {
+        Self::returning(owned(name), F::PARAMETERS, move |arguments| {
             factory.call(arguments).map_err(Into::into)
         })
     }
@@ -126,12 +126,12 @@ impl BeanDefinition {
     /// As [`new`](Self::new), for an async closure. It runs on a runtime that outlives every test.
     #[cfg(feature = "tokio")]
     #[track_caller]
-    pub fn new_async<P, T, F>(name: impl Into<Cow<'static, str>>, factory: F) -> Self
+    pub fn new_async<P, T, F>(name: impl AsRef<str>, factory: F) -> Self
     where
         T: Send + Sync + 'static,
         F: AsyncFactoryFn<P, T>,
     {
-        Self::returning(name.into(), F::PARAMETERS, move |arguments| {
+        Self::returning(owned(name), F::PARAMETERS, move |arguments| {
             Ok(crate::runtime::block_on(|| factory.call(arguments)))
         })
     }
@@ -139,13 +139,13 @@ impl BeanDefinition {
     /// As [`new_async`](Self::new_async), for an async closure that returns a `Result`.
     #[cfg(feature = "tokio")]
     #[track_caller]
-    pub fn try_new_async<P, T, E, F>(name: impl Into<Cow<'static, str>>, factory: F) -> Self
+    pub fn try_new_async<P, T, E, F>(name: impl AsRef<str>, factory: F) -> Self
     where
         T: Send + Sync + 'static,
         E: Into<BoxError>,
         F: AsyncFactoryFn<P, Result<T, E>>,
     {
-        Self::returning(name.into(), F::PARAMETERS, move |arguments| {
+        Self::returning(owned(name), F::PARAMETERS, move |arguments| {
             crate::runtime::block_on(|| async { factory.call(arguments).await.map_err(Into::into) })
         })
     }

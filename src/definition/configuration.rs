@@ -1,5 +1,4 @@
 use std::any::TypeId;
-use std::borrow::Cow;
 use std::fmt;
 use std::iter::zip;
 use std::panic::{Location, RefUnwindSafe, UnwindSafe};
@@ -7,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::code::{Code, Identity, code};
-use super::{Annotation, BeanDefinition, Metadata, Package};
+use super::{Annotation, BeanDefinition, Metadata, Package, owned};
 use crate::error::Error;
 use crate::support::{MAX_DEPTH, too_deep};
 
@@ -49,13 +48,9 @@ pub(crate) struct Contents {
 impl Configuration {
     /// An empty configuration. Its name appears in explanations.
     #[track_caller]
-    pub fn new(name: impl Into<Cow<'static, str>>) -> Self {
-        Self::at(name.into(), Location::caller())
-    }
-
-    pub(crate) fn at(name: Cow<'static, str>, location: &'static Location<'static>) -> Self {
+    pub fn new(name: impl AsRef<str>) -> Self {
         Self(Arc::new(Contents {
-            metadata: Metadata::new(name, None, location),
+            metadata: Metadata::new(owned(name), None, Location::caller()),
             beans: Vec::new(),
             imports: Vec::new(),
             property_sources: Vec::new(),

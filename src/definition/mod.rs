@@ -33,3 +33,8 @@ pub(crate) use self::parameter::{Argument, Parameter, Want};
 pub use self::parameter::{Injectable, Property};
 pub(crate) use self::views::Inquiry;
 pub use self::views::{BeanFactory, ConditionContext, Libraries, Registry, Resources};
+
+/// Names are `Cow`s, so that those from macros cost no allocation.
+fn owned(text: impl AsRef<str>) -> std::borrow::Cow<'static, str> {
+    text.as_ref().to_owned().into()
+}

@@ -80,7 +80,8 @@ pub(crate) enum Lookup {
 
 impl Environment {
     /// Whether any source sets `key`. An empty value counts as set.
-    pub fn contains_property(&self, key: &str) -> bool {
+    pub fn contains_property(&self, key: impl AsRef<str>) -> bool {
+        let key = key.as_ref();
         self.record(|| Lookup::Property(key.to_owned()));
         self.find(key).is_some()
     }
@@ -90,7 +91,8 @@ impl Environment {
     /// # Errors
     ///
     /// If a placeholder in the value does not resolve, or the value is no `T`.
-    pub fn property<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Error> {
+    pub fn property<T: DeserializeOwned>(&self, key: impl AsRef<str>) -> Result<Option<T>, Error> {
+        let key = key.as_ref();
         self.record(|| Lookup::Property(key.to_owned()));
         bind::optional(self, key, &mut Reads::default())
     }
@@ -100,7 +102,8 @@ impl Environment {
     /// # Errors
     ///
     /// As [`property`](Self::property), and if the key is not set.
-    pub fn required_property<T: DeserializeOwned>(&self, key: &str) -> Result<T, Error> {
+    pub fn required_property<T: DeserializeOwned>(&self, key: impl AsRef<str>) -> Result<T, Error> {
+        let key = key.as_ref();
         self.property(key)?
             .ok_or_else(|| property_error(self.absence(key)))
     }
@@ -124,7 +127,8 @@ impl Environment {
     /// # Errors
     ///
     /// If a field without a default is not set, or a value does not resolve or convert.
-    pub fn bind<T: DeserializeOwned>(&self, prefix: &str) -> Result<T, Error> {
+    pub fn bind<T: DeserializeOwned>(&self, prefix: impl AsRef<str>) -> Result<T, Error> {
+        let prefix = prefix.as_ref();
         self.record(|| Lookup::Prefix(prefix.to_owned()));
         bind::prefixed(self, prefix, &mut Reads::default())
     }
@@ -134,12 +138,14 @@ impl Environment {
     /// # Errors
     ///
     /// If a key without a default is not set, or placeholders form a cycle.
-    pub fn resolve_placeholders(&self, text: &str) -> Result<String, Error> {
+    pub fn resolve_placeholders(&self, text: impl AsRef<str>) -> Result<String, Error> {
+        let text = text.as_ref();
         Ok(Expander::new(self).text(text)?.text)
     }
 
     /// Where the value of `key` comes from.
-    pub fn origin(&self, key: &str) -> Option<Origin> {
+    pub fn origin(&self, key: impl AsRef<str>) -> Option<Origin> {
+        let key = key.as_ref();
         self.record(|| Lookup::Property(key.to_owned()));
         self.find(key).map(|found| found.origin())
     }

@@ -16,8 +16,8 @@ const FOLLOWED_DEPTH: usize = 3;
 /// Words the grounds of decisions for one message, each at most once.
 pub(super) struct Explainer<'g> {
     graph: &'g Graph,
-    /// A report lists every bean, and must not change when a line moves. So it follows nothing
-    /// and has no places.
+    /// A report lists every bean, and must not change when a line moves. So it follows nothing,
+    /// suggests no beans and has no places.
     is_report: bool,
     followed: HashSet<Id>,
 }
@@ -165,7 +165,8 @@ impl<'g> Explainer<'g> {
             Observation::Environment(lookup) => graph.environment.explain(lookup),
             Observation::Name(name, Some(_)) => format!("bean {} is active", quoted(name)),
             Observation::Name(name, None) => {
-                let hint = graph.name_hint(name);
+                let hint = (!self.is_report).then(|| graph.name_hint(name));
+                let hint = hint.unwrap_or_default();
                 format!("no active bean is named {}{hint}", quoted(name))
             }
             Observation::Type(wanted, found) if found.is_empty() => {

@@ -42,7 +42,7 @@ fn imports(levels: usize) -> Result<(), Error> {
 #[rstest]
 #[case::parentheses(|n| with_properties(&[]).accepts_profiles([nested("(", "a", ")", n)]).map(drop))]
 #[case::negations(|n| with_properties(&[]).accepts_profiles([nested("!", "a", "", n)]).map(drop))]
-#[case::defaults(|n| with_properties(&[]).resolve_placeholders(&nested("${a:", "", "}", n)).map(drop))]
+#[case::defaults(|n| with_properties(&[]).resolve_placeholders(nested("${a:", "", "}", n)).map(drop))]
 #[case::references(|n| chain(n, 1, "x").property::<String>("k0").map(drop))]
 #[cfg_attr(feature = "yaml", case::yaml_maps(|n| with_file("a.yml", nested("{a: ", "1", "}", n)).map(drop)))]
 #[cfg_attr(feature = "yaml", case::yaml_lists(|n: usize| with_file("a.yml", format!("a:\n{}1", "- ".repeat(n - 1))).map(drop)))]

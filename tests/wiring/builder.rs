@@ -111,6 +111,13 @@ fn a_closure_takes_every_kind_of_parameter() {
 }
 
 #[test]
+fn names_may_be_borrowed() {
+    let name = String::from("borrowed");
+    let bean = BeanDefinition::new(&name, || ()).alias(&name[..6]);
+    assert_eq!(names(Configuration::new(name.as_str()).bean(bean)), [name]);
+}
+
+#[test]
 fn a_closure_that_returns_an_arc_defines_what_it_points_to() {
     let text = BeanDefinition::new("text", || Arc::<str>::from("hello"));
     assert_eq!(text.bean_type().to_string(), "str");

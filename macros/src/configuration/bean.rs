@@ -176,7 +176,7 @@ impl Settings {
             })?;
             let alias = lower_camel_case(&function);
             if name.is_none() && alias != function {
-                untyped.extend(quote!(.alias(#alias)));
+                untyped.extend(quote!(.__alias(#alias)));
             }
         }
         let name = name.unwrap_or_else(|| function.to_token_stream());

@@ -123,6 +123,15 @@ fn define(
     BeanDefinition::erased(name, bean_type, parameters, factory, location)
 }
 
+impl BeanDefinition {
+    /// As `alias`, without copying the name.
+    #[doc(hidden)]
+    pub fn __alias(mut self, name: &'static str) -> Self {
+        self.alias = Some(Cow::Borrowed(name));
+        self
+    }
+}
+
 /// The definition of a bean of type `T`. It lets the compiler check what the builder can only
 /// check when the plan is made.
 pub struct Typed<T: ?Sized> {
@@ -142,7 +151,7 @@ impl<T: ?Sized + 'static> Typed<T> {
     }
 
     /// The attribute `#[dynamic_property(key)]`.
-    pub fn dynamic_property(mut self, key: impl Into<Cow<'static, str>>) -> Self
+    pub fn dynamic_property(mut self, key: impl AsRef<str>) -> Self
     where
         T: Display,
     {
