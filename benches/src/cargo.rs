@@ -1,0 +1,90 @@
+//! Runs Cargo, on this crate and on generated ones.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// Builds one of this crate's programs in a profile, and lets it print.
+pub fn run_own(program: &str, profile: &str, arguments: &[&str]) {
+    let status = Command::new(env!("CARGO"))
+        .args(["run", "--quiet", "--bin", program, "--profile", profile])
+        .arg("--manifest-path")
+        .arg(Path::new(ROOT).join("Cargo.toml"))
+        .arg("--")
+        .args(arguments)
+        .status()
+        .expect("cargo starts");
+    assert!(status.success(), "{program} failed in profile {profile}");
+}
+
+/// What a command prints. If it fails, so does the benchmark.
+pub fn output_of(command: &mut Command) -> String {
+    let output = command.output().expect("the command starts");
+    let [stdout, stderr] = [&output.stdout, &output.stderr].map(|s| String::from_utf8_lossy(s));
+    let is_success = output.status.success();
+    assert!(is_success, "{command:?} failed\n{stdout}{stderr}");
+    stdout.into_owned()
+}
+
+/// The line of a manifest that depends on this checkout, with the default features.
+pub fn beanbed_dependency() -> String {
+    let library = Path::new(ROOT).parent().expect("this crate is in a folder");
+    format!("beanbed = {{ path = {library:?} }}\n")
+}
+
+/// A crate under `target/generated`, with Cargo's default profiles and our lock file's versions.
+pub struct Generated {
+    folder: PathBuf,
+    target: PathBuf,
+}
+
+impl Generated {
+    /// A crate that reuses the dependencies built for this one.
+    pub fn new(name: &str, dependencies: &str) -> Self {
+        let target = Path::new(ROOT).join("target");
+        let folder = target.join("generated").join(name);
+        let generated = Self { folder, target };
+        let package = format!("[package]\nname = \"{name}\"\nedition = \"2024\"\n[workspace]");
+        generated.write("Cargo.toml", &format!("{package}\n{dependencies}"));
+        generated.write("Cargo.lock", include_str!("../Cargo.lock"));
+        generated
+    }
+
+    /// Gives the crate an empty target folder of its own.
+    pub fn clean(&mut self) {
+        self.target = self.folder.join("target");
+        if self.target.exists() {
+            fs::remove_dir_all(&self.target).expect("the target folder can be removed");
+        }
+    }
+
+    /// Writes a file, which Cargo takes for a change even if the text is the same.
+    pub fn write(&self, file: &str, text: &str) {
+        let path = self.folder.join(file);
+        let folder = path.parent().expect("a file is in a folder");
+        fs::create_dir_all(folder).expect("the target folder is writable");
+        fs::write(path, text).expect("the target folder is writable");
+    }
+
+    /// Runs a Cargo command that has to compile one executable, without any compiler cache.
+    pub fn build(&self, arguments: &[&str]) -> PathBuf {
+        let messages = output_of(
+            Command::new(env!("CARGO"))
+                .args(arguments)
+                .args(["--offline", "--message-format=json-render-diagnostics"])
+                .current_dir(&self.folder)
+                .env("CARGO_TARGET_DIR", &self.target)
+                .env("CARGO_BUILD_BUILD_DIR", &self.target)
+                .env("CARGO_INCREMENTAL", "0")
+                .env("RUSTC_WRAPPER", ""),
+        );
+        let (_, rest) = messages
+            .rsplit_once(r#""executable":""#)
+            .expect("cargo names an executable");
+        let (path, rest) = rest.split_once('"').expect("the name ends");
+        assert!(rest.contains(r#""fresh":false"#), "{path} was not compiled");
+        PathBuf::from(path)
+    }
+}

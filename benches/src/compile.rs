@@ -1,0 +1,110 @@
+//! Compile times, as the wall time of Cargo.
+
+use std::process::Command;
+
+use sources::{BEANS, Contestant};
+
+use crate::cargo::{Generated, beanbed_dependency, output_of};
+use crate::table::{self, duration};
+use crate::timing::{medians, time};
+
+/// The beans of each contestant.
+pub fn beans(rounds: usize) {
+    table::section(
+        "Compiling the beans",
+        &format!(
+            "`cargo build` of a program that starts the {BEANS} beans: debug, with the dependencies \
+             built and no incremental cache. Medians of {rounds} builds."
+        ),
+    );
+    let peers = include_str!("../peers/Cargo.toml").lines();
+    let peers = peers.skip_while(|line| *line != "[dependencies]");
+    let peers: Vec<_> = peers.take_while(|line| !line.is_empty()).collect();
+    let dependencies = format!("{}\n{}", peers.join("\n"), beanbed_dependency());
+    let package = Generated::new("beans", &dependencies);
+    package.write("src/bin/empty.rs", "fn main() {}");
+    package.build(&["build", "--bin", "empty"]);
+
+    let times = medians(rounds, Contestant::ALL, |contestant| {
+        let id = contestant.id();
+        package.write(&format!("src/bin/{id}.rs"), &contestant.program());
+        let (seconds, program) = time(|| package.build(&["build", "--bin", id]));
+        output_of(&mut Command::new(program));
+        seconds
+    });
+
+    table::header(&["", "compile"]);
+    for (contestant, seconds) in Contestant::ALL.into_iter().zip(times) {
+        table::row(contestant.label(), &[duration(seconds)]);
+    }
+    let ratio = times[Contestant::Beanbed as usize] / times[Contestant::Springtime as usize];
+    table::targets(&[("beanbed / springtime-di", ratio, 1.0)]);
+}
+
+/// pretty_assertions does not compile without `std` or `alloc`.
+const USUAL_CRATES: &str = r#"
+pretty_assertions = { version = "1", default-features = false, features = ["std"] }
+rstest = { version = "0.29", default-features = false }
+serial_test = { version = "4", default-features = false }
+temp-env = { version = "0.3", default-features = false }
+"#;
+
+const USUAL_TEST: &str = r#"
+#[rstest::rstest]
+#[serial_test::serial]
+fn has_magic() {
+    temp_env::with_var("MAGIC", Some("on"), || {
+        pretty_assertions::assert_eq!(std::env::var("MAGIC").unwrap(), "on");
+    });
+}
+"#;
+
+const BEANBED_TEST: &str = r#"
+use beanbed::prelude::*;
+
+#[configuration]
+mod app {
+    #[bean]
+    #[conditional_on_property("magic")]
+    fn magic() -> u8 {
+        7
+    }
+}
+
+#[context_configuration(app)]
+#[test_env("MAGIC" = "on")]
+#[test]
+fn has_magic(context: ApplicationContext) {
+    context.assert().contains_bean("magic");
+}
+"#;
+
+/// A crate with one test, and all that it depends on.
+pub fn clean_build(rounds: usize) {
+    table::section(
+        "A clean build",
+        &format!(
+            "`cargo test --no-run` of a crate with one test, from an empty target folder. \
+             Medians of {rounds} builds."
+        ),
+    );
+    let crates = [
+        ("clean-usual", USUAL_CRATES, USUAL_TEST),
+        ("clean-beanbed", &beanbed_dependency(), BEANBED_TEST),
+    ];
+    let [usual, beanbed] = medians(rounds, crates, |(name, dependencies, test)| {
+        let mut package = Generated::new(name, &format!("[dev-dependencies]\n{dependencies}"));
+        package.write("tests/one.rs", test);
+        package.clean();
+        let (seconds, tests) = time(|| package.build(&["test", "--no-run"]));
+        assert!(output_of(&mut Command::new(tests)).contains("ok. 1 passed"));
+        package.clean();
+        seconds
+    });
+
+    table::header(&["", "build"]);
+    let label = "rstest, serial_test, temp-env and pretty_assertions, default features off";
+    table::row(label, &[duration(usual)]);
+    table::row("beanbed, default features", &[duration(beanbed)]);
+    table::targets(&[("beanbed / those four", beanbed / usual, 1.5)]);
+}

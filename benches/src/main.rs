@@ -1,0 +1,112 @@
+//! Runs the benchmarks and prints Markdown. `--help` lists the arguments.
+
+use std::num::NonZeroUsize;
+use std::process::{Command, ExitCode};
+use std::{env, thread};
+
+use beanbed_benches::{cargo, compile, growth, matrix, start, suite};
+
+const USAGE: &str = "\
+usage: cargo run --release --manifest-path benches/Cargo.toml -- [SECTION...] [OPTION...]
+       cargo run --release --manifest-path benches/Cargo.toml -- loop COUNT
+
+sections (all of them, unless some are named):
+  start        start and look-up by type, beside the peers
+  compile      compiling 100 beans, beside the peers
+  clean-build  building a crate with one test from nothing
+  growth       the time of 1,000 and of 10,000 beans
+  heap         their memory, and that of 100,000 contexts
+  matrix       1,024 scenarios against 1,024 starts
+  suite        a binary of 200 tests with one slow bean
+
+options:
+  --rounds N    take each median over N rounds
+  --this-build  time start, growth and matrix in this build's profile, not in release and debug
+
+loop COUNT starts and drops beanbed's context COUNT times, for perf and callgrind";
+
+/// Each section's name, and its default number of rounds.
+const SECTIONS: [(&str, usize); 7] = [
+    ("start", 15),
+    ("compile", 5),
+    ("clean-build", 3),
+    ("growth", 15),
+    ("heap", 1),
+    ("matrix", 7),
+    ("suite", 7),
+];
+
+fn main() -> ExitCode {
+    match obey(env::args().skip(1)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(mistake) => {
+            eprintln!("error: {mistake}\n\n{USAGE}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn obey(mut arguments: impl Iterator<Item = String>) -> Result<(), String> {
+    let mut sections = Vec::new();
+    let (mut rounds, mut starts, mut is_this_build) = (None, None, false);
+    while let Some(argument) = arguments.next() {
+        let mut number = || {
+            let number = arguments.next().and_then(|text| text.parse().ok());
+            let mistake = format!("{argument} needs a number above zero");
+            number.map(NonZeroUsize::get).ok_or(mistake)
+        };
+        match argument.as_str() {
+            "--help" | "-h" => {
+                println!("{USAGE}");
+                return Ok(());
+            }
+            "--rounds" => rounds = Some(number()?),
+            "--this-build" => is_this_build = true,
+            "loop" => starts = Some(number()?),
+            other => {
+                let section = SECTIONS.into_iter().find(|(name, _)| *name == other);
+                sections.push(section.ok_or(format!("unknown argument {other:?}"))?);
+            }
+        }
+    }
+    if let Some(starts) = starts {
+        if !sections.is_empty() || rounds.is_some() || is_this_build {
+            return Err("loop takes a count and nothing else".to_owned());
+        }
+        start::repeat(starts);
+        return Ok(());
+    }
+    if sections.is_empty() {
+        print_machine();
+        sections.extend(SECTIONS);
+    }
+    for (name, default_rounds) in sections {
+        run(name, rounds.unwrap_or(default_rounds), is_this_build);
+    }
+    Ok(())
+}
+
+fn run(section: &str, rounds: usize, is_this_build: bool) {
+    match section {
+        "compile" => compile::beans(rounds),
+        "clean-build" => compile::clean_build(rounds),
+        "heap" => cargo::run_own("heap", "release", &[]),
+        "suite" => suite::run(rounds),
+        "start" if is_this_build => start::run(rounds),
+        "growth" if is_this_build => growth::run(rounds),
+        "matrix" if is_this_build => matrix::run(rounds),
+        _ => {
+            let arguments = [section, "--this-build", "--rounds", &rounds.to_string()];
+            for profile in ["release", "dev"] {
+                cargo::run_own(env!("CARGO_BIN_NAME"), profile, &arguments);
+            }
+        }
+    }
+}
+
+fn print_machine() {
+    let compiler = cargo::output_of(Command::new("rustc").arg("--version"));
+    let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    let (compiler, os, arch) = (compiler.trim(), env::consts::OS, env::consts::ARCH);
+    println!("# Benchmarks\n\n{compiler}, {os} on {arch}, {cores} cores.");
+}
