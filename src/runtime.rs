@@ -31,8 +31,13 @@ pub(crate) fn within<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+#[cfg(not(feature = "tokio"))]
+pub(crate) fn blocking_stalls_tasks() -> bool {
+    false
+}
+
 #[cfg(feature = "tokio")]
-pub(crate) use self::driver::{block_on, within};
+pub(crate) use self::driver::{block_on, blocking_stalls_tasks, within};
 
 #[cfg(feature = "tokio")]
 mod driver {
@@ -43,7 +48,7 @@ mod driver {
     use std::thread::{self, Thread};
     use std::time::Duration;
 
-    use tokio::runtime::{Builder, Handle, Runtime};
+    use tokio::runtime::{Builder, Handle, Runtime, RuntimeFlavor};
 
     use super::{STAYS, setting};
     use crate::support::on_new_thread;
@@ -71,6 +76,14 @@ mod driver {
         }
         let _entered = RUNTIME.enter();
         setting(&MAY_BLOCK, outside.is_err(), work)
+    }
+
+    /// Whether this thread is in a runtime that has tasks, and no other thread to run them.
+    pub(crate) fn blocking_stalls_tasks() -> bool {
+        Handle::try_current().is_ok_and(|runtime| {
+            runtime.runtime_flavor() == RuntimeFlavor::CurrentThread
+                && runtime.metrics().num_alive_tasks() > 0
+        })
     }
 
     /// Runs a future to its end, from sync code inside or outside any runtime.

@@ -1,5 +1,6 @@
 //! Starts, shares and closes beans.
 
+mod background;
 mod build;
 mod built;
 mod cache;
@@ -14,6 +15,8 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::thread;
 
+use self::background::Closing;
+pub(crate) use self::background::awaiting_closings;
 use self::built::teardown_outcome;
 pub(crate) use self::start::{Sharing, plan, start};
 use self::store::Store;
@@ -21,6 +24,7 @@ use crate::definition::{BeanType, Injectable, Parameter, Want};
 use crate::environment::{Environment, Reads};
 use crate::error::Error;
 use crate::plan::{Graph, Link, Plan, Report, Seeker};
+use crate::runtime;
 
 /// The running beans whose conditions hold, with their environment. Clones share the same beans.
 ///
@@ -146,11 +150,17 @@ impl ApplicationContext {
     /// # Errors
     ///
     /// With every hook that failed. The others have run all the same.
+    ///
+    /// This call blocks, so the tasks of a current-thread runtime that makes it stand still. If
+    /// there are any, it waits five seconds at most for async hooks, which may need them.
     pub fn close(&self) -> Result<(), Error> {
         if self.0.is_cached {
             return Ok(());
         }
-        teardown_outcome(self.0.close())
+        teardown_outcome(match self.0.close_in_background() {
+            Some(closing) => closing.wait_briefly(),
+            None => self.0.close(),
+        })
     }
 
     /// The value for a parameter of a test.
@@ -190,10 +200,19 @@ impl Running {
     fn close(&self) -> Vec<String> {
         self.store.close(&self.plan.0)
     }
+
+    /// Only where closing on this thread could hang.
+    fn close_in_background(&self) -> Option<Closing> {
+        let could_hang = runtime::blocking_stalls_tasks() && self.store.closes_async(&self.plan.0);
+        could_hang.then(|| Closing::begin(self.store.take(), self.plan.clone()))
+    }
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
+        if let Some(closing) = self.close_in_background() {
+            return closing.leave();
+        }
         match teardown_outcome(self.close()) {
             // A second panic would abort the process, and hide the first.
             Err(error) if thread::panicking() => eprintln!("also, {error}"),

@@ -56,6 +56,25 @@ impl Store {
         close_all(graph, &mut slots, &order)
     }
 
+    /// Whether closing would run an async hook.
+    pub(super) fn closes_async(&self, graph: &Graph) -> bool {
+        let any = self.open(graph, |store| {
+            let is_own = |id: Id| matches!(store.slots[id].get(), Some(Ok(Held::Own(_))));
+            Ok((0..store.slots.len()).any(|id| is_own(id) && graph.definition(id).closes_async()))
+        });
+        any.unwrap_or(false)
+    }
+
+    /// Moves the beans to a new store, and leaves this one closed.
+    pub(super) fn take(&self) -> Self {
+        let slots = self.exclusive().take();
+        Self {
+            slots: RwLock::new(slots),
+            order: Mutex::new(std::mem::take(&mut *lock(&self.order))),
+            is_private: self.is_private,
+        }
+    }
+
     fn exclusive(&self) -> RwLockWriteGuard<'_, Option<Vec<Slot>>> {
         self.slots.write().unwrap_or_else(PoisonError::into_inner)
     }

@@ -55,6 +55,7 @@ pub(crate) struct Options {
 struct Extras {
     provisions: Vec<Provision>,
     hook: Option<Hook>,
+    closes_async: bool,
     supply: Option<Supply>,
 }
 
@@ -151,12 +152,13 @@ impl BeanDefinition {
     /// As [`destroy`](Self::destroy), for an async hook.
     #[cfg(feature = "tokio")]
     pub fn destroy_async<T: ?Sized + 'static, O: HookOutcome>(
-        self,
+        mut self,
         close: impl AsyncFn(&T) -> O + Send + Sync + 'static,
     ) -> Self {
         let close = hook(move |bean| {
             crate::runtime::block_on(|| async { close(bean.get::<T>()).await.into_result() })
         });
+        self.extras().closes_async = true;
         self.with_hook(close)
             .expecting(BeanType::of::<T>(), "its destroy hook")
     }
@@ -245,6 +247,12 @@ impl BeanDefinition {
 
     pub(crate) fn hook(&self) -> Option<&Hook> {
         self.extras.as_ref()?.hook.as_ref()
+    }
+
+    pub(crate) fn closes_async(&self) -> bool {
+        self.extras
+            .as_ref()
+            .is_some_and(|extras| extras.closes_async)
     }
 
     pub(crate) fn supply(&self) -> Option<&Supply> {

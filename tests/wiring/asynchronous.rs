@@ -1,10 +1,12 @@
 use std::net::SocketAddr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use beanbed::{ErrorKind, prelude::*};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::runtime::Builder;
+use tokio::sync::Semaphore;
 
 use crate::support::{Log, Tag, runner_of, tag};
 
@@ -103,4 +105,65 @@ async fn an_async_failure_is_an_error_like_any_other() {
         assert_eq!(error.kind(), ErrorKind::Factory);
         assert!(error.to_string().contains("no route"));
     }
+}
+
+/// Like a sqlx pool: a task of the caller's runtime gives the connection back, and closing waits
+/// for that.
+fn used_pool(
+    then: impl Fn() -> Result<(), BoxError> + Send + Sync + 'static,
+) -> ApplicationContext {
+    let pool = BeanDefinition::new("pool", || Semaphore::new(1));
+    let pool = pool.destroy_async(async move |pool: &Semaphore| {
+        drop(pool.acquire().await);
+        then()
+    });
+    let context = runner_of([pool]).start().unwrap();
+    let pool: Arc<Semaphore> = context.bean();
+    let connection = pool.try_acquire_owned().unwrap();
+    tokio::spawn(async move { drop(connection) });
+    context
+}
+
+#[tokio::test]
+async fn a_dropped_context_lets_the_tasks_run_that_its_hooks_wait_for() {
+    let (sender, mut closed) = tokio::sync::mpsc::unbounded_channel();
+    drop(used_pool(move || Ok(sender.send("closed")?)));
+    assert_eq!(closed.recv().await, Some("closed"));
+}
+
+#[active_profiles("any")]
+#[tokio::test]
+#[should_panic(expected = "the destroy hook of pool failed: disk full")]
+async fn a_hook_that_fails_in_the_background_fails_its_test() {
+    let _context = used_pool(|| Err("disk full".into()));
+}
+
+#[tokio::test]
+async fn close_explains_itself_rather_than_wait_for_a_task_that_it_blocks() {
+    let error = used_pool(|| Ok(())).close().unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "the context has not closed after 5s\n  \
+         an async destroy hook may be waiting for a task of this test's runtime, which cannot run \
+         during `close`\n  \
+         drop the context instead, or write #[tokio::test(flavor = \"multi_thread\")]"
+    );
+}
+
+#[tokio::test]
+async fn close_gives_the_outcome_of_a_hook_that_needs_none_of_the_running_tasks() {
+    tokio::spawn(std::future::pending::<()>());
+    let bean = tag("a").destroy_async(async |_: &Tag| Err::<(), _>("disk full"));
+    let context = runner_of([bean]).start().unwrap();
+    assert!(
+        context
+            .close()
+            .unwrap_err()
+            .to_string()
+            .contains("disk full")
+    );
+    assert_eq!(
+        context.try_bean::<Tag>().err().unwrap().kind(),
+        ErrorKind::Closed
+    );
 }

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use super::settings::Settings;
 use super::{Body, Outcome};
-use crate::context::ApplicationContext;
+use crate::context::{ApplicationContext, awaiting_closings};
 use crate::environment::VariableChange;
 use crate::harness::ContextRunner;
 use crate::support::catch;
@@ -27,8 +27,10 @@ pub(super) fn enter(settings: &Settings, changes: &[VariableChange], body: Body)
         context: None,
         gave_runner: false,
     }));
-    let outcome =
-        Outcome::catching(|| start_and_run(settings, body).unwrap_or_else(Outcome::Failed));
+    let (outcome, dropped) = awaiting_closings(|| {
+        Outcome::catching(|| start_and_run(settings, body).unwrap_or_else(Outcome::Failed))
+    });
+    let outcome = after_teardown(outcome, dropped.map_err(|error| error.to_string()));
     let scope = CURRENT.replace(outer);
 
     // The runner may hold the last reference to a mock, which checks its expectations on drop.
@@ -36,7 +38,11 @@ pub(super) fn enter(settings: &Settings, changes: &[VariableChange], body: Body)
         Some(context) => context.close().map_err(|error| error.to_string()),
         None => Ok(()),
     });
-    match (outcome, closed.flatten()) {
+    after_teardown(outcome, closed.flatten())
+}
+
+fn after_teardown(outcome: Outcome, closed: Result<(), String>) -> Outcome {
+    match (outcome, closed) {
         (outcome, Ok(())) => outcome,
         (Outcome::Returned(ExitCode::SUCCESS), Err(message)) => Outcome::Failed(message),
         (failure, Err(message)) => {
