@@ -62,7 +62,7 @@ impl Assertions<'_> {
         let name = name.as_ref();
         if let Some(id) = self.0.roster().named(name) {
             let expectation = format!("expected no bean {}", quoted(name));
-            self.fail(&expectation, self.because("it is active", &[id]));
+            self.fail(&expectation, self.answering_to(name, id));
         }
         self
     }
@@ -73,7 +73,7 @@ impl Assertions<'_> {
     pub fn skipped_bean(self, name: impl AsRef<str>) -> Self {
         let name = name.as_ref();
         let reason = match self.0.roster().named(name) {
-            Some(id) => self.because("it is active", &[id]),
+            Some(id) => self.answering_to(name, id),
             None if self.0.catalog.named(name).next().is_none() => self.0.absence_of_name(name),
             None => return self,
         };
@@ -205,6 +205,15 @@ impl Assertions<'_> {
                 self.fail("expected no unused profiles", reason)
             }
         }
+    }
+
+    /// Why `name` is taken by the active bean `id`, which may have been declared under another.
+    fn answering_to(self, name: &str, id: Id) -> Reason {
+        let clause = match self.0.catalog.named(name).any(|declared| declared == id) {
+            true => "it is active",
+            false => "the test bean that replaced it answers to that name",
+        };
+        self.because(clause, &[id])
     }
 
     fn because(self, clause: &str, beans: &[Id]) -> Reason {

@@ -69,6 +69,19 @@ expected one bean of type Cache, but the only one was skipped
 }
 
 #[test]
+fn a_name_that_a_test_bean_took_over_is_explained() {
+    let fakes = Configuration::new("fakes").bean(BeanDefinition::new("stub", || Api));
+    fails(
+        runner().test_beans(fakes),
+        |context| _ = context.assert().does_not_contain_bean("api"),
+        r#"
+expected no bean "api", but the test bean that replaced it answers to that name
+  stub: Api, a test bean in fakes (assertions.rs:N)
+  active profiles: none, so "default" applies"#,
+    );
+}
+
+#[test]
 fn a_bean_that_should_not_be_there_says_why_it_is() {
     fails(
         runner(),
