@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
 
 use crate::error::{Error, ErrorKind};
@@ -24,6 +24,12 @@ pub(crate) fn too_deep(what: impl std::fmt::Display) -> Error {
 /// Locks through poison: one test's panic must not fail the others.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(crate) fn cells<T>(count: usize) -> Vec<OnceLock<T>> {
+    let mut cells = Vec::new();
+    cells.resize_with(count, OnceLock::new);
+    cells
 }
 
 /// Runs users' code, and gives the message of its panic.

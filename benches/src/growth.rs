@@ -49,7 +49,7 @@ impl Workload {
     }
 
     fn bean(&self, i: usize) -> BeanDefinition {
-        let name = |j: usize| self.names[j].clone();
+        let name = |j: usize| &self.names[j];
         if i == 0 {
             return BeanDefinition::new(name(0), || Node { _inputs: None });
         }

@@ -49,33 +49,38 @@ impl<'s> OpenStore<'s> {
     #[inline]
     pub(super) fn bean(&self, id: Id, bean_type: BeanType) -> Result<&'s Instance, Error> {
         if !self.is_built(id) {
-            self.build([id])?;
+            self.build(&[id])?;
         }
         Ok(self.held(id).built().as_type(bean_type))
     }
 
     /// Builds `beans` in order, each after all that it needs.
-    pub(super) fn build(&self, beans: impl IntoIterator<Item = Id>) -> Result<(), Error> {
-        let mut beans = beans.into_iter().peekable();
-        if beans.peek().is_none() {
+    pub(super) fn build(&self, beans: &[Id]) -> Result<(), Error> {
+        if beans.is_empty() {
             return Ok(());
         }
         runtime::within(|| {
             // One that a condition had built may belong to an environment that was then replaced.
             self.supply_properties();
-            let mut stack = Vec::new();
-            for id in beans {
+            let (mut stack, mut arguments) = (Vec::new(), Vec::new());
+            for &id in beans {
                 stack.push(Step::new(id));
                 while !stack.is_empty() {
-                    self.advance(&mut stack)
-                        .map_err(|e| self.blame(e, &stack))?;
+                    if let Err(error) = self.advance(&mut stack, &mut arguments) {
+                        return Err(self.blame(error, &stack));
+                    }
                 }
             }
             Ok(())
         })
     }
 
-    fn advance(&self, stack: &mut Vec<Step>) -> Result<(), Error> {
+    /// Builds the top of `stack`, or adds what it waits for. `arguments` is only there to be reused.
+    fn advance(
+        &self,
+        stack: &mut Vec<Step>,
+        arguments: &mut Vec<Argument<'s>>,
+    ) -> Result<(), Error> {
         let height = stack.len();
         let step = &mut stack[height - 1];
         let id = step.id;
@@ -84,18 +89,31 @@ impl<'s> OpenStore<'s> {
             return Ok(());
         }
         if !std::mem::replace(&mut step.is_waiting, true) {
-            let needed = self.graph.dependencies(id).rev();
-            stack.extend(needed.filter(|&id| !self.is_built(id)).map(Step::new));
+            for link in self.graph.links(id) {
+                for &target in link.targets() {
+                    if !self.is_built(target) {
+                        stack.push(Step::new(target));
+                    }
+                }
+            }
         }
-        if stack.len() == height && !self.graph.catalog.suppliers.is_empty() {
-            stack.extend(self.awaited_supplier(id, stack)?.map(Step::new));
+        if stack.len() > height {
+            // The first parameter's bean is built first.
+            stack[height..].reverse();
+            return Ok(());
         }
-        if stack.len() == height {
-            let outcome = self.slots[id].get_or_init(|| self.make(id));
-            outcome.as_ref().map_err(Error::clone)?;
+        let has_suppliers = !self.graph.catalog.suppliers.is_empty();
+        if has_suppliers && let Some(supplier) = self.awaited_supplier(id, stack)? {
+            stack.push(Step::new(supplier));
+            return Ok(());
+        }
+        if let Err(error) = self.slots[id].get_or_init(|| self.make(id, arguments)) {
+            return Err(error.clone());
+        }
+        if has_suppliers {
             self.supply_property(id);
-            stack.pop();
         }
+        stack.pop();
         Ok(())
     }
 
@@ -162,34 +180,39 @@ impl<'s> OpenStore<'s> {
         (stack.iter()).position(|step| step.is_waiting && needed.contains(&step.id))
     }
 
-    fn make(&self, id: Id) -> Result<Held, Error> {
+    fn make(&self, id: Id, arguments: &mut Vec<Argument<'s>>) -> Result<Held, Error> {
         let graph = self.graph;
         let (definition, links) = (graph.definition(id), graph.links(id));
         let is_shared = definition.options.shared && !self.is_private;
-        let (mut arguments, mut inputs) = (Vec::with_capacity(links.len()), Vec::new());
-        for (parameter, link) in definition.parameters.iter().zip(links) {
-            let mut reads = Reads::default();
-            let argument = self.argument(parameter, link, &mut reads).map_err(|error| {
-                error.followed_by(indented(&format!("needed by {}", graph.describe(id))))
-            });
-            arguments.push(argument?);
+        let (mut inputs, mut reads) = (Vec::new(), Reads::default());
+        arguments.clear();
+        for parameter in &*definition.parameters {
+            let link = &links[arguments.len()];
+            match self.argument(parameter, link, &mut reads) {
+                Ok(argument) => arguments.push(argument),
+                Err(error) => {
+                    let taker = format!("needed by {}", graph.describe(id));
+                    return Err(error.followed_by(indented(&taker)));
+                }
+            }
             if is_shared {
-                inputs.push(self.input(link, reads));
+                inputs.push(self.input(link, std::mem::take(&mut reads)));
             }
         }
         if is_shared {
-            let build = || Built::new(graph, id, &arguments);
+            let build = || Built::new(graph, id, arguments);
             return shared::get_or_build(graph, id, inputs, build).map(Held::Shared);
         }
         if definition.options.shared {
             stats::built_privately(graph, id);
         }
-        let built = stats::timed(graph, id, || Built::new(graph, id, &arguments))?;
+        let built = stats::timed(graph, id, || Built::new(graph, id, arguments))?;
         lock(self.order).push(id);
         Ok(Held::Own(built))
     }
 
     /// The value for a parameter whose link's targets are built.
+    #[inline]
     pub(super) fn argument(
         &self,
         parameter: &Parameter,

@@ -172,7 +172,7 @@ impl ApplicationContext {
         let link = graph.link(parameter);
         self.0.store.open(graph, |store| {
             if !matches!(link, Link::Broken(_)) {
-                store.build(link.targets().iter().copied())?;
+                store.build(link.targets())?;
             }
             Ok(T::take(&store.argument(
                 parameter,

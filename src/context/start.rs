@@ -46,7 +46,7 @@ pub(crate) fn start(
         let started = (failure.map_or_else(|| running.plan.check(), Err)).and_then(|()| {
             running
                 .store
-                .open(graph, |store| store.build(graph.eager()))
+                .open(graph, |store| store.build(&graph.eager()))
         });
         match started {
             Ok(()) => Ok(ApplicationContext(Arc::new(running))),

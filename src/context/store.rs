@@ -8,7 +8,7 @@ use crate::definition::{BeanType, Instance};
 use crate::error::{Error, ErrorKind};
 use crate::plan::{EarlyBuilder, Graph, Id};
 use crate::runtime;
-use crate::support::lock;
+use crate::support::{cells, lock};
 
 pub(crate) struct Store {
     /// One for each element of the catalog, and none once closed.
@@ -21,10 +21,8 @@ pub(crate) struct Store {
 impl Store {
     /// A private store makes its own instances of shared beans.
     pub(crate) fn new(elements: usize, is_private: bool) -> Self {
-        let mut slots = Vec::new();
-        slots.resize_with(elements, Slot::new);
         Self {
-            slots: RwLock::new(Some(slots)),
+            slots: RwLock::new(Some(cells(elements))),
             order: Mutex::new(Vec::with_capacity(elements)),
             is_private,
         }

@@ -229,6 +229,10 @@ impl BeanDefinition {
         std::iter::once(self.name()).chain(self.alias.as_deref())
     }
 
+    pub(crate) fn answers_to(&self, name: &str) -> bool {
+        self.name() == name || self.alias.as_deref() == Some(name)
+    }
+
     /// The bean's own type, then those that it provides.
     pub(crate) fn types(&self) -> impl Iterator<Item = BeanType> {
         let provided = self.provisions().iter().map(|p| p.bean_type);
@@ -236,7 +240,7 @@ impl BeanDefinition {
     }
 
     pub(crate) fn has_type(&self, wanted: BeanType) -> bool {
-        self.types().any(|bean_type| bean_type == wanted)
+        self.bean_type() == wanted || self.provisions().iter().any(|p| p.bean_type == wanted)
     }
 
     pub(crate) fn provisions(&self) -> &[Provision] {

@@ -36,6 +36,7 @@ impl BeanType {
 }
 
 impl PartialEq for BeanType {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.id == other.id
     }
@@ -63,6 +64,6 @@ impl fmt::Debug for BeanType {
 
 /// Whether `A` and `B` are the same generic type, whatever their arguments.
 pub(super) fn is_like<A: ?Sized, B: ?Sized>() -> bool {
-    let outer = |name: &'static str| name.split_once('<').map(|(outer, _)| outer);
-    outer(type_name::<A>()) == outer(type_name::<B>())
+    let pairs = std::iter::zip(type_name::<A>().bytes(), type_name::<B>().bytes());
+    pairs.take_while(|(a, b)| a == b).any(|(a, _)| a == b'<')
 }

@@ -143,6 +143,10 @@ impl Metadata {
             return Err(Error::new(ErrorKind::Limit, message));
         }
         let parts = annotation.meta_annotations();
+        if depth == 0 {
+            // Most elements have one annotation, and room for four adds up in a large context.
+            self.attached.reserve_exact(1 + parts.len());
+        }
         self.attached.push(Attached {
             annotation,
             depth,

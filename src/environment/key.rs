@@ -87,6 +87,20 @@ pub(super) fn squashed(key: &str) -> String {
     squashed
 }
 
+/// Rules most keys out by their first letters, without squashing them.
+pub(super) fn may_start_with(key: &str, squashed: &str) -> bool {
+    let (mut key, mut squashed) = (key.as_bytes(), squashed.as_bytes());
+    while let ([letter, key_rest @ ..], [wanted, rest @ ..]) = (key, squashed)
+        && letter.is_ascii_alphanumeric()
+    {
+        if letter.to_ascii_lowercase() != *wanted {
+            return false;
+        }
+        (key, squashed) = (key_rest, rest);
+    }
+    true
+}
+
 pub(super) fn is_index(element: &str) -> bool {
     !element.is_empty() && element.bytes().all(|byte| byte.is_ascii_digit())
 }

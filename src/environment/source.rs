@@ -2,10 +2,13 @@
 
 use std::ffi::OsString;
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use super::key::{self, Style};
 use super::origin::Origin;
+
+const SCANS_BEFORE_INDEXING: usize = 16;
 
 #[derive(Clone, PartialEq, Eq)]
 pub(super) enum Place {
@@ -55,9 +58,10 @@ pub(super) struct Source {
     pub(super) place: Place,
     pub(super) style: Style,
     pub(super) entries: Vec<Entry>,
-    /// Squashed keys with their entries' positions, sorted. Built on first use, since most
-    /// contexts never read a variable.
+    /// Squashed keys with their entries' positions, sorted. Most contexts read few properties,
+    /// and sorting the variables for those would cost more than the rest of the start.
     index: OnceLock<Vec<(String, usize)>>,
+    scans: AtomicUsize,
 }
 
 /// An entry, seen from some prefix of its key.
@@ -79,13 +83,16 @@ impl Source {
             style,
             entries,
             index,
+            scans: AtomicUsize::new(0),
         }
     }
 
     /// The entry for `key`: the exact spelling if it is there, and the last of equals.
     pub(super) fn get(&self, key: &str, squashed: &str) -> Option<Found<'_>> {
-        let alike = self.from(squashed).take_while(|(k, _)| k == squashed);
-        let matches = alike.filter_map(|&(_, position)| self.view(position, key));
+        let alike = self
+            .positions(squashed, |other| other == squashed)
+            .into_iter();
+        let matches = alike.filter_map(|position| self.view(position, key));
         matches
             .filter(Found::is_leaf)
             .max_by_key(|found| found.exact)
@@ -93,10 +100,7 @@ impl Source {
 
     /// The entries at and below `prefix`, in the order in which they were written.
     pub(super) fn under(&self, prefix: &str, squashed: &str) -> impl Iterator<Item = Found<'_>> {
-        let alike = self.from(squashed);
-        let alike = alike.take_while(|(key, _)| key.starts_with(squashed));
-        let mut positions: Vec<usize> = alike.map(|&(_, position)| position).collect();
-        positions.sort_unstable();
+        let positions = self.positions(squashed, |other| other.starts_with(squashed));
         positions.into_iter().filter_map(|p| self.view(p, prefix))
     }
 
@@ -108,14 +112,31 @@ impl Source {
         })
     }
 
-    fn from(&self, squashed: &str) -> std::slice::Iter<'_, (String, usize)> {
+    /// The entries whose squashed keys `fit`, in order. All that do must start with `squashed`.
+    fn positions(&self, squashed: &str, fit: impl Fn(&str) -> bool) -> Vec<usize> {
+        let mut positions = Vec::new();
+        if self.index.get().is_none() && self.scans.fetch_add(1, Relaxed) < SCANS_BEFORE_INDEXING {
+            for (position, entry) in self.entries.iter().enumerate() {
+                if key::may_start_with(&entry.key, squashed) && fit(&key::squashed(&entry.key)) {
+                    positions.push(position);
+                }
+            }
+            return positions;
+        }
         let index = self.index.get_or_init(|| {
             let keys = self.entries.iter().map(|entry| key::squashed(&entry.key));
             let mut index: Vec<_> = keys.zip(0..).collect();
             index.sort();
             index
         });
-        index[index.partition_point(|(key, _)| key.as_str() < squashed)..].iter()
+        let from = &index[index.partition_point(|(key, _)| key.as_str() < squashed)..];
+        positions.extend(
+            from.iter()
+                .take_while(|(key, _)| fit(key))
+                .map(|&(_, at)| at),
+        );
+        positions.sort_unstable();
+        positions
     }
 
     fn view(&self, position: usize, prefix: &str) -> Option<Found<'_>> {

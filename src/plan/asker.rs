@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::decide::Decider;
 use super::graph::{Fault, Link, Observation, Presence, Verdict};
-use super::link::{broken_links, cycles, link_with};
+use super::link::{broken_links, cycles, for_bean, link_with};
 use super::naming::cause;
 use super::replace::{related, replace, roster};
 use super::roster::{Roster, Seeker};
@@ -46,7 +46,8 @@ impl<'d> Asker<'d> {
             catalog: &decider.graph.catalog,
             id,
             depth,
-            observations: RefCell::default(),
+            // Most conditions ask one question, and the plan keeps this.
+            observations: RefCell::new(Vec::with_capacity(1)),
             blocker: Cell::new(None),
             undecided: Cell::new(None),
             lacks_package: Cell::new(false),
@@ -136,9 +137,8 @@ impl<'d> Asker<'d> {
             .bean_type()
             .filter(|_| parameter.qualifier.is_none());
         let by_type = by_type.into_iter().flat_map(|t| self.catalog.of_type(t));
-        let is_private = self.decider.surroundings.is_private;
         self.consult(by_name.chain(by_type), |roster| {
-            link_with(self.graph, roster, bean, parameter, is_private, &mut None)
+            link_with(self.graph, roster, bean, parameter, &mut None)
         })
     }
 
@@ -149,14 +149,16 @@ impl<'d> Asker<'d> {
         let mut visited = 0;
         while let Some(&id) = needed.get(visited) {
             visited += 1;
-            if self.graph.nodes[id].links.get().is_none() {
+            if self.graph.early_links(id).get().is_none() {
                 self.undecided.set(None);
-                let parameters = self.catalog.definition(id).parameters.iter();
-                let links = parameters.map(|p| self.link(Some(id), p)).collect();
+                let definition = self.catalog.definition(id);
+                let is_private = self.decider.surroundings.builder.is_private();
+                let link = |p| for_bean(self.graph, definition, self.link(Some(id), p), is_private);
+                let links = definition.parameters.iter().map(link).collect();
                 if let Some(undecided) = self.undecided.get() {
                     return Err(self.too_early(id, undecided));
                 }
-                self.graph.nodes[id].links.get_or_init(|| links);
+                self.graph.early_links(id).get_or_init(|| links);
             }
             needed.extend(
                 self.graph

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::index::{Index, hash_of};
+use super::index::{Hits, Index, hash_of};
 use super::{Id, Request};
 use crate::definition::{
     BeanDefinition, BeanType, Configuration, Identity, Import, Metadata, Package, imports_too_deep,
@@ -11,7 +11,6 @@ use crate::error::Error;
 use crate::support::MAX_DEPTH;
 use crate::wording::plain;
 
-#[derive(Default)]
 pub(crate) struct Catalog {
     /// Configurations and beans in declaration order. An [`Id`] is a position here.
     elements: Vec<Element>,
@@ -19,8 +18,9 @@ pub(crate) struct Catalog {
     /// The definitions that give dynamic properties. They have no entry in an index.
     pub(crate) suppliers: Vec<Id>,
     pub(super) test_beans: Vec<Id>,
-    by_name: Index,
-    by_type: Index,
+    /// By the hash of each name.
+    by_name: Index<u64>,
+    by_type: Index<BeanType>,
 }
 
 #[derive(Clone, Copy)]
@@ -28,6 +28,8 @@ struct Element {
     module: usize,
     /// The position among the module's beans, or `None` for the module itself.
     bean: Option<usize>,
+    /// The element whose decision holds for this one.
+    decider: Id,
 }
 
 /// A configuration, with its place among the others.
@@ -45,7 +47,8 @@ pub(super) struct Module {
 
 #[derive(Default)]
 struct Walk {
-    catalog: Catalog,
+    elements: Vec<Element>,
+    modules: Vec<Module>,
     imported: HashMap<Identity, usize>,
     /// The modules that look alike at first sight.
     alike: HashMap<u64, Vec<usize>>,
@@ -64,29 +67,41 @@ impl Catalog {
             walk.is_anonymous = layer.is_anonymous;
             walk.root(&layer.beans, request.package)?;
         }
-        Ok(walk.catalog.indexed())
+        Ok(Self::indexed(walk.elements, walk.modules))
     }
 
-    fn indexed(mut self) -> Self {
-        let mut by_name = Index::with_capacity(self.len() * 2);
-        let mut by_type = Index::with_capacity(self.len());
+    fn indexed(elements: Vec<Element>, modules: Vec<Module>) -> Self {
+        let mut by_name = Index::with_capacity(elements.len() * 2);
+        let mut by_type = Index::with_capacity(elements.len());
         let (mut suppliers, mut test_beans) = (Vec::new(), Vec::new());
-        for (id, definition) in self.definitions() {
+        for (id, element) in elements.iter().enumerate() {
+            let module = &modules[element.module];
+            let Some(bean) = element.bean else { continue };
+            let definition = &module.configuration.0.beans[bean];
             if definition.supply().is_some() {
                 suppliers.push(id);
                 continue;
             }
-            definition.names().for_each(|name| by_name.add(name, id));
-            definition.types().for_each(|t| by_type.add(t, id));
-            if self.module(id).layer > 0 {
+            by_name.add(hash_of(definition.name()), id);
+            if let Some(alias) = &definition.alias {
+                by_name.add(hash_of(&**alias), id);
+            }
+            by_type.add(definition.bean_type(), id);
+            for provision in definition.provisions() {
+                by_type.add(provision.bean_type, id);
+            }
+            if module.layer > 0 {
                 test_beans.push(id);
             }
         }
-        by_name.finish();
-        by_type.finish();
-        (self.by_name, self.by_type) = (by_name, by_type);
-        (self.suppliers, self.test_beans) = (suppliers, test_beans);
-        self
+        Self {
+            elements,
+            modules,
+            suppliers,
+            test_beans,
+            by_name,
+            by_type,
+        }
     }
 
     /// The number of elements, configurations included.
@@ -99,11 +114,19 @@ impl Catalog {
         &self.modules[self.elements[id].module]
     }
 
+    /// A bean without annotations has no decision of its own: it goes with its configuration.
+    #[inline]
+    pub(super) fn decider(&self, id: Id) -> Id {
+        self.elements[id].decider
+    }
+
+    #[inline]
     pub(super) fn bean(&self, id: Id) -> Option<&BeanDefinition> {
-        let Element { module, bean } = self.elements[id];
+        let Element { module, bean, .. } = self.elements[id];
         Some(&self.modules[module].configuration.0.beans[bean?])
     }
 
+    #[inline]
     pub(crate) fn definition(&self, id: Id) -> &BeanDefinition {
         self.bean(id).expect("the element is a bean")
     }
@@ -125,19 +148,23 @@ impl Catalog {
     }
 
     pub(crate) fn named(&self, name: &str) -> impl Iterator<Item = Id> {
-        let hits = self.by_name.get(name);
-        hits.filter(move |&id| self.definition(id).names().any(|own| own == name))
+        let hits = self.by_name.get(&hash_of(name));
+        hits.filter(move |&id| self.definition(id).answers_to(name))
     }
 
-    pub(crate) fn of_type(&self, bean_type: BeanType) -> impl Iterator<Item = Id> {
-        let hits = self.by_type.get(bean_type);
-        hits.filter(move |&id| self.definition(id).has_type(bean_type))
+    pub(super) fn has_repeated_names(&self) -> bool {
+        self.by_name.has_repeats
     }
 
-    pub(crate) fn is_lazy(&self, id: Id) -> bool {
-        let definition = self.definition(id);
-        let is_lazy = definition.options.lazy || self.module(id).configuration.0.lazy;
-        is_lazy && definition.supply().is_none()
+    #[inline]
+    pub(crate) fn of_type(&self, bean_type: BeanType) -> Hits<'_, BeanType> {
+        self.by_type.get(&bean_type)
+    }
+
+    /// Whether `id` is a bean that is built when the context starts, if it exists.
+    pub(super) fn is_eager_bean(&self, id: Id) -> bool {
+        let is_eager = |bean: &BeanDefinition| !bean.options.lazy && bean.supply().is_none();
+        self.bean(id).is_some_and(is_eager) && !self.module(id).configuration.0.lazy
     }
 
     /// The configurations that the test names, each with its layer.
@@ -154,7 +181,7 @@ impl Catalog {
 impl Walk {
     fn root(&mut self, import: &Import, package: Option<Package>) -> Result<(), Error> {
         let module = self.visit(import, package, 0)?;
-        self.catalog.modules[module].is_root = true;
+        self.modules[module].is_root = true;
         Ok(())
     }
 
@@ -173,7 +200,7 @@ impl Walk {
             contents.metadata.name(),
             contents.beans.first().map(BeanDefinition::name),
         );
-        let modules = &mut self.catalog.modules;
+        let modules = &mut self.modules;
         let alike = self.alike.entry(hash_of(first_sight)).or_default();
         let is_same = |&&module: &&usize| modules[module].configuration.same_as(&configuration);
         if let Some(&module) = alike.iter().find(is_same) {
@@ -181,12 +208,16 @@ impl Walk {
             return Ok(module);
         }
 
-        let (module, id) = (modules.len(), self.catalog.elements.len());
+        let (module, id) = (modules.len(), self.elements.len());
         let package = contents.package.or(package);
         alike.push(module);
         self.imported.insert(import.identity(), module);
-        self.catalog.elements.reserve(contents.beans.len() + 1);
-        self.catalog.elements.push(Element { module, bean: None });
+        self.elements.reserve(contents.beans.len() + 1);
+        self.elements.push(Element {
+            module,
+            bean: None,
+            decider: id,
+        });
         modules.push(Module {
             id,
             configuration: configuration.clone(),
@@ -205,15 +236,25 @@ impl Walk {
             self.add_beans(module, added..*position);
             added = *position;
             let imported = self.visit(import, package, depth + 1)?;
-            self.catalog.modules[imported].importers.push(id);
+            self.modules[imported].importers.push(id);
         }
         self.add_beans(module, added..contents.beans.len());
         Ok(module)
     }
 
     fn add_beans(&mut self, module: usize, beans: std::ops::Range<usize>) {
-        let beans = beans.map(Some).map(|bean| Element { module, bean });
-        self.catalog.elements.extend(beans);
+        let Module {
+            id, configuration, ..
+        } = &self.modules[module];
+        for bean in beans {
+            let metadata = &configuration.0.beans[bean].metadata;
+            let is_plain = metadata.attached.is_empty() && metadata.flaw.is_none();
+            self.elements.push(Element {
+                module,
+                bean: Some(bean),
+                decider: if is_plain { *id } else { self.elements.len() },
+            });
+        }
     }
 }
 

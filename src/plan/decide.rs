@@ -33,8 +33,6 @@ pub(super) struct Surroundings<'p> {
     pub(super) root: &'p Arc<Path>,
     pub(super) hidden: &'p Hidden,
     pub(super) builder: &'p dyn EarlyBuilder,
-    /// Whether shared beans get private instances.
-    pub(super) is_private: bool,
 }
 
 /// Only one thread works at a time, so these are atomic just to cross to the next.
@@ -64,7 +62,8 @@ impl<'p> Decider<'p> {
     }
 
     pub(super) fn decide_all(&self) {
-        for id in 0..self.graph.catalog.len() {
+        let catalog = &self.graph.catalog;
+        for id in (0..catalog.len()).filter(|&id| catalog.decider(id) == id) {
             let answer = self.answer(id, 0);
             debug_assert!(
                 answer.is_ok(),
@@ -77,7 +76,7 @@ impl<'p> Decider<'p> {
         if let Some(known) = self.graph.known(id) {
             return Ok(known);
         }
-        let id = self.graph.decider(id);
+        let id = self.graph.catalog.decider(id);
         let mark = &self.marks[id];
         if self.turn(id) != 0 {
             return Err(id);
@@ -96,9 +95,7 @@ impl<'p> Decider<'p> {
         mark.turn.store(0, Relaxed);
         match outcome {
             Ok(decision) => {
-                self.graph.nodes[id]
-                    .decision
-                    .get_or_init(|| Box::new(decision));
+                self.graph.decisions[id].get_or_init(|| Box::new(decision));
                 Ok(self.graph.is_active(id))
             }
             Err(blocker) => {
@@ -127,6 +124,7 @@ impl<'p> Decider<'p> {
             if let (Verdict::Active, Some(Conditional(condition))) = (&verdict, attached.get()) {
                 let observations;
                 (verdict, observations) = Asker::new(self, id, depth).ask(&**condition)?;
+                checks.reserve_exact(1);
                 checks.push(Check {
                     annotation,
                     observations,

@@ -9,23 +9,28 @@ use super::{Catalog, Id};
 use crate::definition::{BeanDefinition, BeanType, Instance};
 use crate::environment::{Environment, Lookup};
 use crate::error::Error;
+use crate::support::cells;
 
 /// Its cells fill while the planner runs, since a condition may have a bean built meanwhile.
 pub(crate) struct Graph {
     pub(crate) catalog: Arc<Catalog>,
     pub(crate) environment: Environment,
     environment_bean: OnceLock<Instance>,
-    pub(super) nodes: Vec<Node>,
+    /// For each element that is its own [decider](Catalog::decider).
+    pub(super) decisions: Vec<OnceLock<Box<Decision>>>,
+    pub(super) wiring: Wiring,
+    /// The links of the beans that conditions had built, until `wiring` has all.
+    early_links: OnceLock<Vec<OnceLock<Box<[Link]>>>>,
     pub(super) replacements: Replacements,
     pub(crate) problems: Vec<Problem>,
 }
 
+/// A link for each parameter of each bean that exists.
 #[derive(Default)]
-pub(super) struct Node {
-    /// A bean without annotations has none: it goes with its configuration.
-    pub(super) decision: OnceLock<Box<Decision>>,
-    /// One for each parameter, in a bean that exists.
-    pub(super) links: OnceLock<Box<[Link]>>,
+pub(super) struct Wiring {
+    pub(super) links: Vec<Link>,
+    /// Where each element's links start, and where the last one's end.
+    pub(super) bounds: Vec<usize>,
 }
 
 pub(super) struct Decision {
@@ -121,18 +126,19 @@ impl Link {
 
 impl Graph {
     pub(super) fn new(catalog: Arc<Catalog>, environment: Environment) -> Self {
-        let mut nodes = Vec::new();
-        nodes.resize_with(catalog.len(), Node::default);
         Self {
+            decisions: cells(catalog.len()),
             catalog,
             environment,
             environment_bean: OnceLock::new(),
-            nodes,
+            wiring: Wiring::default(),
+            early_links: OnceLock::new(),
             replacements: Replacements::default(),
             problems: Vec::new(),
         }
     }
 
+    #[inline]
     pub(crate) fn definition(&self, id: Id) -> &BeanDefinition {
         self.catalog.definition(id)
     }
@@ -143,32 +149,26 @@ impl Graph {
             .get_or_init(|| Instance::new(Arc::new(self.environment.clone())))
     }
 
-    /// The element whose decision holds for `id`.
-    pub(super) fn decider(&self, id: Id) -> Id {
-        let metadata = self.catalog.metadata(id);
-        if metadata.attached.is_empty() && metadata.flaw.is_none() {
-            self.catalog.module(id).id
-        } else {
-            id
-        }
-    }
-
+    #[inline]
     pub(super) fn decision(&self, id: Id) -> Option<&Decision> {
-        self.nodes[id].decision.get().map(Box::as_ref)
+        self.decisions[id].get().map(Box::as_ref)
     }
 
     /// Whether its conditions hold, once that is decided.
+    #[inline]
     pub(super) fn known(&self, id: Id) -> Option<bool> {
-        let decision = self.decision(self.decider(id))?;
+        let decision = self.decisions[self.catalog.decider(id)].get()?;
         Some(matches!(decision.verdict, Verdict::Active))
     }
 
     /// Whether its conditions hold. A test bean may still have replaced it.
+    #[inline]
     pub(crate) fn is_active(&self, id: Id) -> bool {
-        self.known(id) == Some(true)
+        matches!(self.known(id), Some(true))
     }
 
     /// Whether it is part of the context.
+    #[inline]
     pub(crate) fn exists(&self, id: Id) -> bool {
         self.is_active(id) && self.replacements.of(id).is_none()
     }
@@ -180,10 +180,20 @@ impl Graph {
     }
 
     /// What starting the context builds: dynamic properties first, so that every bean sees them.
-    pub(crate) fn eager(&self) -> impl Iterator<Item = Id> {
-        let suppliers = self.catalog.suppliers.iter().copied();
-        let beans = self.existing().filter(|&id| !self.catalog.is_lazy(id));
-        suppliers.filter(|&id| self.is_active(id)).chain(beans)
+    pub(crate) fn eager(&self) -> Vec<Id> {
+        let mut eager = Vec::with_capacity(self.catalog.len());
+        eager.extend(
+            self.catalog
+                .suppliers
+                .iter()
+                .filter(|&&id| self.is_active(id)),
+        );
+        for id in 0..self.catalog.len() {
+            if self.exists(id) && self.catalog.is_eager_bean(id) {
+                eager.push(id);
+            }
+        }
+        eager
     }
 
     pub(crate) fn roster(&self) -> Roster<'_, impl Fn(Id) -> bool> {
@@ -194,13 +204,25 @@ impl Graph {
         }
     }
 
+    #[inline]
     pub(crate) fn links(&self, id: Id) -> &[Link] {
-        self.nodes[id].links.get().map_or(&[], Box::as_ref)
+        match self.wiring.bounds.as_slice() {
+            [] => self.early_links(id).get().map_or(&[], Box::as_ref),
+            bounds => &self.wiring.links[bounds[id]..bounds[id + 1]],
+        }
     }
 
-    /// Whether its parameters are resolved. While conditions are being decided, few are.
+    pub(super) fn early_links(&self, id: Id) -> &OnceLock<Box<[Link]>> {
+        &self.early_links.get_or_init(|| cells(self.catalog.len()))[id]
+    }
+
+    /// Whether it exists with its parameters resolved. While conditions are decided, few do.
     pub(crate) fn is_wired(&self, id: Id) -> bool {
-        self.nodes[id].links.get().is_some()
+        if self.wiring.bounds.is_empty() {
+            self.early_links(id).get().is_some()
+        } else {
+            self.exists(id)
+        }
     }
 
     pub(crate) fn dependencies(&self, id: Id) -> impl DoubleEndedIterator<Item = Id> {

@@ -1,68 +1,104 @@
-//! Finds beans by the hash of a name or type. It is built for every context, so it takes two
-//! allocations however many keys there are, which a map of lists would not.
+//! Finds beans by name or type. It is built for every context, so it takes two allocations
+//! however many keys there are, which a map of lists would not.
 
 use std::hash::{Hash, Hasher};
+use std::mem::replace;
 
 use super::Id;
 
 const END: usize = usize::MAX;
 
-#[derive(Default)]
-pub(super) struct Index {
+pub(super) struct Index<K> {
     /// The first entry of each bucket. The length is a power of two.
     buckets: Vec<usize>,
-    entries: Vec<Entry>,
+    entries: Vec<Entry<K>>,
+    /// Whether any two beans have one key.
+    pub(super) has_repeats: bool,
 }
 
-struct Entry {
-    hash: u64,
+struct Entry<K> {
+    key: K,
     bean: Id,
+    /// The next entry of this bucket that is the first with its key.
+    next_key: usize,
+    /// The next entry with this key and, if this is the first, the last.
+    next: usize,
+    last: usize,
+}
+
+/// The beans with one key, in the order in which they were added.
+pub(crate) struct Hits<'i, K> {
+    entries: &'i [Entry<K>],
     next: usize,
 }
 
-impl Index {
+impl<K: Hash + PartialEq> Index<K> {
     pub(super) fn with_capacity(keys: usize) -> Self {
         Self {
-            buckets: Vec::new(),
+            buckets: vec![END; (keys + 1).next_power_of_two()],
             entries: Vec::with_capacity(keys),
+            has_repeats: false,
         }
     }
 
-    pub(super) fn add(&mut self, key: impl Hash, bean: Id) {
-        let (hash, next) = (hash_of(key), END);
-        self.entries.push(Entry { hash, bean, next });
+    pub(super) fn add(&mut self, key: K, bean: Id) {
+        let (position, bucket) = (self.entries.len(), self.bucket(&key));
+        let first = self.first(&key, bucket);
+        let mut next_key = END;
+        if first == END {
+            next_key = replace(&mut self.buckets[bucket], position);
+        } else {
+            let last = replace(&mut self.entries[first].last, position);
+            self.entries[last].next = position;
+            self.has_repeats = true;
+        }
+        self.entries.push(Entry {
+            key,
+            bean,
+            next_key,
+            next: END,
+            last: position,
+        });
     }
 
-    /// Links the entries, once all are added.
-    pub(super) fn finish(&mut self) {
-        self.buckets = vec![END; (self.entries.len() * 2).next_power_of_two()];
-        for position in (0..self.entries.len()).rev() {
-            let bucket = self.bucket(self.entries[position].hash);
-            self.entries[position].next = self.buckets[bucket];
-            self.buckets[bucket] = position;
+    #[inline]
+    pub(super) fn get(&self, key: &K) -> Hits<'_, K> {
+        Hits {
+            entries: &self.entries,
+            next: self.first(key, self.bucket(key)),
         }
     }
 
-    /// The beans whose keys hash as `key` does, in the order they were added.
-    pub(super) fn get<K: Hash>(&self, key: K) -> impl Iterator<Item = Id> + use<'_, K> {
-        let hash = hash_of(key);
-        let mut next = self.buckets[self.bucket(hash)];
-        std::iter::from_fn(move || {
-            while let Some(entry) = self.entries.get(next) {
-                next = entry.next;
-                if entry.hash == hash {
-                    return Some(entry.bean);
-                }
-            }
-            None
-        })
+    #[inline]
+    fn first(&self, key: &K, bucket: usize) -> usize {
+        let (entries, mut position) = (self.entries.as_slice(), self.buckets.as_slice()[bucket]);
+        while position != END && entries[position].key != *key {
+            position = entries[position].next_key;
+        }
+        position
     }
 
-    fn bucket(&self, hash: u64) -> usize {
-        (hash ^ (hash >> 32)) as usize & (self.buckets.len() - 1)
+    #[inline]
+    fn bucket(&self, key: &K) -> usize {
+        (hash_of(key) >> 32) as usize & (self.buckets.len() - 1)
     }
 }
 
+impl<K> Iterator for Hits<'_, K> {
+    type Item = Id;
+
+    #[inline]
+    fn next(&mut self) -> Option<Id> {
+        if self.next == END {
+            return None;
+        }
+        let entry = &self.entries[self.next];
+        self.next = entry.next;
+        Some(entry.bean)
+    }
+}
+
+#[inline]
 pub(super) fn hash_of(key: impl Hash) -> u64 {
     let mut hasher = Multiplying(0);
     key.hash(&mut hasher);
@@ -78,18 +114,13 @@ impl Hasher for Multiplying {
     }
 
     fn write(&mut self, mut bytes: &[u8]) {
-        while let Some((word, rest)) = bytes.split_first_chunk() {
-            self.write_u64(u64::from_le_bytes(*word));
-            bytes = rest;
-        }
-        let mut word = 0;
         while let [byte, rest @ ..] = bytes {
-            word = word << 8 | u64::from(*byte);
+            self.0 = (self.0 ^ *byte as u64).wrapping_mul(0x100_0000_01b3);
             bytes = rest;
         }
-        self.write_u64(word);
     }
 
+    #[inline]
     fn write_u64(&mut self, word: u64) {
         self.0 = (self.0.rotate_left(26) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     }

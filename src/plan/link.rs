@@ -2,14 +2,16 @@
 
 use std::collections::HashMap;
 
-use super::graph::{Fault, Link, Problem};
+use super::graph::{Fault, Link, Problem, Wiring};
 use super::roster::{Candidates, Roster, Seeker};
 use super::{Graph, Id};
-use crate::definition::{BeanType, Parameter, Want};
+use crate::definition::{BeanDefinition, BeanType, Parameter, Want};
 use crate::environment::{Environment, Reads};
 
 /// Each cycle is kept with its path, so the memory for all could be quadratic.
 const MAX_CYCLES: usize = 20;
+
+const ENVIRONMENT: BeanType = BeanType::of::<Environment>();
 
 /// Keeps the candidates of each type, so that many beans can ask for a type that many have.
 type Memo = Option<HashMap<BeanType, Candidates>>;
@@ -17,44 +19,50 @@ type Memo = Option<HashMap<BeanType, Candidates>>;
 impl Graph {
     /// Resolves a parameter of a test.
     pub(crate) fn link(&self, parameter: &Parameter) -> Link {
-        link_with(self, &self.roster(), None, parameter, false, &mut None)
+        link_with(self, &self.roster(), None, parameter, &mut None)
     }
 }
 
 /// Resolves the parameters of every bean that exists.
-pub(super) fn link_all(graph: &Graph, is_private: bool) -> Vec<Problem> {
-    let roster = graph.roster();
-    let mut memo = Some(HashMap::new());
-    let (mut is_broken, mut looks_ahead) = (false, false);
-    for (id, definition) in graph.catalog.definitions() {
-        if !graph.exists(id) {
+pub(super) fn link_all(graph: &mut Graph, is_private: bool) -> Vec<Problem> {
+    let elements = graph.catalog.len();
+    let mut links = Vec::with_capacity(elements * 2);
+    let mut bounds = Vec::with_capacity(elements + 1);
+    let (roster, mut memo) = (graph.roster(), Some(HashMap::new()));
+    let (mut problems, mut looks_ahead) = (Vec::new(), false);
+    for id in 0..elements {
+        let start = links.len();
+        bounds.push(start);
+        let (Some(definition), true) = (graph.catalog.bean(id), graph.exists(id)) else {
             continue;
-        }
-        let link = |p| link_with(graph, &roster, Some(id), p, is_private, &mut memo);
-        let links = || definition.parameters.iter().map(link).collect();
-        for link in graph.nodes[id].links.get_or_init(links) {
-            is_broken |= matches!(link, Link::Broken(_));
-            looks_ahead |= link.targets().iter().any(|&target| target >= id);
+        };
+        for parameter in &*definition.parameters {
+            let link = link_with(graph, &roster, Some(id), parameter, &mut memo);
+            let link = for_bean(graph, definition, link, is_private);
+            match link {
+                Link::Bean(target) => looks_ahead |= target >= id,
+                Link::Broken(_) => problems.push(Problem::Link(id, links.len() - start)),
+                _ => looks_ahead |= link.targets().iter().any(|&target| target >= id),
+            }
+            links.push(link);
         }
     }
-    let mut problems = Vec::new();
-    if is_broken {
-        problems = broken_links(graph, 0..graph.catalog.len());
-    }
+    bounds.push(links.len());
+    drop(roster);
+    graph.wiring = Wiring { links, bounds };
     // Beans that take only earlier ones cannot form a circle.
     if looks_ahead {
-        let all: Vec<_> = (0..graph.catalog.len()).collect();
-        problems.extend(cycles(graph, &all));
+        problems.extend(cycles(graph, &Vec::from_iter(0..elements)));
     }
     problems
 }
 
+#[inline]
 pub(super) fn link_with(
     graph: &Graph,
     roster: &Roster<'_, impl Fn(Id) -> bool>,
     bean: Option<Id>,
     parameter: &Parameter,
-    is_private: bool,
     memo: &mut Memo,
 ) -> Link {
     let seeker = Seeker {
@@ -70,11 +78,9 @@ pub(super) fn link_with(
             roster.pick_among(candidates, bean_type, seeker)
         }),
     };
-    let link = match parameter.want {
-        Want::Property(_) => return link_property(graph, parameter),
-        Want::One(wanted) | Want::Optional(wanted) if wanted == BeanType::of::<Environment>() => {
-            Link::Environment
-        }
+    match parameter.want {
+        Want::Property(_) => link_property(graph, parameter),
+        Want::One(wanted) | Want::Optional(wanted) if wanted == ENVIRONMENT => Link::Environment,
         Want::One(wanted) => match (pick(wanted), bean) {
             (Ok(id), _) => Link::Bean(id),
             (Err(Fault::Missing), Some(id)) if takes_itself(graph, id, parameter) => Link::Bean(id),
@@ -92,12 +98,16 @@ pub(super) fn link_with(
             };
             Link::Beans(beans.into_iter().filter(|&id| Some(id) != bean).collect())
         }
-    };
+    }
+}
 
-    let is_shared = |id| graph.definition(id).options.shared;
-    if !bean.is_some_and(is_shared) {
+/// `link`, unless `bean` is shared and would outlive its target.
+#[inline]
+pub(super) fn for_bean(graph: &Graph, bean: &BeanDefinition, link: Link, is_private: bool) -> Link {
+    if !bean.options.shared {
         return link;
     }
+    let is_shared = |id| graph.definition(id).options.shared;
     // A private instance is seen by one test alone, so it may hold that test's fakes.
     let is_allowed = |id| is_shared(id) || (is_private && graph.catalog.module(id).layer > 0);
     match link.targets().iter().find(|&&id| !is_allowed(id)) {

@@ -60,19 +60,25 @@ impl Planner {
             return Ok((graph, failure));
         }
         let catalog = &self.catalog;
-        let mut problems: Vec<_> = (0..catalog.len())
-            .filter_map(|id| match graph.decision(id)?.verdict {
-                Verdict::Flawed => Some(Problem::Flaw(id)),
-                Verdict::Failed(_) => Some(Problem::Condition(id)),
-                _ => None,
-            })
-            .collect();
+        let mut problems = Vec::new();
+        for (id, decision) in graph.decisions.iter().enumerate() {
+            let Some(decision) = decision.get() else {
+                continue;
+            };
+            match decision.verdict {
+                Verdict::Flawed => problems.push(Problem::Flaw(id)),
+                Verdict::Failed(_) => problems.push(Problem::Condition(id)),
+                _ => {}
+            }
+        }
         let (replacements, unclear) =
             replace(catalog, &catalog.test_beans, |id| graph.is_active(id));
         graph.replacements = replacements;
         problems.extend(unclear);
-        problems.extend(duplicates(&graph));
-        problems.extend(link_all(&graph, builder.is_private()));
+        if catalog.has_repeated_names() {
+            problems.extend(duplicates(&graph));
+        }
+        problems.extend(link_all(&mut graph, builder.is_private()));
         graph.problems = problems;
         Ok((graph, None))
     }
@@ -88,7 +94,6 @@ impl Planner {
             root: &self.root,
             hidden: &request.hidden,
             builder,
-            is_private: builder.is_private(),
         };
         let contributors = self.contributors();
         let mut assumed = contributors.clone();

@@ -20,7 +20,11 @@ impl Replacements {
     }
 
     /// The test bean that replaced `id`.
+    #[inline]
     pub(super) fn of(&self, id: Id) -> Option<Id> {
+        if self.replacement.is_empty() {
+            return None;
+        }
         self.replacement.get(&id).copied()
     }
 
@@ -100,18 +104,18 @@ impl<A: Fn(Id) -> bool> Roster<'_, A> {
     }
 
     /// The usual case, in which at most one definition has the type, needs no lists.
+    #[inline]
     pub(super) fn pick_if_plain(
         &self,
         bean_type: BeanType,
         seeker: Seeker<'_>,
     ) -> Option<Result<Id, Fault>> {
         let mut defined = self.catalog.of_type(bean_type);
-        let first = defined.next();
-        if defined.next().is_some() {
-            return None;
+        match (defined.next(), defined.next()) {
+            (_, Some(_)) => None,
+            (Some(id), None) if Some(id) != seeker.bean && self.exists(id) => Some(Ok(id)),
+            _ => Some(Err(Fault::Missing)),
         }
-        let only = first.filter(|&id| Some(id) != seeker.bean && self.exists(id));
-        Some(only.ok_or(Fault::Missing))
     }
 
     pub(super) fn candidates(&self, bean_type: BeanType) -> Candidates {

@@ -34,10 +34,10 @@ pub fn fill(configuration: Configuration, package: Package, members: &[Member]) 
     let mut configuration = configuration.package(package);
     configuration.edit().beans.reserve_exact(members.len());
     for member in members {
-        configuration = match member {
-            Member::Bean(define) => configuration.bean(define()),
-            Member::Nested(import) => import(configuration),
-        };
+        match member {
+            Member::Bean(define) => configuration.edit().beans.push(define()),
+            Member::Nested(import) => configuration = import(configuration),
+        }
     }
     configuration
 }
