@@ -104,7 +104,8 @@ pub(super) fn link_with(
 /// `link`, unless `bean` is shared and would outlive its target.
 #[inline]
 pub(super) fn for_bean(graph: &Graph, bean: &BeanDefinition, link: Link, is_private: bool) -> Link {
-    if !bean.options.shared {
+    // A dynamic property counts by its value, wherever that came from.
+    if !bean.options.shared || matches!(link, Link::Property(_)) {
         return link;
     }
     let is_shared = |id| graph.definition(id).options.shared;
