@@ -52,6 +52,7 @@ impl Graph {
     pub(crate) fn absence_of_name(&self, name: &str) -> Reason {
         let defined: Vec<_> = self.catalog.named(name).collect();
         let clause = match defined.len() {
+            0 if self.catalog.modules.is_empty() => return no_configuration(),
             0 => format!("no bean has that name{}", self.name_hint(name)),
             1 => self.fate(defined[0]).to_owned(),
             _ => "every bean of that name was skipped".to_owned(),
@@ -74,12 +75,17 @@ impl Graph {
             .filter(|&id| Some(id) != seeker);
         let defined: Vec<_> = others.collect();
         let clause = match *defined {
+            [] if self.catalog.modules.is_empty() => return no_configuration(),
             [] => return Reason::new("no bean has that type", self.near_misses(parameter, wanted)),
             [only] => self.fate(only).replacen("it", "the only one", 1),
             _ if defined.iter().any(|&id| self.is_active(id)) => "none is left".to_owned(),
             _ => "every bean of that type was skipped".to_owned(),
         };
-        Reason::new(clause, self.accounts(&defined))
+        let mut details = self.accounts(&defined);
+        if defined.iter().any(|&id| self.is_active(id)) {
+            details.extend(trait_hint(wanted));
+        }
+        Reason::new(clause, details)
     }
 
     pub(super) fn ambiguity(&self, parameter: &Parameter, seeker: Option<Id>) -> Reason {
@@ -142,11 +148,19 @@ impl Graph {
                 None => line,
             }
         });
-        if short.starts_with("dyn ") {
-            details.push(format!(
-                "hint: a bean has that type if it returns Arc<{short}>, or says `provides({short})`"
-            ));
-        }
+        details.extend(trait_hint(wanted));
         details
     }
+}
+
+fn no_configuration() -> Reason {
+    let hint = "hint: name one with #[context_configuration(…)] or `.configuration(…)`";
+    Reason::new("the context has no configuration", vec![hint.to_owned()])
+}
+
+fn trait_hint(wanted: BeanType) -> Option<String> {
+    let name = wanted.to_string();
+    name.starts_with("dyn ").then(|| {
+        format!("hint: a bean has that type if it returns Arc<{name}>, or says `provides({name})`")
+    })
 }

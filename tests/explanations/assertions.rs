@@ -179,6 +179,33 @@ expected exactly one bean of type dyn Store, but no bean has that type
 }
 
 #[test]
+fn a_forgotten_configuration_or_trait_gets_a_hint() {
+    fails(
+        ContextRunner::new().ignore_process_env(),
+        |context| _ = context.bean::<Api>(),
+        r#"
+expected one bean of type Api, but the context has no configuration
+  hint: name one with #[context_configuration(…)] or `.configuration(…)`
+  active profiles: none, so "default" applies"#,
+    );
+    let store = BeanDefinition::new("store", || -> Arc<dyn Store> { Arc::new(Memory) });
+    let fake = BeanDefinition::new("store", || Memory);
+    fails(
+        ContextRunner::new()
+            .configuration(Configuration::new("app").bean(store))
+            .test_beans(Configuration::new("fakes").bean(fake))
+            .ignore_process_env(),
+        |context| _ = context.bean::<dyn Store>(),
+        r#"
+expected one bean of type dyn Store, but the only one was replaced by a test bean of another type
+  store: dyn Store, in app (assertions.rs:N)
+    replaced by store: Memory, a test bean in fakes (assertions.rs:N)
+  hint: a bean has that type if it returns Arc<dyn Store>, or says `provides(dyn Store)`
+  active profiles: none, so "default" applies"#,
+    );
+}
+
+#[test]
 fn lists_are_compared_in_a_diff() {
     fails(
         runner(),

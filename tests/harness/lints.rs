@@ -29,3 +29,10 @@ async fn a_result(context: beanbed::ApplicationContext) -> Result<(), beanbed::E
 fn one_expression() {
     assert!(std::env::args().any(|argument| argument == "--exact"));
 }
+
+#[rustfmt::skip]
+mod on_one_line {
+    #[beanbed::active_profiles("dev")]
+    #[test]
+    fn test(it: &beanbed::Environment) { assert_eq!(it.active_profiles(), ["dev"]) }
+}

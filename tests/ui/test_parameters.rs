@@ -39,4 +39,12 @@ fn qualified_value(#[qualifier("main")] _clock: Clock) {}
 #[rstest::rstest]
 fn under_rstest(#[value("${port}")] _port: u16) {}
 
+#[context_configuration]
+#[test]
+fn borrowed_property(#[value("${host}")] _host: &str) {}
+
+#[context_configuration]
+#[rstest::rstest]
+fn borrowed_fixture(#[from(autowired)] _port: &u16) {}
+
 fn main() {}

@@ -19,6 +19,16 @@ fn no_test_attribute(context: ApplicationContext, #[value("${port}")] port: u16)
 #[active_profiles("dev")]
 async fn no_runtime() {}
 
+#[configuration]
+#[config_dir("config")]
+mod beans_with_test_attributes {
+    #[bean]
+    #[active_profiles("dev")]
+    fn port() -> u16 {
+        80
+    }
+}
+
 fn main() {
     let _survives = NotATest;
 }

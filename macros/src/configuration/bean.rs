@@ -37,6 +37,7 @@ pub(super) fn members(
     errors.check(taken.at_most_one(Kind::Factory));
     errors.check(check_signature(&function.sig));
     errors.check(stray_options(function));
+    errors.check(crate::test::refuse_on_factory(&mut function.attrs));
     let parameters = Parameters::take(&mut function.sig, scope, errors);
     if !function.sig.inputs.is_empty() {
         // What can be injected decides how a parameter is passed.

@@ -79,9 +79,13 @@ pub(super) fn mark_a_test(attributes: &[Attribute]) -> bool {
         is_plain_test(attribute)
             || name(attribute).ends_with("_test")
             || is_among(attribute, SUPPLIERS)
-            || is_among(attribute, OURS)
+            || is_ours(attribute)
     };
     attributes.iter().any(marks) && other_role(attributes).is_none()
+}
+
+pub(super) fn is_ours(attribute: &Attribute) -> bool {
+    is_among(attribute, OURS)
 }
 
 /// What the function is, if its attributes say that it is not a test.

@@ -74,8 +74,9 @@ impl Function {
     fn inject(&mut self, errors: &mut Vec<Error>) {
         let bindings = parameters::take(&mut self.sig, errors);
         // In a block of its own, the body's items still come before its statements.
-        let body = self.block();
-        self.body = quote!(#bindings #body);
+        // The braces are ours, or `unused_braces` would blame the user for them.
+        let body = &self.body;
+        self.body = quote!(#bindings { #body });
     }
 
     fn wrap(mut self, mut settings: TokenStream) -> TokenStream {

@@ -14,7 +14,8 @@ mod settings;
 
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
-use syn::{Error, Item};
+use syn::spanned::Spanned;
+use syn::{Attribute, Error, Item, ItemMod};
 
 use function::Function;
 use pending::Pending;
@@ -57,6 +58,9 @@ fn add(
         Ok(Item::Mod(module)) if module::has_tests(&module) => {
             return module::defer(module, settings);
         }
+        Ok(Item::Mod(module)) if is_configuration(&module) => {
+            errors.push(not_for_beans(name, Span::call_site()));
+        }
         Ok(Item::Mod(_)) => errors.push(misplaced(
             ", and no test is written in this one; it cannot see tests that a macro call generates",
         )),
@@ -65,6 +69,34 @@ fn add(
         Err(_) => {}
     }
     item
+}
+
+/// Before `#[configuration]` has expanded, or after.
+fn is_configuration(module: &ItemMod) -> bool {
+    let mut items = module.content.iter().flat_map(|(_, items)| items);
+    module
+        .attrs
+        .iter()
+        .any(|it| attributes::name(it) == "configuration")
+        || items.any(|item| matches!(item, Item::Fn(it) if it.sig.ident == "__beanbed_members"))
+}
+
+/// Takes the attributes of tests off a factory, and reports the first.
+pub(crate) fn refuse_on_factory(attrs: &mut Vec<Attribute>) -> syn::Result<()> {
+    let ours: Vec<_> = attrs.extract_if(.., |it| attributes::is_ours(it)).collect();
+    let refuse = |it: &Attribute| Err(not_for_beans(&attributes::name(it), it.path().span()));
+    ours.first().map_or(Ok(()), refuse)
+}
+
+fn not_for_beans(name: &str, span: Span) -> Error {
+    let instead = match name {
+        "active_profiles" => "; to say when a bean exists, write #[profile]",
+        "config_dir" | "test_property_source" => "; a configuration takes #[property_source]",
+        "context_configuration" => "; a configuration takes #[configuration(import(…))]",
+        _ => "",
+    };
+    let message = format!("#[{name}] goes on a test, not on a bean or a configuration{instead}");
+    Error::new(span, message)
 }
 
 /// Expands `#[__scope]`.

@@ -4,7 +4,9 @@ use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use syn::{Attribute, Error, Expr, FnArg, Ident, Pat, PatType, Result, Signature, Type};
+use syn::{
+    Attribute, Error, Expr, FnArg, Ident, Pat, PatType, Result, Signature, Type, parse_quote,
+};
 
 use super::attributes;
 
@@ -42,6 +44,14 @@ pub(super) fn refuse_attributes(
         let FnArg::Typed(parameter) = input else {
             continue;
         };
+        if let Type::Reference(borrowed) = &*parameter.ty
+            && parameter.attrs.iter().any(is_autowired)
+        {
+            let message = "a fixture cannot lend a bean; write `Arc<T>` in place of `&T`";
+            errors.push(Error::new_spanned(borrowed, message));
+            let bean = &borrowed.elem;
+            *parameter.ty = parse_quote!(::std::sync::Arc<#bean>);
+        }
         for ours in parameter.attrs.extract_if(.., |a| example(a).is_some()) {
             let message = format!(
                 "#[{}] does not work under #[{supplier}], which supplies the parameters; \
@@ -51,6 +61,11 @@ pub(super) fn refuse_attributes(
             errors.push(Error::new_spanned(ours, message));
         }
     }
+}
+
+fn is_autowired(attribute: &Attribute) -> bool {
+    let fixture = attribute.parse_args::<Ident>();
+    attribute.path().is_ident("from") && fixture.is_ok_and(|fixture| fixture == "autowired")
 }
 
 fn example(attribute: &Attribute) -> Option<&'static str> {
@@ -78,6 +93,10 @@ fn binding(parameter: &PatType) -> Result<TokenStream> {
     let slot = Ident::new("__beanbed_slot", Span::mixed_site().located_at(span));
     let value = match source(&sources)? {
         None => quote_spanned!(span=> #runtime::parameter::<#ty>(&#slot, #name)),
+        Some((source, _)) if source != "qualifier" && matches!(**ty, Type::Reference(_)) => {
+            let message = "a property is passed by value; write an owned type, such as `String`";
+            return Err(Error::new_spanned(ty, message));
+        }
         Some((source, text)) => {
             let function = Ident::new(&source, span);
             quote_spanned!(span=> #runtime::#function::<#ty>(&#slot, #name, #text))
