@@ -76,3 +76,41 @@ fn the_plan_reports_every_bad_parameter() {
     ];
     fails(runner.plan(), &parts);
 }
+
+fn read<T>(runner: ContextRunner, text: &str) -> Result<T, beanbed::Error>
+where
+    T: serde::de::DeserializeOwned + Clone + Send + Sync + 'static,
+{
+    let bean = BeanDefinition::new("bean", |beanbed::Property(value): beanbed::Property<T>| {
+        value
+    });
+    let app = Configuration::new("app").bean(bean.value(0, text));
+    Ok(T::clone(&runner.configuration(app).start()?.bean()))
+}
+
+#[test]
+fn an_option_is_none_if_its_key_is_not_set() {
+    assert_eq!(read::<Option<u16>>(runner(), "${port}").unwrap(), None);
+    assert_eq!(read::<Option<u16>>(runner(), "${port:1}").unwrap(), Some(1));
+    assert!(read::<Vec<u16>>(runner(), "${port}").is_err());
+
+    let broken = runner().property("port", "${unset}");
+    assert!(read::<Option<u16>>(broken, "${port}").is_err());
+}
+
+#[test]
+fn a_key_without_its_placeholder_gets_a_hint() {
+    assert_eq!(
+        read::<u16>(runner().property("port", 80), "port")
+            .unwrap_err()
+            .to_string()
+            .lines()
+            .skip(1)
+            .take(2)
+            .collect::<Vec<_>>(),
+        [
+            r#"  the text "port" cannot be read as u16"#,
+            r#"    hint: to read a property, write "${key}""#
+        ]
+    );
+}

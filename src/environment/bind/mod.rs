@@ -7,6 +7,7 @@ mod message;
 mod node;
 mod scalar;
 mod session;
+mod unset;
 
 use std::any::type_name;
 use std::borrow::Cow;
@@ -18,9 +19,11 @@ pub(crate) use self::session::Reads;
 use self::failure::Failure;
 use self::node::Node;
 use self::session::Session;
+use super::placeholder::property_error;
 use super::source::Found;
-use super::{Environment, Text};
+use super::{Environment, Text, shown};
 use crate::error::Error;
+use crate::wording::short_type_name;
 
 /// The properties that a parameter takes.
 #[derive(Clone, PartialEq)]
@@ -39,19 +42,32 @@ impl Expression {
     ) -> Result<T, Error> {
         match self {
             Self::Bind(prefix) => prefixed(environment, prefix, reads),
-            Self::Value(template) => {
-                // Read as a key, a lone placeholder gets an origin and can be an indexed list.
-                let key = lone_key(template);
-                match key
-                    .map(|key| optional(environment, key, reads))
-                    .transpose()?
-                {
-                    Some(Some(value)) => Ok(value),
-                    _ => expanded(environment, template, key.unwrap_or(template), reads),
-                }
-            }
+            Self::Value(template) => value(environment, template, reads),
         }
     }
+}
+
+fn value<T: DeserializeOwned>(
+    environment: &Environment,
+    template: &str,
+    reads: &mut Reads,
+) -> Result<T, Error> {
+    // Read as a key, a lone placeholder gets an origin and can be an indexed list.
+    if let Some(key) = lone_key(template) {
+        let has_default = template.contains(':');
+        let unset = || if has_default { None } else { unset::value() };
+        let value = optional(environment, key, reads)?.or_else(unset);
+        return value.map_or_else(|| expanded(environment, template, key, reads), Ok);
+    }
+    let outcome = expanded(environment, template, template, reads);
+    if outcome.is_ok() || template.contains("${") {
+        return outcome;
+    }
+    let wanted = short_type_name(type_name::<T>());
+    Err(property_error(format!(
+        "the text {} cannot be read as {wanted}\n  hint: to read a property, write \"${{key}}\"",
+        shown(template, false)
+    )))
 }
 
 /// The key in `${key}` or `${key:default}`, if that is all there is.
@@ -117,7 +133,7 @@ fn expanded<T: DeserializeOwned>(
 }
 
 fn not_set(environment: &Environment, key: &str) -> Error {
-    super::placeholder::property_error(environment.absence(key))
+    property_error(environment.absence(key))
 }
 
 /// Reads `entries`, or else `text`. `None` means that nothing there is meant for a `T`.
