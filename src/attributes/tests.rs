@@ -57,7 +57,8 @@ pub use beanbed_macros::context_configuration;
 /// ```
 pub use beanbed_macros::active_profiles;
 
-/// Sets properties, which outrank files and variables. A value is anything that displays.
+/// Sets properties, which outrank files and variables. A value is anything that displays;
+/// a number like `1.10` keeps its digits.
 ///
 /// ```rust,test_harness
 /// use beanbed::prelude::*;

@@ -9,9 +9,13 @@ use super::{Arguments, BeanDefinition, BeanType, Injectable, Instance, Parameter
 use crate::error::BoxError;
 
 /// A function or closure with up to twelve [`Injectable`] parameters.
+///
+/// It takes a trait object as `Arc<dyn Trait>` or `&(dyn Trait + 'static)`. Only `#[bean]` can
+/// pass a plain `&dyn Trait`.
 #[diagnostic::on_unimplemented(
     message = "this is not a function whose parameters can all be injected",
-    note = "give each parameter a type: `Arc<T>`, `&T`, `Option<Arc<T>>`, `Vec<Arc<T>>` or `Property<T>`"
+    note = "give each parameter a type: `Arc<T>`, `&T`, `Option<Arc<T>>`, `Vec<Arc<T>>` or `Property<T>`",
+    note = "for `&dyn Trait`, write `Arc<dyn Trait>` or `&(dyn Trait + 'static)`"
 )]
 pub trait FactoryFn<Parameters, Output>: Send + Sync + 'static {
     #[doc(hidden)]
@@ -25,7 +29,8 @@ pub trait FactoryFn<Parameters, Output>: Send + Sync + 'static {
 #[cfg(feature = "tokio")]
 #[diagnostic::on_unimplemented(
     message = "this is not an async function whose parameters can all be injected",
-    note = "give each parameter a type: `Arc<T>`, `&T`, `Option<Arc<T>>`, `Vec<Arc<T>>` or `Property<T>`"
+    note = "give each parameter a type: `Arc<T>`, `&T`, `Option<Arc<T>>`, `Vec<Arc<T>>` or `Property<T>`",
+    note = "for `&dyn Trait`, write `Arc<dyn Trait>` or `&(dyn Trait + 'static)`"
 )]
 pub trait AsyncFactoryFn<Parameters, Output>: Send + Sync + 'static {
     #[doc(hidden)]

@@ -5,6 +5,7 @@
 mod asynchronous;
 mod cfg;
 mod conditions;
+mod hooks;
 mod modules;
 mod names;
 mod options;

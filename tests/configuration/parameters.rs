@@ -122,3 +122,16 @@ fn a_factory_is_still_a_plain_function() {
     let context = runner(app).property("n", "4").start().unwrap();
     assert_eq!(*context.bean::<u8>(), app::doubled(4));
 }
+
+#[test]
+fn a_factory_may_name_its_lifetimes() {
+    #[configuration(import(numbers))]
+    mod app {
+        #[bean]
+        fn larger<'a>(one: &'a u8, two: &'a u8) -> u32 {
+            let larger: &'a u8 = one.max(two);
+            u32::from(*larger)
+        }
+    }
+    assert_eq!(*start(app).bean_named::<u32>("larger"), 2);
+}

@@ -185,3 +185,11 @@ fn a_failed_start_points_at_the_test() {
     run.failed_with(&format!("attributes.rs:{SPECIMEN_LINE}:4:"));
     run.failed_with("the port is taken");
 }
+
+#[test_properties("version" = 1.10)]
+#[test_env("BEANBED_RATIO" = 2.0)]
+#[test]
+fn a_number_keeps_its_digits(environment: &Environment) {
+    assert_eq!(text(environment, "version"), "1.10");
+    assert_eq!(env::var("BEANBED_RATIO").unwrap(), "2.0");
+}

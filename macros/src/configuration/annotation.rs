@@ -86,19 +86,19 @@ fn on_property(attribute: &Ours) -> Result<TokenStream> {
             return Ok(());
         };
         let option = options.next(input)?;
-        let value = (option == "having_value").then(|| input.parse().map(as_typed));
-        let value = value.transpose()?;
+        let value = (option == "having_value").then(|| input.parse());
+        let value = value.transpose()?.as_ref().map(as_typed);
         condition = Some(quote!(#so_far.#option(#value)));
         Ok(())
     })?;
     condition.ok_or_else(|| attribute.error(no_key()))
 }
 
-/// As a number, `1.10` would be compared as `1.1`.
-fn as_typed(value: Expr) -> TokenStream {
-    match literal(&value) {
+/// As a number, `1.10` would become `1.1`.
+pub(crate) fn as_typed(value: &Expr) -> TokenStream {
+    match literal(value) {
         Some(Lit::Float(number)) => number.base10_digits().to_token_stream(),
-        _ => value.into_token_stream(),
+        _ => value.to_token_stream(),
     }
 }
 

@@ -116,10 +116,6 @@ fn check_signature(signature: &Signature) -> Result<()> {
         let message = "a factory cannot be generic; write one function for each type";
         return fail(&signature.generics, message);
     }
-    if !signature.generics.params.is_empty() {
-        let message = "a factory needs no named lifetime, since a bean borrows nothing; write `&T`";
-        return fail(&signature.generics, message);
-    }
     if let Safety::Unsafe(keyword) = &signature.safety {
         let message = "a factory cannot be `unsafe`; put an `unsafe` block inside it";
         return fail(keyword, message);
@@ -135,10 +131,12 @@ fn check_signature(signature: &Signature) -> Result<()> {
             "a factory returns what it makes; write `-> Type`",
         ),
         ReturnType::Type(_, returned) => match &**returned {
-            Type::Reference(it) if it.lifetime.is_none() => fail(
-                returned,
-                "a bean cannot borrow from another; return an owned value or an `Arc`",
-            ),
+            Type::Reference(it) if it.lifetime.as_ref().is_none_or(|it| it.ident != "static") => {
+                fail(
+                    returned,
+                    "a bean cannot borrow from another; return an owned value or an `Arc`",
+                )
+            }
             _ => Ok(()),
         },
     }
@@ -206,6 +204,7 @@ fn provides(provided: &Type) -> TokenStream {
 
 /// A closure goes to a method with one plain bound, from which its parameter is inferred.
 fn destroy(hook: &Expr) -> Result<TokenStream> {
+    let span = generated_at(hook.span());
     let method = match hook {
         Expr::Closure(it) if it.asyncness.is_none() => "destroy_with",
         Expr::Closure(_) if cfg!(feature = "tokio") => "destroy_with_async",
@@ -213,9 +212,17 @@ fn destroy(hook: &Expr) -> Result<TokenStream> {
             let message = "write the function's name without quotes: `destroy = close`";
             return Err(Error::new_spanned(hook, message));
         }
-        _ => "destroy",
+        _ => {
+            let (bean, function) = (Ident::new("bean", span), Ident::new("function", span));
+            return Ok(quote_spanned! {span=>
+                .destroy(|#bean| {
+                    let #function = #hook;
+                    ::beanbed::__private::bean::called(#function(#bean))
+                })
+            });
+        }
     };
-    let method = Ident::new(method, generated_at(hook.span()));
+    let method = Ident::new(method, span);
     Ok(quote!(.#method(#hook)))
 }
 

@@ -14,6 +14,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{Item, ItemMod, parse_quote};
 
+pub(crate) use annotation::as_typed;
 use attribute::{Attributes, Guard, Kind};
 
 pub(crate) fn expand(name: &str, arguments: TokenStream, item: TokenStream) -> TokenStream {

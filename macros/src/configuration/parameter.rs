@@ -1,6 +1,6 @@
 //! A factory's parameters: what each asks for, and how its value is fetched.
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
@@ -18,6 +18,8 @@ pub(super) struct Parameters {
     certain: usize,
     /// When each of the others is there.
     uncertain: Vec<TokenStream>,
+    /// Those that the factory declares.
+    lifetimes: Vec<Ident>,
 }
 
 pub(super) fn attributes(signature: &mut Signature) -> impl Iterator<Item = &mut Vec<Attribute>> {
@@ -33,7 +35,11 @@ impl Parameters {
         scope: &mut Attributes,
         errors: &mut Errors,
     ) -> Self {
-        let mut parameters = Self::default();
+        let lifetimes = signature.generics.lifetimes();
+        let mut parameters = Self {
+            lifetimes: lifetimes.map(|it| it.lifetime.ident.clone()).collect(),
+            ..Self::default()
+        };
         for input in &mut signature.inputs {
             // The compiler rejects `self` in a free function.
             if let FnArg::Typed(parameter) = input {
@@ -76,12 +82,12 @@ impl Parameters {
             Some(other) => return Err(other.misplaced()),
         };
         let is_property = matches!(constructor, "value" | "bind");
-        let wanted = &*parameter.ty;
-        check_type(wanted, is_property)?;
+        check_type(&parameter.ty, is_property)?;
 
-        let span = generated_at(wanted.span());
-        let constructor = syn::Ident::new(constructor, span);
-        let fetch = syn::Ident::new(if is_property { "property" } else { "take" }, span);
+        let span = generated_at(parameter.ty.span());
+        let wanted = self.without_lifetimes(parameter.ty.to_token_stream());
+        let constructor = Ident::new(constructor, span);
+        let fetch = Ident::new(if is_property { "property" } else { "take" }, span);
         let (name, arguments) = (name(&parameter.pat), local("arguments"));
         self.descriptions.extend(quote_spanned! {span=>
             #guard ::beanbed::__private::bean::#constructor::<#wanted>(#name, #text),
@@ -97,6 +103,27 @@ impl Parameters {
             self.uncertain.push(quote!((#holds as usize)));
         }
         Ok(())
+    }
+
+    /// The factory's own lifetimes have no name outside it, so they become `'_`.
+    fn without_lifetimes(&self, tokens: TokenStream) -> TokenStream {
+        let mut is_lifetime = false;
+        let replace = |token| {
+            let token = match token {
+                TokenTree::Ident(it) if is_lifetime && self.lifetimes.contains(&it) => {
+                    Ident::new("_", it.span()).into()
+                }
+                TokenTree::Group(it) => {
+                    let mut group = Group::new(it.delimiter(), self.without_lifetimes(it.stream()));
+                    group.set_span(it.span());
+                    group.into()
+                }
+                other => other,
+            };
+            is_lifetime = matches!(&token, TokenTree::Punct(it) if it.as_char() == '\'');
+            token
+        };
+        tokens.into_iter().map(replace).collect()
     }
 }
 

@@ -8,6 +8,7 @@ use syn::spanned::Spanned;
 use syn::{Error, Expr, ExprLit, Ident, Lit, Result, Token};
 
 use super::runtime;
+use crate::configuration::as_typed;
 
 /// An attribute that takes a list.
 struct List {
@@ -145,12 +146,14 @@ impl List {
             }
             (Entry::Profile, None) => Ok(call(self.kind, quote!(active_profiles([#argument])))),
             (Entry::Property, Some((key, value))) => {
+                let value = as_typed(value);
                 Ok(call(self.kind, quote!(property(#key, #value))))
             }
             (Entry::Variable, Some((name, value))) => {
                 let change = if is_word(value, "None") {
                     quote!(#runtime::variable(#name, ::core::option::Option::None::<&str>))
                 } else {
+                    let value = as_typed(value);
                     quote!(#runtime::variable(#name, #value))
                 };
                 Ok(quote!(#runtime::Setting::Variable(|| #change),))

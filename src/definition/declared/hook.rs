@@ -27,49 +27,90 @@ impl<E: Failure<Kind>, Kind> Outcome<Kind> for Result<(), E> {
     }
 }
 
-/// A function that closes a `T`. `Kind` only keeps the two implementations apart.
+/// What a named function returns: an [`Outcome`], or a future of one. `Kind` says which.
 #[diagnostic::on_unimplemented(
-    message = "this is not a destroy hook for `{T}`",
-    label = "name a function that takes `&{T}` and returns `()` or `Result<(), E>`"
+    message = "a destroy hook cannot return `{Self}`",
+    label = "return `()`, or `Result<(), E>` where `E` is an error"
 )]
 #[cfg_attr(
     not(feature = "tokio"),
     diagnostic::on_unimplemented(note = "an async hook needs beanbed's `tokio` feature")
 )]
-pub trait Destroy<T: ?Sized, Kind> {
-    fn attach(self, bean: Typed<T>) -> Typed<T>;
+pub trait Returned<'a, Kind: Timing> {
+    fn rest(self) -> Kind::Rest<'a>;
 }
 
-pub struct Blocking<O, E>(O, E);
+/// Whether a hook has finished when it returns.
+pub trait Timing: Sized {
+    type Rest<'a>;
+
+    fn attach<T: ?Sized + 'static>(bean: Typed<T>, close: impl Call<T, Self>) -> Typed<T>;
+}
+
+/// A closure that calls a named function. The function itself would not do: one that takes
+/// `&dyn Trait` is no `Fn(&T)`, though it can be called with a `&T`.
+pub trait Call<T: ?Sized, Kind: Timing>:
+    Fn(&T) -> Called<'_, Kind> + Send + Sync + 'static
+{
+}
+
+impl<T: ?Sized, Kind: Timing, F> Call<T, Kind> for F where
+    F: Fn(&T) -> Called<'_, Kind> + Send + Sync + 'static
+{
+}
+
+/// What is left to do once a hook has returned.
+pub struct Called<'a, Kind: Timing>(Kind::Rest<'a>);
+
+/// Takes what a named function has returned.
+pub fn called<'a, Kind: Timing>(returned: impl Returned<'a, Kind>) -> Called<'a, Kind> {
+    Called(returned.rest())
+}
+
+pub struct Blocking<E>(E);
 
 #[diagnostic::do_not_recommend]
-impl<T: ?Sized + 'static, O: Outcome<E>, E, F> Destroy<T, Blocking<O, E>> for F
-where
-    F: Fn(&T) -> O + Send + Sync + 'static,
-{
-    fn attach(self, bean: Typed<T>) -> Typed<T> {
-        bean.destroy_with(self)
+impl<O: Outcome<E>, E> Returned<'_, Blocking<E>> for O {
+    fn rest(self) -> Result<(), BoxError> {
+        self.into_result()
+    }
+}
+
+impl<E> Timing for Blocking<E> {
+    type Rest<'a> = Result<(), BoxError>;
+
+    fn attach<T: ?Sized + 'static>(bean: Typed<T>, close: impl Call<T, Self>) -> Typed<T> {
+        bean.destroy_with(move |bean| close(bean).0)
     }
 }
 
 #[cfg(feature = "tokio")]
-pub struct Awaited<O, E>(O, E);
+pub struct Awaited<E>(E);
 
 #[cfg(feature = "tokio")]
 #[diagnostic::do_not_recommend]
-impl<T: ?Sized + 'static, O: Outcome<E>, E, F> Destroy<T, Awaited<O, E>> for F
-where
-    F: AsyncFn(&T) -> O + Send + Sync + 'static,
-{
-    fn attach(self, bean: Typed<T>) -> Typed<T> {
-        bean.destroy_with_async(self)
+impl<'a, F: Future<Output: Outcome<E>> + 'a, E> Returned<'a, Awaited<E>> for F {
+    fn rest(self) -> super::Pending<'a, Result<(), BoxError>> {
+        Box::pin(async { self.await.into_result() })
+    }
+}
+
+#[cfg(feature = "tokio")]
+impl<E> Timing for Awaited<E> {
+    type Rest<'a> = super::Pending<'a, Result<(), BoxError>>;
+
+    fn attach<T: ?Sized + 'static>(bean: Typed<T>, close: impl Call<T, Self>) -> Typed<T> {
+        bean.destroy_with_async(async move |bean| close(bean).0.await)
     }
 }
 
 impl<T: ?Sized + 'static> Typed<T> {
-    /// A function of either kind.
-    pub fn destroy<Kind>(self, close: impl Destroy<T, Kind>) -> Self {
-        close.attach(self)
+    /// A named function of either kind.
+    pub fn destroy<Kind: Timing>(
+        self,
+        close: impl Fn(&T) -> Called<'_, Kind> + Send + Sync + 'static,
+    ) -> Self {
+        Kind::attach(self, close)
     }
 
     /// A closure.

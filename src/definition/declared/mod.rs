@@ -14,6 +14,7 @@ use std::marker::PhantomData;
 use std::panic::Location;
 use std::sync::Arc;
 
+pub use self::hook::called;
 pub use self::parameter::{bind, plain, property, qualifier, take, value};
 use self::shape::{Bean, Probe, Shape};
 use super::{
