@@ -19,6 +19,9 @@ use crate::wording::outline;
 /// How long a caller who wants the outcome may hold up its runtime.
 const PATIENCE: Duration = Duration::from_secs(5);
 
+/// How long a drop does so. Most hooks need none of those tasks, and have finished by then.
+const GRACE: Duration = Duration::from_millis(250);
+
 thread_local! {
     /// What the test on this thread has left unfinished, if it has a scope that waits for it.
     static UNFINISHED: RefCell<Option<Vec<Closing>>> = const { RefCell::new(None) };
@@ -56,8 +59,16 @@ impl Closing {
         })
     }
 
+    /// The outcome if it comes soon. Otherwise it is left for later.
+    pub(super) fn wait_or_leave(self) -> Vec<String> {
+        self.0.recv_timeout(GRACE).unwrap_or_else(|_| {
+            self.leave();
+            Vec::new()
+        })
+    }
+
     /// Leaves the outcome to the end of the test, or else of the process.
-    pub(super) fn leave(self) {
+    fn leave(self) {
         let mut closing = Some(self);
         let _ = UNFINISHED.try_with(|unfinished| {
             if let Some(unfinished) = &mut *unfinished.borrow_mut() {

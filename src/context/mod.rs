@@ -210,10 +210,11 @@ impl Running {
 
 impl Drop for Running {
     fn drop(&mut self) {
-        if let Some(closing) = self.close_in_background() {
-            return closing.leave();
-        }
-        match teardown_outcome(self.close()) {
+        let failures = match self.close_in_background() {
+            Some(closing) => closing.wait_or_leave(),
+            None => self.close(),
+        };
+        match teardown_outcome(failures) {
             // A second panic would abort the process, and hide the first.
             Err(error) if thread::panicking() => eprintln!("also, {error}"),
             Err(error) => panic!("{error}"),

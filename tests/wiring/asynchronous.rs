@@ -167,3 +167,20 @@ async fn close_gives_the_outcome_of_a_hook_that_needs_none_of_the_running_tasks(
         ErrorKind::Closed
     );
 }
+
+#[tokio::test]
+async fn a_drop_waits_for_a_hook_that_needs_none_of_the_running_tasks() {
+    tokio::spawn(std::future::pending::<()>());
+    let closes_at_once = || {
+        let log = Log::default();
+        let hook_log = log.clone();
+        let bean = tag("a").destroy_async(async move |tag: &Tag| {
+            tokio::time::sleep(Duration::from_millis(10)).await;
+            hook_log.add(tag.0);
+        });
+        drop(runner_of([bean]).start().unwrap());
+        log.events() == ["a"]
+    };
+    // A busy machine may outlast the wait now and then.
+    assert!((0..20).any(|_| closes_at_once()));
+}
