@@ -9,6 +9,7 @@ pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
 /// Why a context, a plan or a property could not be had.
 ///
 /// `Debug` prints the same text as `Display`, because `unwrap` and `?` in a test print `Debug`.
+/// Its source is the error of a factory or a condition, unless that shows a secret.
 #[derive(Clone)]
 pub struct Error(Box<Details>);
 

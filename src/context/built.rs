@@ -3,7 +3,7 @@
 use crate::definition::{Argument, Arguments, BeanDefinition, BeanType, Instance};
 use crate::environment::Environment;
 use crate::error::{BoxError, Error, ErrorKind};
-use crate::plan::{Graph, Id, cause};
+use crate::plan::{Graph, Id, cause, caused_by};
 use crate::support::catch;
 use crate::wording::outline;
 
@@ -28,7 +28,7 @@ impl Built {
             let message = Nameplate::new(graph, id).word("the factory of", &mishap);
             let error = Error::new(ErrorKind::Factory, message);
             match mishap {
-                Mishap::Failed(source) => error.with_source(source),
+                Mishap::Failed(source) => caused_by(error, &graph.environment, source),
                 Mishap::Panicked(_) => error,
             }
         })

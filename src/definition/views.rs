@@ -10,6 +10,7 @@ use crate::error::Error;
 /// The planner's side of a [`ConditionContext`].
 pub(crate) trait Inquiry {
     fn named(&self, name: &str) -> Option<&BeanDefinition>;
+    fn contains_name(&self, name: &str) -> bool;
     fn contains_type(&self, bean_type: BeanType) -> bool;
     fn of_type(&self, bean_type: BeanType) -> Vec<&BeanDefinition>;
     fn candidate(&self, bean_type: BeanType) -> Option<&BeanDefinition>;
@@ -67,7 +68,7 @@ pub struct Registry<'a>(&'a dyn Inquiry);
 impl<'a> Registry<'a> {
     /// Whether an active bean answers to `name`.
     pub fn contains_bean(&self, name: impl AsRef<str>) -> bool {
-        self.definition(name).is_some()
+        self.0.contains_name(name.as_ref())
     }
 
     /// Whether an active bean is, or provides, a `T`.

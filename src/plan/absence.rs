@@ -77,6 +77,11 @@ impl Graph {
         let clause = match *defined {
             [] if self.catalog.modules.is_empty() => return no_configuration(),
             [] => return Reason::new("no bean has that type", self.near_misses(parameter, wanted)),
+            [only] if seeker.is_some() && self.replacements.of(only) == seeker => {
+                let hint = "hint: a replaced bean is never built; to wrap it, call its constructor";
+                let details = vec![self.describe(only), hint.to_owned()];
+                return Reason::new("the only one is the bean that it replaces", details);
+            }
             [only] => self.fate(only).replacen("it", "the only one", 1),
             _ if defined.iter().any(|&id| self.is_active(id)) => "none is left".to_owned(),
             _ => "every bean of that type was skipped".to_owned(),

@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::decide::Decider;
+use super::decide::{Census, Decider};
 use super::graph::{Fault, Link, Observation, Presence, Verdict};
 use super::link::{broken_links, cycles, for_bean, link_with};
-use super::naming::cause;
+use super::naming::{cause, caused_by};
 use super::replace::{related, replace, roster};
 use super::roster::{Roster, Seeker};
 use super::{Catalog, Graph, Id};
@@ -18,7 +18,7 @@ use crate::definition::{
 };
 use crate::environment::Location;
 use crate::error::{Error, ErrorKind};
-use crate::support::catch;
+use crate::support::{catch, lock};
 use crate::wording::plain;
 
 pub(super) struct Asker<'d> {
@@ -75,7 +75,7 @@ impl<'d> Asker<'d> {
             Ok(Ok(false)) => Verdict::Rejected,
             Ok(Err(error)) => {
                 let cause = cause(&self.graph.environment, &*error);
-                Verdict::Failed(failed(&cause).with_source(error))
+                Verdict::Failed(caused_by(failed(&cause), &self.graph.environment, error))
             }
             Err(panic) => {
                 let panic = self.graph.environment.scrub(&panic);
@@ -122,10 +122,28 @@ impl<'d> Asker<'d> {
         question(&roster(self.catalog, &replacements, &is_active))
     }
 
-    fn all_of_type(&self, bean_type: BeanType) -> Vec<Id> {
-        let found = self.consult(self.catalog.of_type(bean_type), |r| r.of_type(bean_type));
-        self.note(Observation::Type(bean_type, found.clone()));
-        found
+    fn census(&self, bean_type: BeanType) -> Census {
+        let census = self.settled(bean_type).unwrap_or_else(|| {
+            let earlier = self.undecided.take();
+            let census = self.consult(self.catalog.of_type(bean_type), |roster| {
+                let candidates = roster.candidates(bean_type);
+                Census {
+                    pick: (roster.pick_among(&candidates, bean_type, Seeker::default())).ok(),
+                    all: candidates.all.into(),
+                }
+            });
+            if self.undecided.get().is_none() {
+                self.undecided.set(earlier);
+                lock(&self.decider.settled).insert(bean_type, census.clone());
+            }
+            census
+        });
+        self.note(Observation::Type(bean_type, Arc::clone(&census.all)));
+        census
+    }
+
+    fn settled(&self, bean_type: BeanType) -> Option<Census> {
+        lock(&self.decider.settled).get(&bean_type).cloned()
     }
 
     fn link(&self, bean: Option<Id>, parameter: &Parameter) -> Link {
@@ -144,6 +162,10 @@ impl<'d> Asker<'d> {
 
     /// Wires `root` and all that it needs, ahead of the rest.
     fn link_early(&self, root: Id) -> Result<(), Error> {
+        let is_sound = |id| self.decider.is_sound(id);
+        if is_sound(root) {
+            return Ok(());
+        }
         let mut seen = HashSet::from([root]);
         let mut needed = vec![root];
         let mut visited = 0;
@@ -163,12 +185,14 @@ impl<'d> Asker<'d> {
             needed.extend(
                 self.graph
                     .dependencies(id)
-                    .filter(|&next| seen.insert(next)),
+                    .filter(|&next| !is_sound(next) && seen.insert(next)),
             );
         }
         let mut problems = broken_links(self.graph, needed.iter().copied());
-        problems.extend(cycles(self.graph, &[root]));
-        self.graph.refuse(&problems)
+        problems.extend(cycles(self.graph, &[root], &is_sound));
+        self.graph.refuse(&problems)?;
+        needed.into_iter().for_each(|id| self.decider.set_sound(id));
+        Ok(())
     }
 
     fn too_early(&self, bean: Id, undecided: Id) -> Error {
@@ -194,16 +218,32 @@ impl Inquiry for Asker<'_> {
         found.map(|id| self.catalog.definition(id))
     }
 
+    fn contains_name(&self, name: &str) -> bool {
+        // A test bean takes over the names of what it replaces, so it need not be asked.
+        self.flush();
+        let blocker = self.blocker.get();
+        let found = self.catalog.named(name).find(|&id| self.is_active(id));
+        if found.is_some() {
+            self.blocker.set(blocker);
+        }
+        self.note(Observation::Name(name.to_owned(), found));
+        found.is_some()
+    }
+
     fn contains_type(&self, bean_type: BeanType) -> bool {
         // One active bean settles it, so the others need not be decided and cannot block.
         let is_safe = |id| related(self.catalog, [id].into_iter()).is_empty();
         let candidates = || self.catalog.of_type(bean_type);
-        if let Some(id) = candidates().find(|&id| self.graph.is_active(id) && is_safe(id)) {
-            self.note(Observation::Type(bean_type, vec![id]));
+        let witness = match self.settled(bean_type) {
+            Some(census) => census.all.first().copied(),
+            None => candidates().find(|&id| self.graph.is_active(id) && is_safe(id)),
+        };
+        if let Some(id) = witness {
+            self.note(Observation::Type(bean_type, Arc::new([id])));
             return true;
         }
         let blocker = self.blocker.get();
-        let contains = !self.all_of_type(bean_type).is_empty();
+        let contains = !self.census(bean_type).all.is_empty();
         if contains {
             self.blocker.set(blocker);
         }
@@ -211,15 +251,15 @@ impl Inquiry for Asker<'_> {
     }
 
     fn of_type(&self, bean_type: BeanType) -> Vec<&BeanDefinition> {
-        let found = self.all_of_type(bean_type).into_iter();
-        found.map(|id| self.catalog.definition(id)).collect()
+        let found = self.census(bean_type).all;
+        found
+            .iter()
+            .map(|&id| self.catalog.definition(id))
+            .collect()
     }
 
     fn candidate(&self, bean_type: BeanType) -> Option<&BeanDefinition> {
-        self.all_of_type(bean_type);
-        let pick = |roster: &LiveRoster<'_>| roster.pick(bean_type, Seeker::default());
-        let found = self.consult(self.catalog.of_type(bean_type), pick);
-        found.ok().map(|id| self.catalog.definition(id))
+        Some(self.catalog.definition(self.census(bean_type).pick?))
     }
 
     fn build(
@@ -234,7 +274,7 @@ impl Inquiry for Asker<'_> {
             Link::Broken(fault) => {
                 match (name, &fault) {
                     (Some(name), Fault::Missing) => drop(self.named(name)),
-                    _ => drop(self.all_of_type(bean_type)),
+                    _ => drop(self.census(bean_type)),
                 }
                 return Err(self.graph.lookup_failure(&parameter, &fault));
             }

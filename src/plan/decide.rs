@@ -4,14 +4,15 @@
 //! wins. It takes the later for absent. The later is *blocked*: its verdict is thrown away, and it
 //! is decided again once the earlier is known.
 
+use std::collections::HashMap;
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use super::asker::Asker;
 use super::graph::{Check, Decision, Verdict};
 use super::{EarlyBuilder, Graph, Hidden, Id};
-use crate::definition::Conditional;
+use crate::definition::{BeanType, Conditional};
 use crate::environment::Environment;
 use crate::support::on_new_thread;
 
@@ -26,6 +27,15 @@ pub(super) struct Decider<'p> {
     pub(super) surroundings: &'p Surroundings<'p>,
     marks: Vec<Mark>,
     turns: AtomicUsize,
+    /// So that many conditions can ask about a type that many beans have.
+    pub(super) settled: Mutex<HashMap<BeanType, Census>>,
+}
+
+/// The active beans of a type, and the one that injection would pick.
+#[derive(Clone)]
+pub(super) struct Census {
+    pub(super) all: Arc<[Id]>,
+    pub(super) pick: Option<Id>,
 }
 
 /// What conditions can see besides the graph.
@@ -43,6 +53,8 @@ struct Mark {
     blocker: AtomicUsize,
     /// The block holds for as long as this turn of the blocker lasts.
     blocker_turn: AtomicUsize,
+    /// The bean and all that it needs have been wired for a condition, with no problem.
+    is_sound: AtomicBool,
 }
 
 /// Whether an element is active, or else the unfinished element that this waits for.
@@ -58,6 +70,7 @@ impl<'p> Decider<'p> {
             surroundings,
             marks,
             turns: AtomicUsize::new(1),
+            settled: Mutex::default(),
         }
     }
 
@@ -104,6 +117,14 @@ impl<'p> Decider<'p> {
                 Err(blocker)
             }
         }
+    }
+
+    pub(super) fn is_sound(&self, id: Id) -> bool {
+        self.marks[id].is_sound.load(Relaxed)
+    }
+
+    pub(super) fn set_sound(&self, id: Id) {
+        self.marks[id].is_sound.store(true, Relaxed);
     }
 
     fn turn(&self, id: Id) -> usize {

@@ -62,7 +62,7 @@ pub(super) enum Observation {
     Environment(Lookup),
     Name(String, Option<Id>),
     /// With the active beans that were found.
-    Type(BeanType, Vec<Id>),
+    Type(BeanType, Arc<[Id]>),
     Built(Id),
     /// Where it was found, or else where we looked.
     Resource(PathBuf, Result<PathBuf, Vec<PathBuf>>),

@@ -52,7 +52,7 @@ pub(super) fn link_all(graph: &mut Graph, is_private: bool) -> Vec<Problem> {
     graph.wiring = Wiring { links, bounds };
     // Beans that take only earlier ones cannot form a circle.
     if looks_ahead {
-        problems.extend(cycles(graph, &Vec::from_iter(0..elements)));
+        problems.extend(cycles(graph, &Vec::from_iter(0..elements), &|_| false));
     }
     problems
 }
@@ -146,8 +146,8 @@ pub(super) fn broken_links(graph: &Graph, beans: impl Iterator<Item = Id>) -> Ve
     problems.collect()
 }
 
-/// The cycles that can be reached from `roots`.
-pub(super) fn cycles(graph: &Graph, roots: &[Id]) -> Vec<Problem> {
+/// The cycles that can be reached from `roots`. A bean that `is_sound` is known to lead to none.
+pub(super) fn cycles(graph: &Graph, roots: &[Id], is_sound: &dyn Fn(Id) -> bool) -> Vec<Problem> {
     const FINISHED: usize = usize::MAX;
     // For a bean on the current path, its position there.
     let mut seen: HashMap<Id, usize> = HashMap::new();
@@ -173,6 +173,7 @@ pub(super) fn cycles(graph: &Graph, roots: &[Id]) -> Vec<Problem> {
                         cycles.push(cycle);
                     }
                 }
+                None if is_sound(next) => {}
                 None => {
                     seen.insert(next, path.len());
                     path.push((next, graph.dependencies(next)));

@@ -26,7 +26,7 @@ use std::sync::Arc;
 pub(crate) use self::absence::Reason;
 pub(crate) use self::catalog::Catalog;
 pub(crate) use self::graph::{Graph, Link, Problem};
-pub(crate) use self::naming::cause;
+pub(crate) use self::naming::{cause, caused_by};
 pub(crate) use self::planner::{EarlyBuilder, Planner};
 pub use self::report::{BeanStatus, Report, ReportEntry};
 pub(crate) use self::request::{Hidden, Request, TestLayer};

@@ -4,6 +4,8 @@ use super::graph::Check;
 use super::{Graph, Id};
 use crate::definition::Conditional;
 use crate::environment::Environment;
+use crate::error::{BoxError, Error};
+use crate::support::MAX_DEPTH;
 use crate::wording::{plain, quoted, short_type_name};
 
 /// An error from users' code, with its sources and without secrets.
@@ -16,6 +18,19 @@ pub(crate) fn cause(environment: &Environment, error: &dyn std::error::Error) ->
         }
     }
     environment.scrub(&text)
+}
+
+/// `error` with users' own as its source, unless that would show a secret: `anyhow`, for one,
+/// prints the whole chain.
+pub(crate) fn caused_by(error: Error, environment: &Environment, source: BoxError) -> Error {
+    let first: &dyn std::error::Error = &*source;
+    let chain = std::iter::successors(Some(first), |e| e.source()).take(MAX_DEPTH);
+    let text: String = chain.map(|link| format!("{link}\n")).collect();
+    if environment.scrub(&text) == text {
+        error.with_source(source)
+    } else {
+        error
+    }
 }
 
 impl Graph {

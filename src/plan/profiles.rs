@@ -45,9 +45,8 @@ impl Graph {
             return Vec::new();
         }
         let mentioned = self.mentioned_profiles();
-        let unused = active
-            .iter()
-            .filter(|name| *name != "default" && !mentioned.contains(&name.as_str()));
+        let known: HashSet<_> = mentioned.iter().copied().chain(["default"]).collect();
+        let unused = active.iter().filter(|name| !known.contains(name.as_str()));
         let line = |name: &String| {
             let hint = suggestion(name, &mentioned);
             format!("nothing mentions the active profile {}{hint}", quoted(name))

@@ -1,6 +1,6 @@
 //! Works out which beans the test beans replace.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::graph::{Fault, Problem};
 use super::roster::{Replacements, Roster, Seeker};
@@ -28,6 +28,8 @@ pub(super) fn replace(
                 }
             }
         }
+        // Types of which no earlier bean is left, so that many test beans can have one type.
+        let mut spent = HashSet::new();
         for id in layer {
             if !replacements.made_by(id).is_empty() {
                 continue;
@@ -36,10 +38,14 @@ pub(super) fn replace(
             let roster = roster(catalog, &replacements, is_active_earlier);
             let mut originals = Vec::new();
             for bean_type in catalog.definition(id).types() {
+                if spent.contains(&bean_type) {
+                    continue;
+                }
                 match roster.pick(bean_type, Seeker::default()) {
                     Ok(original) if !originals.contains(&original) => originals.push(original),
                     Err(Fault::Ambiguous) => problems.push(Problem::Replacement(id, bean_type)),
-                    _ => {}
+                    Err(_) => drop(spent.insert(bean_type)),
+                    Ok(_) => {}
                 }
             }
             for original in originals {
@@ -68,18 +74,17 @@ pub(super) fn related(catalog: &Catalog, beans: impl Iterator<Item = Id>) -> Vec
     if catalog.test_beans.is_empty() {
         return Vec::new();
     }
-    let mut related = BTreeSet::new();
+    let (mut related, mut types) = (BTreeSet::new(), HashSet::new());
     let mut pending: Vec<_> = beans.collect();
     while let Some(id) = pending.pop() {
         let bean = catalog.definition(id);
-        for &test_bean in &catalog.test_beans {
-            let other = catalog.definition(test_bean);
-            let overlaps = other.types().any(|t| bean.has_type(t))
-                || other.names().any(|a| bean.names().any(|b| a == b));
-            if overlaps && related.insert(test_bean) {
-                pending.push(test_bean);
-            }
-        }
+        let by_name = bean.names().flat_map(|name| catalog.named(name));
+        let by_name = by_name.filter(|&other| catalog.module(other).layer > 0);
+        let by_type = bean.types().filter(|&t| types.insert(t)).flat_map(|t| {
+            let test_beans = catalog.test_beans.iter().copied();
+            test_beans.filter(move |&other| catalog.definition(other).has_type(t))
+        });
+        pending.extend(by_name.chain(by_type).filter(|&id| related.insert(id)));
     }
     related.into_iter().collect()
 }

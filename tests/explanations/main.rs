@@ -4,5 +4,6 @@ mod assertions;
 mod matrix;
 mod problems;
 mod reports;
+mod secrets;
 mod shop;
 mod support;

@@ -1,12 +1,15 @@
-//! Nothing recurses on the length of a chain.
+//! Nothing recurses on the length of a chain, or takes time in the square of the number of beans.
 
 use std::sync::Arc;
 
-use beanbed::{ErrorKind, prelude::*};
+use beanbed::{BeanType, ErrorKind, prelude::*};
 
-use crate::support::runner_of;
+use crate::support::{configuration_of, runner_of};
 
 const LENGTH: usize = 100_000;
+
+/// Quick in linear time, and many minutes in quadratic.
+const MANY: usize = 20_000;
 
 /// It holds the next, so dropping them in the wrong order would recurse too.
 struct Link(usize, #[allow(dead_code)] Option<Arc<Link>>);
@@ -72,4 +75,38 @@ fn many_defaults_of_one_type_leave_the_first() {
     let beans =
         (0..500).map(|index| end(index).annotate(Conditional::new(OnMissingBean::own_type())));
     assert_eq!(runner_of(beans).plan().unwrap().bean_names(), ["b0"]);
+}
+
+#[test]
+fn many_conditions_read_the_head_of_a_long_chain() {
+    let reads = |context: &ConditionContext<'_>| {
+        let head = context.bean_factory().bean_named::<Link>("b0");
+        head.is_ok_and(|head| head.0 == MANY)
+    };
+    let runner = runner_of(chain(MANY).chain([end(MANY)]).chain(askers(reads)));
+    assert_eq!(runner.start().unwrap().beans::<u8>().len(), MANY);
+}
+
+#[test]
+fn many_conditions_ask_about_a_type_that_many_beans_have() {
+    let beans = (0..MANY).map(end).chain([end(MANY).primary()]);
+    let asks = |context: &ConditionContext<'_>| {
+        let (registry, link) = (context.registry(), BeanType::of::<Link>());
+        registry.contains_type(link) && registry.candidate(link).is_some()
+    };
+    let runner = runner_of(beans.chain(askers(asks)));
+    let runner = runner.test_beans(configuration_of("fakes", [end(0)]));
+    assert_eq!(runner.start().unwrap().beans::<u8>().len(), MANY);
+}
+
+#[test]
+fn many_test_beans_of_one_type_are_added() {
+    let runner = ContextRunner::new().test_beans(configuration_of("fakes", (0..MANY).map(end)));
+    assert_eq!(runner.plan().unwrap().bean_names().len(), MANY);
+}
+
+fn askers(condition: impl Condition + Copy) -> impl Iterator<Item = BeanDefinition> {
+    (0..MANY).map(move |index| {
+        BeanDefinition::new(format!("asker{index}"), || 0_u8).annotate(Conditional::new(condition))
+    })
 }

@@ -113,7 +113,7 @@ impl Matrix {
                 let plan = Plan(Arc::new(graph));
                 match quiet::catch(|| assertion(&plan)) {
                     Ok(()) => causes.add_success(),
-                    Err(panic) => causes.add_panic(scenario, &panic),
+                    Err(panic) => causes.add_panic(scenario, &plan.environment().scrub(&panic)),
                 }
             }
         })?;
