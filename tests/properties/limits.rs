@@ -109,6 +109,34 @@ fn yaml_aliases_end_at_a_million_values(#[case] open: &str, #[case] close: &str)
     is_past("1,000,000 values", with_file("a.yml", file));
 }
 
+#[cfg(feature = "yaml")]
+#[test]
+fn yaml_lists_and_maps_count_even_when_they_hold_few_values() {
+    let item = nested("[", "1", "]", 60) + ",";
+    let file = format!("{{a: [{}]}}", item.repeat(100_000));
+    is_past("1,000,000 values", with_file("a.yml", file));
+}
+
+#[cfg(feature = "toml")]
+#[rstest]
+#[case::items("a = [", "1,", "]")]
+#[case::tables("", "[[a]]\n", "")]
+fn toml_ends_at_a_million_values(#[case] start: &str, #[case] value: &str, #[case] end: &str) {
+    let file = [start, &value.repeat(1_000_001), end].concat();
+    is_past("1,000,000 values", with_file("a.toml", file));
+}
+
+#[cfg(feature = "toml")]
+#[test]
+fn toml_counts_no_values_in_comments_and_strings() {
+    let noise = "=".repeat(1_000_001);
+    let file =
+        format!("# {noise}\n\n  # é\na = [ # one\n\n'{noise}', # two\n]\n\nb = '''\n#\n\n''' # é");
+    let environment = with_file("a.toml", file).unwrap();
+    assert_eq!(text(&environment, "b"), "#\n\n");
+    assert!(environment.origin("b").unwrap().to_string().ends_with(":9"));
+}
+
 #[test]
 fn twenty_thousand_keys_load_and_bind() {
     let file: String = (0..20_000).map(|n| format!("m.k{n}={n}\n")).collect();

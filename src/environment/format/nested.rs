@@ -3,6 +3,9 @@
 use super::{Document, Entry, Flaw};
 use crate::support::{MAX_DEPTH, MAX_EXPANDED_BYTES};
 
+/// The parsers need hundreds of bytes for a value that takes two in the file.
+pub(super) const MAX_VALUES: usize = 1_000_000;
+
 /// Collects the leaves of one file's trees.
 #[derive(Default)]
 pub(super) struct Flattener {
@@ -66,4 +69,8 @@ pub(super) fn too_deep(line: usize) -> Flaw {
         format!("values nest past the limit of {MAX_DEPTH} levels"),
     )
     .past_a_limit()
+}
+
+pub(super) fn too_many(line: usize) -> Flaw {
+    Flaw::at(line, "the file expands past the limit of 1,000,000 values").past_a_limit()
 }

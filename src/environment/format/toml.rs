@@ -3,7 +3,7 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::nested::{Flattener, Step, too_deep};
+use super::nested::{Flattener, MAX_VALUES, Step, too_deep, too_many};
 use super::{Document, Flaw};
 use crate::support::MAX_DEPTH;
 
@@ -12,10 +12,8 @@ pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
         text,
         line_ends: text.match_indices('\n').map(|(at, _)| at).collect(),
     };
-    if let Some(offset) = hopelessly_deep(text) {
-        return Err(too_deep(file.line(offset)));
-    }
-    let table = DeTable::parse(text).map_err(|error| {
+    let lean = file.fit_for_the_parser()?;
+    let table = DeTable::parse(&lean).map_err(|error| {
         let line = file.line(error.span().map_or(0, |span| span.start));
         // Its `Display` would quote the line.
         Flaw::at(line, format!("malformed TOML: {}", error.message()))
@@ -26,35 +24,6 @@ pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
     // The crate sorts a table's keys; maps should keep the file's order.
     document.sort_by_key(|entry| entry.line);
     Ok(vec![document])
-}
-
-/// Where brackets and dots together nest well past the limit. The crate bounds each of the two
-/// but not their product, which overflows the stack. The exact check comes after parsing.
-fn hopelessly_deep(text: &str) -> Option<usize> {
-    let text = text.as_bytes();
-    // The depth just inside each open bracket.
-    let mut open = Vec::new();
-    let (mut depth, mut at) = (0, 0);
-    while let Some(&byte) = text.get(at) {
-        match byte {
-            b'"' | b'\'' => at += string_length(&text[at..]) - 1,
-            b'#' => at += text[at + 1..].iter().take_while(|&&b| b != b'\n').count(),
-            b'.' => depth += 1,
-            b'[' | b'{' => {
-                depth += 1;
-                open.push(depth);
-            }
-            b']' | b'}' => depth = open.pop().map_or(0, |inside| inside - 1),
-            b',' | b'\n' => depth = open.last().copied().unwrap_or(0),
-            _ => {}
-        }
-        // A float's dot and a header's brackets are no levels.
-        if depth > MAX_DEPTH + 2 {
-            return Some(at);
-        }
-        at += 1;
-    }
-    None
 }
 
 /// The length, with its quotes, of the string that `text` starts with.
@@ -73,6 +42,13 @@ fn string_length(text: &[u8]) -> usize {
     text.len()
 }
 
+/// The length of the comments and blank lines that `text` starts with.
+fn gap_length(text: &[u8]) -> usize {
+    let lines = text.split_inclusive(|&byte| byte == b'\n');
+    let is_idle = |line: &&[u8]| matches!(line.trim_ascii_start(), [] | [b'#', ..]);
+    lines.take_while(is_idle).map(<[u8]>::len).sum()
+}
+
 struct File<'t> {
     text: &'t str,
     line_ends: Vec<usize>,
@@ -81,6 +57,53 @@ struct File<'t> {
 impl File<'_> {
     fn line(&self, offset: usize) -> usize {
         self.line_ends.partition_point(|&end| end < offset) + 1
+    }
+
+    /// Checks the limits that the crate must not be left to reach, and turns comments and blank
+    /// lines into spaces: it keeps some 50 bytes for each of them, but only once for all spaces.
+    fn fit_for_the_parser(&self) -> Result<String, Flaw> {
+        let text = self.text.as_bytes();
+        let mut lean = String::with_capacity(text.len());
+        // Each open bracket, with the depth just inside it.
+        let mut open = Vec::new();
+        let (mut depth, mut values, mut at) = (0, 0, 0);
+        while let Some(&byte) = text.get(at) {
+            let mut length = 1;
+            match byte {
+                b'"' | b'\'' => length = string_length(&text[at..]),
+                b'#' | b'\n' => {
+                    length = gap_length(&text[at..]);
+                    depth = open.last().map_or(0, |&(_, inside)| inside);
+                    lean.push_str(&self.text[lean.len()..at]);
+                    lean.push('\n');
+                    lean.push_str(&" ".repeat(length - 1));
+                }
+                b'=' => values += 1,
+                b'.' => depth += 1,
+                b'[' | b'{' => {
+                    values += usize::from(byte == b'[');
+                    depth += 1;
+                    open.push((byte, depth));
+                }
+                b']' | b'}' => depth = open.pop().map_or(0, |(_, inside)| inside - 1),
+                b',' => {
+                    let (bracket, inside) = open.last().copied().unwrap_or((b'[', 0));
+                    values += usize::from(bracket == b'[');
+                    depth = inside;
+                }
+                _ => {}
+            }
+            // The crate bounds brackets and dots but not their product, which overflows the stack.
+            // A float's dot and a header's brackets are no levels: the exact check comes later.
+            if depth > MAX_DEPTH + 2 {
+                return Err(too_deep(self.line(at)));
+            } else if values > MAX_VALUES {
+                return Err(too_many(self.line(at)));
+            }
+            at += length;
+        }
+        lean.push_str(&self.text[lean.len()..]);
+        Ok(lean)
     }
 
     fn table(&self, table: &DeTable<'_>, flat: &mut Flattener) -> Result<(), Flaw> {

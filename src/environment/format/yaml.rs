@@ -7,13 +7,11 @@ use std::rc::Rc;
 use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::scanner::{ScanError, TScalarStyle};
 
-use super::nested::{Flattener, Step, too_deep};
+use super::nested::{Flattener, MAX_VALUES, Step, too_deep, too_many};
 use super::{Document, Flaw};
 use crate::error::ErrorKind;
 use crate::support::MAX_DEPTH;
 use crate::wording::quoted;
-
-const MAX_VALUES: usize = 1_000_000;
 
 /// The parser's complaints about layouts that Spring accepts, all of which spaces at that place
 /// would settle: a tab after a colon, and the lines of a `[…]` indented as in JSON.
@@ -48,14 +46,22 @@ struct Reader<'t> {
     parser: Parser<std::str::Chars<'t>>,
     anchors: HashMap<usize, Rc<Node>>,
     values: usize,
+    /// Lists and maps, as written. They are counted apart from the values that they hold.
+    collections: usize,
     wants_spaces_at: Option<usize>,
 }
 
 pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
     // The parser holds back all of a `[…]` that could still be a key, however long it is. So a
     // file that may be past the limit is first tried up to where it would reach it.
-    if let Some((comma, _)) = text.match_indices(',').nth(MAX_VALUES + 1)
-        && let Err(flaw) = documents(&text[..comma])
+    let (mut commas, mut brackets) = (0, 0);
+    let reaches_the_limit = |byte: u8| {
+        commas += usize::from(byte == b',');
+        brackets += usize::from(byte == b'[' || byte == b'{');
+        commas > MAX_VALUES + 1 || brackets > MAX_VALUES + 1
+    };
+    if let Some(end) = text.bytes().position(reaches_the_limit)
+        && let Err(flaw) = documents(&text[..end])
         && flaw.kind == ErrorKind::Limit
     {
         return Err(flaw);
@@ -72,6 +78,7 @@ fn documents(text: &str) -> Result<Vec<Document>, Flaw> {
             parser: Parser::new_from_str(&text),
             anchors: HashMap::new(),
             values: 0,
+            collections: 0,
             wants_spaces_at: None,
         };
         let outcome = reader.documents();
@@ -154,6 +161,7 @@ impl Reader<'_> {
                 (Content::Scalar { text, is_plain }, anchor)
             }
             _ if depth >= MAX_DEPTH => return Err(too_deep(line)),
+            _ if self.collections == MAX_VALUES => return Err(too_many(line)),
             Event::SequenceStart(anchor, _) => (self.list(depth + 1)?, anchor),
             Event::MappingStart(anchor, _) => (self.map(depth + 1)?, anchor),
             _ => return Err(Flaw::at(line, "malformed YAML: expected a value")),
@@ -195,14 +203,13 @@ impl Reader<'_> {
     fn count(&mut self, values: usize, line: usize) -> Result<(), Flaw> {
         self.values += values;
         if self.values > MAX_VALUES {
-            let message =
-                "with its aliases expanded, the file is past the limit of 1,000,000 values";
-            return Err(Flaw::at(line, message).past_a_limit());
+            return Err(too_many(line));
         }
         Ok(())
     }
 
     fn list(&mut self, depth: usize) -> Result<Content, Flaw> {
+        self.collections += 1;
         let mut items = Vec::new();
         loop {
             match self.next()? {
@@ -213,9 +220,10 @@ impl Reader<'_> {
     }
 
     fn map(&mut self, depth: usize) -> Result<Content, Flaw> {
+        self.collections += 1;
         let mut pairs = Vec::new();
+        let mut lines = Vec::new();
         let mut merged = Vec::new();
-        let mut names = HashSet::new();
         loop {
             let key = match self.next()? {
                 (Event::MappingEnd, _) => break,
@@ -251,13 +259,17 @@ impl Reader<'_> {
             )?;
             if *is_plain && &**name == "<<" {
                 merge(&value, &mut merged)?;
-            } else if names.insert(Rc::clone(name)) {
-                pairs.push((Rc::clone(name), value));
             } else {
-                return Err(Flaw::at(
-                    key.line,
-                    format!("the key {} appears twice", quoted(name)),
-                ));
+                pairs.push((Rc::clone(name), value));
+                lines.push(key.line);
+            }
+        }
+        // Hashing is slow, so it waits until the map is known to be within the limit.
+        let mut names = HashSet::with_capacity(pairs.len());
+        for ((name, _), line) in pairs.iter().zip(lines) {
+            if !names.insert(Rc::clone(name)) {
+                let message = format!("the key {} appears twice", quoted(name));
+                return Err(Flaw::at(line, message));
             }
         }
         // A map's own keys win over merged ones, and an earlier merge over a later one.
