@@ -21,7 +21,7 @@ pub(crate) fn is_secret(key: &str) -> bool {
         "privatekey",
         "authorization",
     ];
-    const AS_LAST_WORD: [&str; 5] = ["key", "keys", "pass", "pwd", "auth"];
+    const AS_LAST_WORD: [&str; 6] = ["key", "keys", "pass", "pw", "pwd", "auth"];
 
     let squashed = key::squashed(key);
     ANYWHERE.iter().any(|word| squashed.contains(word))
@@ -82,30 +82,63 @@ fn is_whole_word(text: &str, at: &Range<usize>) -> bool {
         && !text[at.end..].starts_with(char::is_alphanumeric)
 }
 
-/// The places of `pw` in `scheme://user:pw@host` and in `…?password=pw`.
+pub(super) fn has_url_password(text: &str) -> bool {
+    !url_passwords(text).is_empty()
+}
+
+/// The places of the passwords in URLs and in connection strings.
 fn url_passwords(text: &str) -> Vec<Range<usize>> {
+    let mut places = logins(text);
+    places.extend(secret_settings(text));
+    places
+}
+
+/// The places of `pw` in `scheme://user:pw@host`, and in Oracle's `…:thin:user/pw@host`.
+fn logins(text: &str) -> Vec<Range<usize>> {
     let mut places = Vec::new();
-    let starts: Vec<usize> = text.match_indices("://").map(|(at, _)| at + 3).collect();
-    for (n, &start) in starts.iter().enumerate() {
-        let url = &text[start..starts.get(n + 1).map_or(text.len(), |next| next - 3)];
-        let url = url.split(char::is_whitespace).next().unwrap_or(url);
-        // Up to the last `@`, because people leave `@` and `/` unescaped in passwords.
-        if let (Some(colon), Some(at)) = (url.find(':'), url.rfind('@'))
-            && colon < at
-        {
-            places.push(start + colon + 1..start + at);
+    for (mark, separator) in [("://", ':'), ("jdbc:oracle:", '/')] {
+        let mut start = 0;
+        for (n, piece) in text.split(mark).enumerate() {
+            let url = piece.split(char::is_whitespace).next().unwrap_or(piece);
+            // Up to the last `@`, because people leave `@` and `/` unescaped in passwords.
+            if let (1.., Some(from), Some(to)) = (n, url.find(separator), url.rfind('@'))
+                && from < to
+            {
+                places.push(start + from + 1..start + to);
+            }
+            start += piece.len() + mark.len();
         }
     }
-    // Also in connection strings, which have no scheme: `host=db password=pw`.
-    let mut offset = 0;
-    for pair in text.split(['?', '&', ';', ' ', '\n']) {
-        if let Some((name, value)) = pair.split_once('=')
-            && is_secret(name)
-        {
-            let from = offset + name.len() + 1;
-            places.push(from..from + value.trim_end_matches(['"', '\'']).len());
+    places
+}
+
+/// The places of `pw` in `…?password=pw`, `host=db password='pw'` and `Server=db;Password = pw`.
+fn secret_settings(text: &str) -> Vec<Range<usize>> {
+    const BETWEEN: [char; 5] = ['?', '&', ';', ' ', '\n'];
+    let mut places = Vec::new();
+    let mut rest = text;
+    while let Some((before, after)) = rest.split_once('=') {
+        let name = before.trim_end_matches(' ').rsplit(BETWEEN).next();
+        rest = after;
+        if !name.is_some_and(is_secret) {
+            continue;
         }
-        offset += pair.len() + 1;
+        // In `password= host=db` it is empty.
+        if before.ends_with(' ') {
+            rest = rest.trim_start_matches(' ');
+        }
+        let quotes = [('\'', '\''), ('"', '"'), ('{', '}')];
+        let quoted = quotes.iter().find_map(|&(open, close)| {
+            let inside = rest.strip_prefix(open)?;
+            Some(inside.find(close).map_or(rest.len(), |end| end + 2))
+        });
+        // What follows the closing quote with no gap is still a part of it.
+        let from = quoted.unwrap_or(0);
+        let tail = rest[from..].split(BETWEEN).next().unwrap_or_default();
+        let length = from + tail.trim_end_matches(['"', '\'']).len();
+        let start = text.len() - rest.len();
+        places.push(start..start + length);
+        rest = &rest[length..];
     }
     places
 }

@@ -20,6 +20,7 @@ fn the_value_of_a_secret_key_is_masked(
         "db.password",
         "client-secret",
         "API_TOKEN",
+        "DB_PW",
         "aws.credentials.id",
         "jwt.signingKey"
     )]
@@ -35,12 +36,22 @@ fn the_value_of_a_secret_key_is_masked(
 #[case::in_a_query("https://db?user=me&password=hunter2", "user=me&password=******")]
 #[case::in_a_connection_string("Server=db;Password=hunter2;", "Server=db;Password=******;")]
 #[case::among_words("host=db password=hunter2", "host=db password=******")]
+#[case::with_blanks("Server=db;Password = hunter2;", "Server=db;Password = ******;")]
+#[case::in_quotes("password='a hunter2' host=db", "password=****** host=db")]
+#[case::in_braces("Pwd={b;hunter2};UID=me", "Pwd=******;UID=me")]
+#[case::for_oracle("jdbc:oracle:thin:me/hunter2@//db/app", "thin:me/******@//db/app")]
 #[case::through_a_placeholder("x${db.password}", "******")]
 #[case::as_a_default("${OTHER_PASSWORD:hunter2}", "******")]
 #[case::as_part_of_a_key("${${db.password}}", "a key made from a secret")]
 fn a_secret_inside_another_value_is_masked(#[case] value: &str, #[case] shown: &str) {
     let environment = with_properties(&[("url", value), ("db.password", SECRET)]);
     assert_hidden(fails(environment.property::<u8>("url"), &[shown]));
+}
+
+#[test]
+fn a_password_that_a_list_cuts_in_two_is_masked() {
+    let environment = with_properties(&[("urls", "postgres://me:hunter2,x@db/app")]);
+    assert_hidden(fails(environment.property::<Vec<u8>>("urls"), &["urls[0]"]));
 }
 
 #[test]

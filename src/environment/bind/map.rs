@@ -100,6 +100,8 @@ fn next_name(found: Found<'_>, values: Option<Shape>) -> Option<(String, Found<'
         match values {
             Some(Shape::Scalar) => {}
             Some(Shape::List) if !key::is_index(element) => {}
+            // Files put an index in brackets: `10.0.0.1` and `v1.2` are names.
+            Some(Shape::List) if !child.is_variable() && !child.rest.starts_with('[') => {}
             _ => break,
         }
         name.extend([".", element]);

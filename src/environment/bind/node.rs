@@ -7,6 +7,7 @@ use super::failure::Failure;
 use super::session::Session;
 use crate::environment::key;
 use crate::environment::placeholder::property_error;
+use crate::environment::secrets::has_url_password;
 use crate::environment::source::Found;
 use crate::environment::{Text, is_secret};
 use crate::support::{MAX_DEPTH, too_deep};
@@ -170,7 +171,10 @@ impl<'s, 'e> Node<'s, 'e> {
     pub(super) fn items(&self) -> Result<Box<dyn Iterator<Item = Self> + '_>, Failure> {
         self.enter(Shape::List)?;
         let is_item = |found: &Found<'_>| found.step().is_some_and(|(e, _)| key::is_index(e));
-        if !self.below().all(|found| is_item(&found)) {
+        let is_surely_an_item = |found: Found<'_>| {
+            is_item(&found) && (found.is_variable() || found.rest.starts_with('['))
+        };
+        if !self.below().all(is_surely_an_item) {
             self.read_short.set(Some(Shape::List));
         }
         let highest = self.entries.iter().copied().find(is_item);
@@ -218,10 +222,12 @@ impl<'s, 'e> Node<'s, 'e> {
     /// One at a time, since a node is far larger than the comma that asks for it.
     fn comma_separated_items(&self) -> Result<impl Iterator<Item = Self>, Failure> {
         let Text { text, secret } = self.text()?;
+        // A comma may cut a URL's password, and neither half would look like one.
+        let secret = *secret || text.contains(',') && has_url_password(text);
         let whole = Vec::from_iter(self.own());
         let pieces = text.split(',').filter(|_| !text.is_empty()).enumerate();
         let item = move |(index, piece): (usize, &str)| {
-            let (text, secret) = (piece.trim().to_owned(), *secret);
+            let text = piece.trim().to_owned();
             self.child(&format!("[{index}]"), whole.clone())
                 .holding(Text { text, secret })
         };
