@@ -34,10 +34,10 @@ impl Import {
         text: &str,
         folder: Option<&Path>,
         root: &Arc<Path>,
-    ) -> Result<Option<Self>, Error> {
+    ) -> Result<Vec<Self>, Error> {
         let text = text.trim();
         if text.is_empty() {
-            return Ok(None);
+            return Ok(Vec::new());
         }
         let target = text.strip_prefix("optional:").unwrap_or(text);
         let is_optional = target != text;
@@ -50,7 +50,7 @@ impl Import {
                 .all(|c| c.is_ascii_alphanumeric() || c == '-')
         {
             if is_optional && (rest.is_empty() || !root.join(rest).exists()) {
-                return Ok(None);
+                return Ok(Vec::new());
             }
             let message = format!(
                 "cannot import {}: only paths, `file:` and `classpath:` are supported",
@@ -58,8 +58,12 @@ impl Import {
             );
             return Err(Error::new(ErrorKind::File, message));
         }
-        let location = Location::seen_from(folder, root, Path::new(text));
-        let is_folder = text.ends_with('/');
+        let locations = Location::seen_from(folder, root, Path::new(text)).matches();
+        let import = |location| Self::with_profile_files(location, text.ends_with('/'));
+        locations.into_iter().map(import).collect()
+    }
+
+    fn with_profile_files(location: Location, is_folder: bool) -> Result<Self, Error> {
         let absent = || Self {
             path: location.first_candidate().to_owned(),
             location: location.clone(),
@@ -69,7 +73,7 @@ impl Import {
         // An optional file may be missing while the files of its profiles are there.
         let mut import = Self::new(location.clone(), is_folder)?.unwrap_or_else(absent);
         import.has_profile_files = true;
-        Ok(Some(import))
+        Ok(import)
     }
 
     fn new(location: Location, is_folder: bool) -> Result<Option<Self>, Error> {

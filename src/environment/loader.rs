@@ -211,8 +211,9 @@ impl Pass {
             return Ok(Vec::new());
         };
         let mut imports = Vec::new();
-        for written in list_in(source, IMPORT, &self.so_far())? {
-            let import = Import::written(&written, folder, &node.root);
+        let list = list_in(source, IMPORT, &self.so_far())?;
+        for written in list.iter().flat_map(|group| group.split(';')) {
+            let import = Import::written(written, folder, &node.root);
             let blame =
                 |error: Error| error.followed_by(format!("  imported by {}", first.origin()));
             imports.extend(import.map_err(blame)?);

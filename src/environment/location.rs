@@ -64,6 +64,35 @@ impl Location {
         candidates.find(|path| self.root.join(path).exists())
     }
 
+    /// What a `*` in place of a folder stands for, in alphabetical order; otherwise just this.
+    pub(super) fn matches(self) -> Vec<Self> {
+        let path = self.first_candidate();
+        let Some(star) = path.ancestors().find(|above| above.ends_with("*")) else {
+            return vec![self];
+        };
+        let parent = star.parent().unwrap_or(star);
+        let below = path.strip_prefix(star).unwrap_or(path);
+        let entries = std::fs::read_dir(self.root.join(parent));
+        let names = entries
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|e| e.file_name());
+        // Kubernetes keeps a second copy of what it mounts, in `..data`.
+        let names = names.filter(|name| !name.as_encoded_bytes().starts_with(b".."));
+        let mut paths: Vec<_> = names.map(|name| parent.join(name).join(below)).collect();
+        paths.retain(|path| self.root.join(path).exists());
+        paths.sort();
+        if paths.is_empty() {
+            return vec![self];
+        }
+        let at = |path| Self {
+            candidates: vec![path],
+            ..self.clone()
+        };
+        paths.into_iter().map(at).collect()
+    }
+
     pub(crate) fn candidates(&self) -> &[PathBuf] {
         &self.candidates
     }

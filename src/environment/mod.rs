@@ -187,8 +187,13 @@ impl Environment {
     }
 
     fn find(&self, key: &str) -> Option<Found<'_>> {
+        self.find_among(key, |_| true)
+    }
+
+    fn find_among(&self, key: &str, eligible: impl Fn(&Found<'_>) -> bool) -> Option<Found<'_>> {
         let squashed = key::squashed(key);
-        self.sources().find_map(|source| source.get(key, &squashed))
+        self.sources()
+            .find_map(|source| source.get(key, &squashed, &eligible))
     }
 
     /// Every entry at or below `prefix`, from the highest source down.

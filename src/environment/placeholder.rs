@@ -197,7 +197,7 @@ impl<'e> Expander<'e> {
         let is_flat = separator.is_some() && template.first_in(&inside).is_none();
         let whole = is_flat.then(|| self.environment.find(&template.text[inside.clone()]));
         match (
-            whole.flatten().or_else(|| self.environment.find(&key.text)),
+            whole.flatten().or_else(|| self.target(&key.text)),
             separator,
         ) {
             (Some(found), _) => self.insert(found, depth, out),
@@ -205,8 +205,27 @@ impl<'e> Expander<'e> {
                 out.secret |= is_secret(&key.text);
                 self.expand(template, colon + 1..inside.end, depth, out)
             }
-            (None, None) => Err(self.unresolved(&key)),
+            (None, None) => {
+                let itself = self.environment.find(&key.text);
+                itself.map_or(Ok(()), |found| self.refuse_cycle(found))?;
+                Err(self.unresolved(&key))
+            }
         }
+    }
+
+    /// What `${key}` refers to. In `api-key: ${api_key:x}`, and in the shell's `A=${A:-x}`, that
+    /// is not the value being defined.
+    fn target(&self, key: &str) -> Option<Found<'e>> {
+        let is_being_defined = |found: &Found<'_>, holder: &Found<'_>| {
+            (found.is_variable() || !found.exact)
+                && found.is_beside(holder)
+                && found.entry.key == holder.entry.key
+                && found.entry.line >= holder.entry.line
+        };
+        let holder = self.path.last();
+        self.environment.find_among(key, |found| {
+            !holder.is_some_and(|holder| is_being_defined(found, holder))
+        })
     }
 
     fn insert(&mut self, found: Found<'e>, depth: usize, out: &mut Text) -> Result<(), Error> {

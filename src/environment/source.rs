@@ -87,14 +87,19 @@ impl Source {
         }
     }
 
-    /// The entry for `key`: the exact spelling if it is there, and the last of equals.
-    pub(super) fn get(&self, key: &str, squashed: &str) -> Option<Found<'_>> {
+    /// The `eligible` entry for `key`: the exact spelling if it is there, and the last of equals.
+    pub(super) fn get(
+        &self,
+        key: &str,
+        squashed: &str,
+        eligible: impl Fn(&Found<'_>) -> bool,
+    ) -> Option<Found<'_>> {
         let alike = self
             .positions(squashed, |other| other == squashed)
             .into_iter();
         let matches = alike.filter_map(|position| self.view(position, key));
         matches
-            .filter(Found::is_leaf)
+            .filter(|found| found.is_leaf() && eligible(found))
             .max_by_key(|found| found.exact)
     }
 

@@ -2,7 +2,7 @@
 
 use rstest::rstest;
 
-use crate::support::{Folder, fails, load, text, with_properties};
+use crate::support::{Folder, fails, load, text, with_file, with_properties};
 
 #[rstest]
 #[case::plain("${host}:80", "db:80")]
@@ -57,4 +57,21 @@ fn a_name_in_capitals_means_a_variable_and_not_the_key_itself() {
     assert_eq!(text(&folder.under(&[]).unwrap(), "url"), "h:80");
     let environment = load(folder.runner().env("PORT", "90")).unwrap();
     assert_eq!(text(&environment, "url"), "h:90");
+}
+
+#[test]
+fn another_spelling_of_a_key_is_not_the_key_itself() {
+    let environment = with_properties(&[("api-key", "${api_key:none}"), ("a-b", "${aB}")]);
+    assert_eq!(text(&environment, "api-key"), "none");
+    fails(environment.property::<String>("a-b"), &["a-b -> a-b"]);
+}
+
+#[test]
+fn a_dotenv_line_builds_on_what_its_name_had_before() {
+    let file = "A=${A:-1}\nA=${A}2\nA=${A}3";
+    assert_eq!(text(&with_file(".env", file).unwrap(), "A"), "123");
+
+    let folder = Folder::of(&[(".env", file)]);
+    let runner = folder.runner().property_source(folder.path(".env"));
+    assert_eq!(text(&load(runner.env("A", "0")).unwrap(), "A"), "023");
 }

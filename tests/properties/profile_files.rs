@@ -27,6 +27,7 @@ fn the_later_profile_wins(#[case] profiles: &[&str], #[case] expected: &str) {
 #[case::included_come_first("include=i", &["a"], &["i", "a"])]
 #[case::a_group_expands_depth_first("group.a=b,c\ngroup.b=d", &["a", "e"], &["a", "b", "d", "c", "e"])]
 #[case::groups_may_form_a_circle("group.a=b\ngroup.b=a", &["a"], &["a", "b"])]
+#[case::a_group_named_like_a_version("group.v1.2=a\ngroup.v1[0]=b", &["v1.2", "v1"], &["v1.2", "a", "v1", "b"])]
 #[case::an_indexed_list("active[0]=a\nactive[1]=b", &[], &["a", "b"])]
 #[case::a_placeholder("active=${STAGE:dev}", &[], &["dev"])]
 #[case::defaults_are_not_active("default=a", &[], &[])]
@@ -103,6 +104,22 @@ fn an_import_outranks_its_importer_and_a_later_import_an_earlier() {
         contents(&folder.under(&["dev"]).unwrap())[..4],
         ["k.a=base", "k.b=one", "k.c=two", "k.d=two-dev"]
     );
+}
+
+#[rstest]
+#[case::folders("optional:conf/*/", "b")]
+#[case::files("conf/*/db.properties", "a-db")]
+#[case::a_group("conf/b/;optional:no.properties;conf/a/", "a")]
+#[case::no_match("optional:absent/*/", "base")]
+fn one_import_may_name_several_places(#[case] import: &str, #[case] expected: &str) {
+    let folder = Folder::of(&[
+        (BASE, &format!("from=base\nspring.config.import={import}")),
+        ("conf/a/application.properties", "from=a"),
+        ("conf/a/db.properties", "from=a-db"),
+        ("conf/b/application.properties", "from=b"),
+        ("conf/notes.txt", ""),
+    ]);
+    assert_eq!(text(&folder.under(&[]).unwrap(), "from"), expected);
 }
 
 #[test]
