@@ -1,5 +1,6 @@
 //! The environment variables that a context sees.
 
+use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::sync::Arc;
 
@@ -20,9 +21,15 @@ impl Variables {
         changes: &[VariableChange],
     ) -> Result<Self, Error> {
         check_variables(changes)?;
-        for (name, value) in changes {
-            variables.retain(|(other, _)| other != name);
-            variables.extend(value.clone().map(|value| (name.clone(), value)));
+        if !changes.is_empty() {
+            let names = changes.iter().map(|(name, _)| name);
+            let last_change: BTreeMap<_, _> = names.zip(0..).collect();
+            variables.retain(|(name, _)| !last_change.contains_key(name));
+            for (at, (name, value)) in changes.iter().enumerate() {
+                if let Some(value) = value.as_ref().filter(|_| last_change[name] == at) {
+                    variables.push((name.clone(), value.clone()));
+                }
+            }
         }
         let mut entries = Vec::with_capacity(variables.len());
         for (name, value) in variables {

@@ -9,7 +9,7 @@ use rstest::rstest;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use crate::support::{Folder, fails, load, with_file, with_properties, with_variables};
+use crate::support::{Folder, fails, load, runner, with_file, with_properties, with_variables};
 
 #[derive(Debug, Deserialize, PartialEq)]
 struct Db {
@@ -251,4 +251,38 @@ fn a_strict_struct_refuses_a_misspelt_key() {
 
     let outcome = with_properties(&[("s.prot", "1")]).bind::<Strict>("s");
     fails(outcome, &["\"s.prot\"", "did you mean \"port\""]);
+}
+
+#[test]
+fn required_fields_that_serde_hides_have_relaxed_keys_too() {
+    #[derive(Debug, Deserialize, PartialEq)]
+    struct Cache {
+        key_prefix: String,
+        labels: BTreeMap<String, String>,
+        #[serde(flatten)]
+        store: Store,
+    }
+
+    #[derive(Debug, Deserialize, PartialEq)]
+    #[serde(tag = "kind")]
+    enum Store {
+        Redis { pool_size: u32, host_name: String },
+    }
+
+    let runner = runner()
+        .property("cache.key-prefix", "shop")
+        .property("cache.labels.pool-size", "large")
+        .property("cache.kind", "Redis")
+        .property("cache.poolSize", "8")
+        .env("CACHE_POOL_SIZE", "4")
+        .env("CACHE_HOST_NAME", "db");
+    let environment = load(runner).unwrap();
+    let store = || Store::Redis {
+        pool_size: 8,
+        host_name: "db".to_owned(),
+    };
+    assert_eq!(environment.bind::<Store>("cache").unwrap(), store());
+    let cache: Cache = environment.bind("cache").unwrap();
+    assert_eq!((cache.key_prefix.as_str(), cache.store), ("shop", store()));
+    assert_eq!(cache.labels["pool-size"], "large");
 }

@@ -28,14 +28,20 @@ impl<'s, 'e> Node<'s, 'e> {
     /// The entries of a map, merged over all sources.
     pub(super) fn pairs(&self, owner: &'static str) -> Result<Vec<Child<'s, 'e>>, Failure> {
         self.enter(Shape::Map)?;
+        self.map_reader.set(Some(owner));
         let shape = self.session.shape_of(owner, "");
+        let fields = self.session.hidden_fields_of(owner);
 
         // Files give the names; a variable joins the name that it spells, or adds its own.
         let mut groups = Groups::default();
         let (variables, files): (Vec<_>, Vec<_>) =
             self.below().enumerate().partition(|(_, f)| f.is_variable());
         for (rank, found) in files.into_iter().chain(variables) {
-            let Some((name, child)) = next_name(found, shape) else {
+            let spelt = fields
+                .iter()
+                .filter_map(|&f| Some((f.to_owned(), found.descend(f)?)));
+            let longest = spelt.min_by_key(|(_, child)| child.rest.len());
+            let Some((name, child)) = longest.or_else(|| next_name(found, shape)) else {
                 continue;
             };
             let (position, child) = match groups.spelt_by(found, child) {

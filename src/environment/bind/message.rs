@@ -21,6 +21,9 @@ impl Node<'_, '_> {
                 return property_error(environment.absence(&self.path));
             }
             Failure::MissingField(field) => {
+                if let Some(owner) = self.map_reader.get() {
+                    self.session.learn(Lesson::Field(owner, field));
+                }
                 let absence = environment.absence(&key::child(&self.path, field));
                 return property_error(format!(
                     "{wanted} needs a value for `{field}`\n  {absence}"

@@ -41,6 +41,8 @@ pub(super) struct Node<'s, 'e> {
     /// The shape that this was read as, if that left keys below it unread. In a map, those are
     /// entries of their own: `level.app` and `level.app.db`.
     pub(super) read_short: Cell<Option<Shape>>,
+    /// The type that read this as a map.
+    pub(super) map_reader: Cell<Option<&'static str>>,
     depth: usize,
 }
 
@@ -55,6 +57,7 @@ impl<'s, 'e> Node<'s, 'e> {
             entries,
             text: OnceCell::new(),
             read_short: Cell::new(None),
+            map_reader: Cell::new(None),
             depth: 0,
         }
     }
@@ -71,6 +74,7 @@ impl<'s, 'e> Node<'s, 'e> {
             entries,
             text: OnceCell::new(),
             read_short: Cell::new(None),
+            map_reader: Cell::new(None),
             depth: self.depth + 1,
         }
     }

@@ -21,6 +21,8 @@ pub(super) enum Lesson {
     EmptyIsNone(&'static str),
     /// Where serde buffers values (`flatten`, `tag`), this text must arrive as a number or bool.
     NotText(String),
+    /// This map is really a struct that hides its fields (`flatten`, `tag`), and needs this one.
+    Field(&'static str, &'static str),
 }
 
 /// Bounds the attempts, since `NotText` lessons do depend on the input.
@@ -75,6 +77,15 @@ impl<'e> Session<'e> {
                 Lesson::Shape(o, f, shape) if f == field && o == owner => Some(shape),
                 _ => None,
             })
+    }
+
+    pub(super) fn hidden_fields_of(&self, owner: &str) -> Vec<&'static str> {
+        let lessons = self.lessons.borrow();
+        let fields = lessons.iter().filter_map(|lesson| match *lesson {
+            Lesson::Field(o, field) if o == owner => Some(field),
+            _ => None,
+        });
+        fields.collect()
     }
 
     /// Whether the last attempt learned something, in which case it is forgotten.

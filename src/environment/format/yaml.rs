@@ -139,6 +139,8 @@ impl Reader<'_> {
             return too_deep(line);
         } else if written.trim_start_matches(' ').starts_with('\t') {
             "indent with spaces, not tabs"
+        } else if problem == WANTS_SPACES[0] {
+            "put a space after each colon, not a tab"
         } else if problem.starts_with("unexpected character") {
             "put a value that starts with @, % or ` in quotes"
         } else {
