@@ -1,6 +1,7 @@
 //! Limits and small tools that every layer uses.
 
 use std::any::Any;
+use std::cmp::Ordering;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
@@ -30,6 +31,34 @@ pub(crate) fn cells<T>(count: usize) -> Vec<OnceLock<T>> {
     let mut cells = Vec::new();
     cells.resize_with(count, OnceLock::new);
     cells
+}
+
+/// A stable sort. The standard one is compiled anew for each use, which made up a tenth of this
+/// crate's code, and users pay for that on every clean build.
+pub(crate) fn sort_by<T>(items: &mut [T], order: impl Fn(&T, &T) -> Ordering) {
+    for (a, b) in sorting_swaps(items.len(), &|a, b| order(&items[a], &items[b])) {
+        items.swap(a, b);
+    }
+}
+
+fn sorting_swaps(count: usize, order: &dyn Fn(usize, usize) -> Ordering) -> Vec<(usize, usize)> {
+    let mut swaps = Vec::new();
+    if (1..count).all(|at| order(at - 1, at).is_le()) {
+        return swaps;
+    }
+    let mut sources = Vec::from_iter(0..count);
+    sources.sort_by(|&a, &b| order(a, b));
+    for start in 0..count {
+        // Each cycle of the permutation is walked once, and marked as in place on the way.
+        let mut at = start;
+        while sources[at] != start && sources[at] != at {
+            let source = std::mem::replace(&mut sources[at], at);
+            swaps.push((at, source));
+            at = source;
+        }
+        sources[at] = at;
+    }
+    swaps
 }
 
 /// Runs users' code, and gives the message of its panic.

@@ -26,11 +26,16 @@ pub(crate) fn plain(name: &str) -> String {
 
 /// "a, b, c", ending in "and 7 more" if the list is long.
 pub(crate) fn listed<T: Display>(items: impl IntoIterator<Item = T>) -> String {
-    let mut items = items.into_iter();
-    let shown: Vec<_> = items.by_ref().take(8).map(|i| i.to_string()).collect();
-    match items.count() {
+    let (mut shown, mut more) = (Vec::new(), 0);
+    for item in items {
+        match shown.len() {
+            8 => more += 1,
+            _ => shown.push(item.to_string()),
+        }
+    }
+    match more {
         0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
+        _ => format!("{} and {more} more", shown.join(", ")),
     }
 }
 
@@ -39,9 +44,12 @@ pub(crate) fn at_most<T>(
     limit: usize,
     noun: &str,
     items: &[T],
-    line: impl FnMut(&T) -> String,
+    mut line: impl FnMut(&T) -> String,
 ) -> Vec<String> {
-    let mut lines: Vec<_> = items.iter().take(limit).map(line).collect();
+    let mut lines = Vec::new();
+    for item in &items[..limit.min(items.len())] {
+        lines.push(line(item));
+    }
     if items.len() > limit {
         let rest = counted(items.len() - limit, &format!("more {noun}"));
         lines.push(format!("and {rest}"));
@@ -52,13 +60,16 @@ pub(crate) fn at_most<T>(
 /// A line for each link of a chain, without the middle of a long one.
 pub(crate) fn shortened<T>(chain: &[T], line: impl Fn(&T) -> String) -> Vec<String> {
     const AT_EACH_END: usize = 5;
-    if chain.len() <= 2 * AT_EACH_END + 1 {
-        return chain.iter().map(line).collect();
+    let middle = AT_EACH_END..chain.len().saturating_sub(AT_EACH_END);
+    let mut lines = Vec::new();
+    for (at, link) in chain.iter().enumerate() {
+        if middle.len() <= 1 || !middle.contains(&at) {
+            lines.push(line(link));
+        } else if at == middle.start {
+            lines.push(format!("({} more)", middle.len()));
+        }
     }
-    let (first, last) = (&chain[..AT_EACH_END], &chain[chain.len() - AT_EACH_END..]);
-    let gap = format!("({} more)", chain.len() - 2 * AT_EACH_END);
-    let first = first.iter().map(&line).chain([gap]);
-    first.chain(last.iter().map(&line)).collect()
+    lines
 }
 
 /// Rows with their cells lined up.
@@ -89,12 +100,12 @@ pub(crate) fn indented(text: &str) -> String {
 }
 
 /// A heading with its details below it.
-pub(crate) fn outline(heading: String, details: impl IntoIterator<Item = String>) -> String {
-    details.into_iter().fold(heading, |mut text, detail| {
+pub(crate) fn outline(mut text: String, details: impl IntoIterator<Item = String>) -> String {
+    for detail in details {
         text.push('\n');
         text.push_str(&indented(&detail));
-        text
-    })
+    }
+    text
 }
 
 /// `Vec<dyn Mailer>` for `alloc::vec::Vec<dyn app::mail::Mailer>`.

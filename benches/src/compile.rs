@@ -88,11 +88,14 @@ pub fn clean_build(rounds: usize) {
              Medians of {rounds} builds."
         ),
     );
+    let lean = r#", default-features = false, features = ["toml", "yaml"] }"#;
+    let lean = beanbed_dependency().replace(" }", lean);
     let crates = [
         ("clean-usual", USUAL_CRATES, USUAL_TEST),
         ("clean-beanbed", &beanbed_dependency(), BEANBED_TEST),
+        ("clean-lean", &lean, BEANBED_TEST),
     ];
-    let [usual, beanbed] = medians(rounds, crates, |(name, dependencies, test)| {
+    let [usual, beanbed, lean] = medians(rounds, crates, |(name, dependencies, test)| {
         let mut package = Generated::new(name, &format!("[dev-dependencies]\n{dependencies}"));
         package.write("tests/one.rs", test);
         package.clean();
@@ -106,5 +109,9 @@ pub fn clean_build(rounds: usize) {
     let label = "rstest, serial_test, temp-env and pretty_assertions, default features off";
     table::row(label, &[duration(usual)]);
     table::row("beanbed, default features", &[duration(beanbed)]);
-    table::targets(&[("beanbed / those four", beanbed / usual, 1.5)]);
+    table::row("beanbed, without `rstest`", &[duration(lean)]);
+    table::targets(&[
+        ("beanbed / those four", beanbed / usual, 1.5),
+        ("without `rstest` / those four", lean / usual, 1.5),
+    ]);
 }

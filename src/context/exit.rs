@@ -7,7 +7,7 @@ use std::thread;
 
 use super::built::teardown_outcome;
 use crate::runtime;
-use crate::support::{catch, lock};
+use crate::support::{catch, lock, sort_by};
 
 /// What happens at exit, in this order. Within a stage the newest goes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,7 +57,7 @@ extern "C" fn finish() {
 fn run_tasks() -> Vec<String> {
     let mut tasks = std::mem::take(&mut *lock(&TASKS));
     tasks.reverse();
-    tasks.sort_by_key(|(stage, _)| *stage);
+    sort_by(&mut tasks, |a, b| a.0.cmp(&b.0));
     let mut failures = Vec::new();
     for (_, task) in tasks {
         let outcome = catch(|| runtime::within(|| task(&mut failures)));

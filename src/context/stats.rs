@@ -1,13 +1,13 @@
 //! Where the time went, printed at exit if `BEANBED_STATS` is set.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::env;
 use std::sync::{LazyLock, Mutex};
 use std::time::{Duration, Instant};
 
 use super::exit::{self, Stage};
 use crate::plan::{Graph, Id};
-use crate::support::{current_test, lock};
+use crate::support::{current_test, lock, sort_by};
 use crate::wording::{at_most, outline, plain, table};
 
 const SLOWEST: usize = 10;
@@ -21,7 +21,7 @@ static IS_ON: LazyLock<bool> = LazyLock::new(|| {
 });
 
 /// By each bean's name and place.
-static BEANS: Mutex<BTreeMap<(String, String), Record>> = Mutex::new(BTreeMap::new());
+static BEANS: LazyLock<Mutex<HashMap<(String, String), Record>>> = LazyLock::new(Mutex::default);
 
 #[derive(Default)]
 struct Record {
@@ -84,7 +84,7 @@ fn record(graph: &Graph, id: Id, change: impl FnOnce(&mut Record)) {
 fn summary() -> String {
     let beans = lock(&BEANS);
     let mut beans: Vec<_> = beans.iter().collect();
-    beans.sort_by_key(|(_, record)| std::cmp::Reverse(record.time));
+    sort_by(&mut beans, |a, b| (b.1.time, a.0).cmp(&(a.1.time, b.0)));
     let mut rank = 0;
     beans.retain(|(_, record)| {
         rank += 1;

@@ -1,12 +1,13 @@
 //! Chooses the active profiles, and the documents that they switch on.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::key::{self, Style};
 use super::source::Source;
 use super::{Environment, profile_expression, profile_names};
 use crate::error::{Error, ErrorKind};
+use crate::support::sort_by;
 use crate::wording::{nearest, plain, quoted};
 
 const ACTIVE: &str = "spring.profiles.active";
@@ -29,7 +30,7 @@ impl Profiles {
     pub(super) fn choose(own: &[String], sources: &[Arc<Source>]) -> Result<Self, Error> {
         let mut chosen = Vec::new();
         let mut defaults = vec!["default".to_owned()];
-        let mut groups = BTreeMap::<String, Vec<String>>::new();
+        let mut groups = HashMap::<String, Vec<String>>::new();
         if sources.iter().any(|source| source.may_have_spring_keys()) {
             let all = Environment::new(sources.to_vec(), Self::default());
             for source in sources {
@@ -41,7 +42,7 @@ impl Profiles {
             if let Some(names) = all.property(DEFAULT)? {
                 defaults = checked(names, DEFAULT, &all)?;
             }
-            for (group, members) in all.bind::<BTreeMap<String, Vec<String>>>(GROUP)? {
+            for (group, members) in all.bind::<HashMap<String, Vec<String>>>(GROUP)? {
                 let members = checked(members, &key::child(GROUP, &group), &all)?;
                 groups.insert(group, members);
             }
@@ -49,10 +50,12 @@ impl Profiles {
         for name in own {
             chosen.push(check_name(name.trim())?.to_owned());
         }
+        let mut mentioned: Vec<_> = groups.keys().cloned().collect();
+        sort_by(&mut mentioned, Ord::cmp);
         Ok(Self {
             active: expand(chosen, &groups),
             defaults: expand(defaults, &groups),
-            mentioned: groups.into_keys().collect(),
+            mentioned,
         })
     }
 
@@ -75,7 +78,7 @@ impl Profiles {
 }
 
 /// Puts each group's members after its own name, depth first, and every name once.
-fn expand(mut pending: Vec<String>, groups: &BTreeMap<String, Vec<String>>) -> Vec<String> {
+fn expand(mut pending: Vec<String>, groups: &HashMap<String, Vec<String>>) -> Vec<String> {
     let mut expanded = Vec::new();
     let mut seen = HashSet::new();
     pending.reverse();

@@ -1,6 +1,6 @@
 //! Puts the environment's answers into words.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::placeholder::Expander;
 use super::secrets::{is_secret, scrubbed, without_url_passwords};
@@ -66,7 +66,7 @@ impl Environment {
         if names == [expression.trim()] {
             return format!("profile {} is {}", quoted(names[0]), state(names[0]));
         }
-        let mut seen = BTreeSet::new();
+        let mut seen = HashSet::new();
         names.retain(|name| seen.insert(*name));
         let holds = profiles.accept(expression).is_ok_and(|holds| holds);
         format!(

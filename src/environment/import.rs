@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::location::Location;
 use super::secrets::shown;
 use crate::error::{Error, ErrorKind};
+use crate::support::sort_by;
 use crate::wording::plain;
 
 /// The endings of `application.*`, highest first.
@@ -135,7 +136,7 @@ impl Import {
         let entries = entries.into_iter().flatten().flatten();
         let names = entries.filter_map(|entry| profile_of(entry.file_name().to_str()?));
         let mut profiles: Vec<_> = names.collect();
-        profiles.sort();
+        sort_by(&mut profiles, Ord::cmp);
         profiles
     }
 

@@ -1,6 +1,6 @@
 //! The environment variables that a context sees.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ impl Variables {
         check_variables(changes)?;
         if !changes.is_empty() {
             let names = changes.iter().map(|(name, _)| name);
-            let last_change: BTreeMap<_, _> = names.zip(0..).collect();
+            let last_change: HashMap<_, _> = names.zip(0..).collect();
             variables.retain(|(name, _)| !last_change.contains_key(name));
             for (at, (name, value)) in changes.iter().enumerate() {
                 if let Some(value) = value.as_ref().filter(|_| last_change[name] == at) {

@@ -1,4 +1,4 @@
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::io::IsTerminal;
 
 use pretty_assertions::StrComparison;
@@ -7,6 +7,7 @@ use crate::context::ApplicationContext;
 use crate::definition::{BeanType, Parameter};
 use crate::environment::{is_secret, shown};
 use crate::plan::{Graph, Id, Plan, Reason};
+use crate::support::sort_by;
 use crate::wording::{at_most, counted, outline, plain, quoted};
 
 /// Checks on a context or a plan. Each panics at the caller's line, and says why it failed.
@@ -114,22 +115,24 @@ impl Assertions<'_> {
     #[track_caller]
     pub fn has_exactly_beans(self, names: impl IntoIterator<Item: AsRef<str>>) -> Self {
         let graph = self.0;
-        let mut unexpected: BTreeSet<_> = graph.existing().collect();
-        let (mut missing, mut expected) = (Vec::new(), BTreeSet::new());
+        let (mut found, mut missing, mut expected) = (HashSet::new(), Vec::new(), Vec::new());
         for name in names {
             let name = name.as_ref();
-            let found = graph.roster().named(name);
-            match found {
-                Some(id) => drop(unexpected.remove(&id)),
+            let bean = graph.roster().named(name);
+            match bean {
+                Some(id) => drop(found.insert(id)),
                 None => missing.push(name.to_owned()),
             }
-            expected.insert(found.map_or(name, |id| graph.name(id)).to_owned());
+            expected.push(bean.map_or(name, |id| graph.name(id)).to_owned());
         }
+        let unexpected: Vec<_> = graph.existing().filter(|id| !found.contains(id)).collect();
         if missing.is_empty() && unexpected.is_empty() {
             return self;
         }
-        let actual: BTreeSet<_> = graph.existing().map(|id| graph.name(id)).collect();
-        let unexpected = Vec::from_iter(unexpected);
+        let mut actual: Vec<_> = graph.existing().map(|id| graph.name(id)).collect();
+        sort_by(&mut actual, Ord::cmp);
+        sort_by(&mut expected, Ord::cmp);
+        expected.dedup();
         let mut details = vec![diff(&expected, actual)];
         details.extend(at_most(4, "missing bean", &missing, |name| {
             let Reason { clause, details } = graph.absence_of_name(name);
@@ -235,7 +238,8 @@ fn diff(
     let mut expected: Vec<_> = expected.into_iter().map(|i| plain(i.as_ref())).collect();
     let mut actual: Vec<_> = actual.into_iter().map(|i| plain(i.as_ref())).collect();
     if expected.len().max(actual.len()) > LONGEST {
-        let [wanted, found] = [&expected, &actual].map(|list| BTreeSet::from_iter(list.clone()));
+        let [wanted, found]: [HashSet<_>; 2] =
+            [&expected, &actual].map(|list| list.iter().cloned().collect());
         expected.retain(|item| !found.contains(item));
         actual.retain(|item| !wanted.contains(item));
         expected.truncate(LONGEST);

@@ -138,12 +138,15 @@ fn link_property(graph: &Graph, parameter: &Parameter) -> Link {
 }
 
 pub(super) fn broken_links(graph: &Graph, beans: impl Iterator<Item = Id>) -> Vec<Problem> {
-    let problems = beans.flat_map(|id| {
-        let links = graph.links(id).iter().enumerate();
-        let broken = links.filter(|(_, link)| matches!(link, Link::Broken(_)));
-        broken.map(move |(position, _)| Problem::Link(id, position))
-    });
-    problems.collect()
+    let mut problems = Vec::new();
+    for id in beans {
+        for (position, link) in graph.links(id).iter().enumerate() {
+            if let Link::Broken(_) = link {
+                problems.push(Problem::Link(id, position));
+            }
+        }
+    }
+    problems
 }
 
 /// The cycles that can be reached from `roots`. A bean that `is_sound` is known to lead to none.

@@ -1,6 +1,6 @@
 //! Draws a graph as a Mermaid flowchart.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use super::graph::{Fault, Problem};
 use super::{Graph, Id};
@@ -12,7 +12,7 @@ const STYLES: &str = "\
 ";
 
 pub(super) fn draw(graph: &Graph) -> String {
-    let mut marks = BTreeMap::new();
+    let mut marks = HashMap::new();
     let mut circular = HashSet::new();
     let mut gaps = Vec::new();
     for problem in &graph.problems {

@@ -2,40 +2,43 @@
 
 use std::collections::HashSet;
 
+use super::Graph;
 use super::graph::Observation;
-use super::{Catalog, Graph};
 use crate::conditions::Profile;
 use crate::environment::{Lookup, profile_names};
 use crate::wording::{quoted, suggestion};
 
-impl Catalog {
-    /// The names in all `Profile` annotations, including those that no condition came to.
-    fn annotated_profiles(&self) -> impl Iterator<Item = &str> {
-        let attached = (0..self.len()).flat_map(|id| &self.metadata(id).attached);
-        let expressions = attached
-            .filter_map(|attached| attached.get())
-            .flat_map(Profile::expressions);
-        expressions.flat_map(|expression| profile_names(expression))
-    }
-}
-
 impl Graph {
     /// The profiles that annotations, conditions and property files mention, each once.
     pub(crate) fn mentioned_profiles(&self) -> Vec<&str> {
-        let decisions = (0..self.catalog.len()).filter_map(|id| self.decision(id));
-        let observations = decisions
-            .flat_map(|decision| &decision.checks)
-            .flat_map(|check| &check.observations);
-        let asked = observations.filter_map(|observation| match observation {
-            Observation::Environment(Lookup::ProfileExpression(text)) => Some(profile_names(text)),
-            _ => None,
-        });
-        let in_files = self.environment.mentioned_profiles().iter();
-        let names = (self.catalog.annotated_profiles())
-            .chain(asked.flatten())
-            .chain(in_files.map(String::as_str));
+        let mut names = Vec::new();
+        for id in 0..self.catalog.len() {
+            // An annotation counts even if no condition came to it.
+            for attached in &self.catalog.metadata(id).attached {
+                for expression in attached.get().map_or(&[][..], Profile::expressions) {
+                    names.extend(profile_names(expression));
+                }
+            }
+            for check in self
+                .decision(id)
+                .map_or(&[][..], |decision| &decision.checks)
+            {
+                for observation in &check.observations {
+                    if let Observation::Environment(Lookup::ProfileExpression(text)) = observation {
+                        names.extend(profile_names(text));
+                    }
+                }
+            }
+        }
+        names.extend(
+            self.environment
+                .mentioned_profiles()
+                .iter()
+                .map(String::as_str),
+        );
         let mut seen = HashSet::new();
-        names.filter(|name| seen.insert(*name)).collect()
+        names.retain(|name| seen.insert(*name));
+        names
     }
 
     /// A line for each active profile that nothing mentions.

@@ -1,10 +1,11 @@
 //! Works out which beans the test beans replace.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 
 use super::graph::{Fault, Problem};
 use super::roster::{Replacements, Roster, Seeker};
 use super::{Catalog, Id};
+use crate::support::sort_by;
 
 /// Lets each of `test_beans`, which are in declaration order, replace beans of earlier layers.
 pub(super) fn replace(
@@ -74,7 +75,7 @@ pub(super) fn related(catalog: &Catalog, beans: impl Iterator<Item = Id>) -> Vec
     if catalog.test_beans.is_empty() {
         return Vec::new();
     }
-    let (mut related, mut types) = (BTreeSet::new(), HashSet::new());
+    let (mut related, mut types) = (HashSet::new(), HashSet::new());
     let mut pending: Vec<_> = beans.collect();
     while let Some(id) = pending.pop() {
         let bean = catalog.definition(id);
@@ -86,5 +87,7 @@ pub(super) fn related(catalog: &Catalog, beans: impl Iterator<Item = Id>) -> Vec
         });
         pending.extend(by_name.chain(by_type).filter(|&id| related.insert(id)));
     }
-    related.into_iter().collect()
+    let mut related = Vec::from_iter(related);
+    sort_by(&mut related, Ord::cmp);
+    related
 }

@@ -4,6 +4,7 @@ use std::panic::Location;
 use super::explain::Explainer;
 use super::{Graph, Id};
 use crate::definition::BeanType;
+use crate::support::sort_by;
 use crate::wording::outline;
 
 /// What became of every bean, and why.
@@ -58,7 +59,7 @@ impl Report {
     pub(crate) fn of(graph: &Graph) -> Self {
         let beans = graph.catalog.beans();
         let mut entries: Vec<_> = beans.map(|(id, _)| ReportEntry::of(graph, id)).collect();
-        entries.sort_by(|a, b| a.rank().cmp(&b.rank()));
+        sort_by(&mut entries, |a, b| a.rank().cmp(&b.rank()));
         let profiles = graph.footer().join("\n");
         Self { profiles, entries }
     }

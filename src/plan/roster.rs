@@ -1,16 +1,17 @@
 //! The rules that find a bean among the active ones.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use super::graph::Fault;
 use super::{Catalog, Id};
 use crate::definition::BeanType;
+use crate::support::sort_by;
 
 /// Which test beans took the place of which beans.
 #[derive(Default)]
 pub(crate) struct Replacements {
-    replacement: BTreeMap<Id, Id>,
-    originals: BTreeMap<Id, Vec<Id>>,
+    replacement: HashMap<Id, Id>,
+    originals: HashMap<Id, Vec<Id>>,
 }
 
 impl Replacements {
@@ -92,7 +93,8 @@ impl<A: Fn(Id) -> bool> Roster<'_, A> {
         let candidates = self.catalog.of_type(bean_type);
         let mut beans: Vec<_> = candidates.filter(|&id| self.exists(id)).collect();
         if !self.replacements.originals.is_empty() {
-            beans.sort_by_cached_key(|&id| self.replacements.lineage(id).into_iter().min());
+            let place = |id| self.replacements.lineage(id).into_iter().min();
+            sort_by(&mut beans, |&a, &b| place(a).cmp(&place(b)));
         }
         beans
     }

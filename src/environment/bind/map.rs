@@ -6,7 +6,7 @@ use super::failure::Failure;
 use super::node::{Child, Node, Shape};
 use crate::environment::key::{self, Style};
 use crate::environment::source::{Found, Source};
-use crate::support::MAX_DEPTH;
+use crate::support::{MAX_DEPTH, sort_by};
 
 /// One entry of the map.
 struct Group<'e> {
@@ -51,7 +51,7 @@ impl<'s, 'e> Node<'s, 'e> {
             groups.list[position].members.push((rank, child));
         }
         let children = groups.list.into_iter().map(|Group { name, mut members }| {
-            members.sort_by_key(|&(rank, _)| rank);
+            sort_by(&mut members, |a, b| a.0.cmp(&b.0));
             let child = self.child(&name, members.into_iter().map(|(_, found)| found).collect());
             (name, child)
         });

@@ -1,7 +1,6 @@
 //! A place in the tree of keys, across all sources.
 
 use std::cell::{Cell, OnceCell};
-use std::collections::BTreeMap;
 
 use super::failure::Failure;
 use super::session::Session;
@@ -10,7 +9,7 @@ use crate::environment::placeholder::property_error;
 use crate::environment::secrets::has_url_password;
 use crate::environment::source::Found;
 use crate::environment::{Text, is_secret};
-use crate::support::{MAX_DEPTH, too_deep};
+use crate::support::{MAX_DEPTH, sort_by, too_deep};
 use crate::wording::quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -196,17 +195,19 @@ impl<'s, 'e> Node<'s, 'e> {
     }
 
     fn indexed_items(&self, first: Found<'e>) -> Result<Vec<Self>, Failure> {
-        let mut by_index = BTreeMap::<usize, Vec<_>>::new();
+        let mut indexed: Vec<(usize, _)> = Vec::new();
         for found in self.below().filter(|found| found.is_beside(&first)) {
             if let Some((element, item)) = found.step().filter(|(e, _)| key::is_index(e)) {
-                by_index
-                    .entry(element.parse().unwrap_or(usize::MAX))
-                    .or_default()
-                    .push(item);
+                indexed.push((element.parse().unwrap_or(usize::MAX), item));
             }
         }
-        let mut items = Vec::with_capacity(by_index.len());
-        for (index, entries) in by_index {
+        sort_by(&mut indexed, |a, b| a.0.cmp(&b.0));
+        let mut items = Vec::new();
+        for item in indexed.chunk_by(|a, b| a.0 == b.0) {
+            let (index, entries) = (
+                item[0].0,
+                Vec::from_iter(item.iter().map(|&(_, found)| found)),
+            );
             if index != items.len() {
                 let (found, missing) = (entries[0], items.len());
                 return Err(property_error(format!(

@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::environment::{EnvironmentSettings, is_secret, shown};
 use crate::error::{Error, ErrorKind};
+use crate::support::sort_by;
 use crate::wording::{listed, plain, quoted, suggestion};
 
 const MAX_SCENARIOS: usize = 65_536;
@@ -72,7 +73,7 @@ impl Axes {
             });
             scenarios = combined.collect();
         }
-        scenarios.sort_by_cached_key(|scenario| scenario.profiles.len() + scenario.set().count());
+        sort_by(&mut scenarios, |a, b| a.size().cmp(&b.size()));
         Ok(scenarios)
     }
 
@@ -131,6 +132,10 @@ impl Scenario<'_> {
         let profiles = self.profiles.iter().map(|&name| name.to_owned());
         settings.profiles.extend(profiles);
         settings
+    }
+
+    fn size(&self) -> usize {
+        self.profiles.len() + self.set().count()
     }
 
     fn set(&self) -> impl Iterator<Item = (&str, &str)> {
