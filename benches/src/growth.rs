@@ -19,6 +19,13 @@ pub struct Workload {
 }
 
 impl Workload {
+    fn new(size: usize, has_conditions: bool) -> Self {
+        Self {
+            names: (0..size).map(|i| format!("bean_{i}")).collect(),
+            has_conditions,
+        }
+    }
+
     /// The small and the large one, plain and then with conditions. Each has been started once.
     pub fn all() -> [Self; 4] {
         let shapes = [
@@ -28,10 +35,7 @@ impl Workload {
             (10_000, true),
         ];
         shapes.map(|(size, has_conditions)| {
-            let workload = Self {
-                names: (0..size).map(|i| format!("bean_{i}")).collect(),
-                has_conditions,
-            };
+            let workload = Self::new(size, has_conditions);
             assert_eq!(workload.start().beans::<Node>().len(), size);
             workload
         })
@@ -81,6 +85,16 @@ pub fn run(rounds: usize) {
         batch(|| time(|| workload.start()).0)
     });
     print(times, duration);
+}
+
+/// Work for callgrind, whose count of instructions does not depend on the processor's caches.
+pub fn repeat(size: usize) {
+    for has_conditions in [false, true] {
+        let workload = Workload::new(size, has_conditions);
+        for _ in 0..10 {
+            drop(workload.start());
+        }
+    }
 }
 
 /// Prints one figure for each of [`Workload::all`].

@@ -8,7 +8,7 @@ use beanbed_benches::{cargo, compile, growth, matrix, start, suite};
 
 const USAGE: &str = "\
 usage: cargo run --release --manifest-path benches/Cargo.toml -- [SECTION...] [OPTION...]
-       cargo run --release --manifest-path benches/Cargo.toml -- loop COUNT
+       cargo run --release --manifest-path benches/Cargo.toml -- (loop | grow) COUNT
 
 sections (all of them, unless some are named):
   start        start and look-up by type, beside the peers
@@ -23,7 +23,9 @@ options:
   --rounds N    take each median over N rounds
   --this-build  time start, growth and matrix in this build's profile, not in release and debug
 
-loop COUNT starts and drops beanbed's context COUNT times, for perf and callgrind";
+for perf and callgrind:
+  loop COUNT    start and drop the context of 100 beans COUNT times
+  grow COUNT    start and drop both growth workloads with COUNT beans, ten times";
 
 /// Each section's name, and its default number of rounds.
 const SECTIONS: [(&str, usize); 7] = [
@@ -48,7 +50,8 @@ fn main() -> ExitCode {
 
 fn obey(mut arguments: impl Iterator<Item = String>) -> Result<(), String> {
     let mut sections = Vec::new();
-    let (mut rounds, mut starts, mut is_this_build) = (None, None, false);
+    let (mut rounds, mut is_this_build) = (None, false);
+    let mut profiled: Option<(fn(usize), usize)> = None;
     while let Some(argument) = arguments.next() {
         let mut number = || {
             let number = arguments.next().and_then(|text| text.parse().ok());
@@ -62,18 +65,19 @@ fn obey(mut arguments: impl Iterator<Item = String>) -> Result<(), String> {
             }
             "--rounds" => rounds = Some(number()?),
             "--this-build" => is_this_build = true,
-            "loop" => starts = Some(number()?),
+            "loop" => profiled = Some((start::repeat, number()?)),
+            "grow" => profiled = Some((growth::repeat, number()?)),
             other => {
                 let section = SECTIONS.into_iter().find(|(name, _)| *name == other);
                 sections.push(section.ok_or(format!("unknown argument {other:?}"))?);
             }
         }
     }
-    if let Some(starts) = starts {
+    if let Some((work, count)) = profiled {
         if !sections.is_empty() || rounds.is_some() || is_this_build {
-            return Err("loop takes a count and nothing else".to_owned());
+            return Err("loop and grow take a count and nothing else".to_owned());
         }
-        start::repeat(starts);
+        work(count);
         return Ok(());
     }
     if sections.is_empty() {
