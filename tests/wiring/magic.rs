@@ -1,7 +1,6 @@
 //! The scenario that beanbed began with, as Spring answers it.
 
 use beanbed::prelude::*;
-use rstest::rstest;
 
 struct MagicBean;
 
@@ -32,8 +31,9 @@ fn should_not_be_null(context: ApplicationContext) {
     context.assert().contains_bean("magicBean");
 }
 
+#[cfg(feature = "rstest")]
 #[context_configuration(magic_config)]
-#[rstest]
+#[rstest::rstest]
 #[test_env("magic" = "1")]
 #[case::lower_case_variable()]
 #[test_env("MAGIC" = "1")]
