@@ -121,9 +121,29 @@ fn yaml_lists_and_maps_count_even_when_they_hold_few_values() {
 #[rstest]
 #[case::items("a = [", "1,", "]")]
 #[case::tables("", "[[a]]\n", "")]
+#[case::floats("a = [", "1.5,", "]")]
+#[case::keys("", "a=1.5\n", "")]
 fn toml_ends_at_a_million_values(#[case] start: &str, #[case] value: &str, #[case] end: &str) {
     let file = [start, &value.repeat(1_000_001), end].concat();
     is_past("1,000,000 values", with_file("a.toml", file));
+}
+
+#[cfg(feature = "toml")]
+#[rstest]
+#[case::headers("[a]\n", 1)]
+#[case::dotted_headers("[a.b.c.d.e]\n", 5)]
+#[case::dotted_keys("a.b.c.d.e.f = 1.5\n", 5)]
+#[case::inline("a = [{b.c = 1.5, d.e = {f.g = 1}}]\n", 5)]
+fn toml_ends_at_half_a_million_tables(#[case] line: &str, #[case] tables: usize) {
+    let lines = 500_000 / tables + 1;
+    let message = format!("a.toml:{lines}: the file is past the limit of 500,000 tables");
+    is_past(&message, with_file("a.toml", line.repeat(lines)));
+}
+
+#[test]
+fn a_properties_file_ends_at_half_a_million_documents() {
+    let file = "a\n#---\n".repeat(500_000) + "a";
+    is_past("500,000 documents", with_file("a.properties", file));
 }
 
 #[cfg(feature = "toml")]

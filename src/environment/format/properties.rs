@@ -4,6 +4,9 @@ use super::{Document, Entry, Flaw};
 
 const BLANKS: [char; 3] = [' ', '\t', '\u{C}'];
 
+/// A document takes seven bytes in the file, and hundreds in memory.
+const MAX_DOCUMENTS: usize = 500_000;
+
 pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
     let mut documents = vec![Document::new()];
     let mut lines = text.split('\n').zip(1..).peekable();
@@ -18,6 +21,10 @@ pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
             voided_separator = (is_comment(above) || is_comment(below)).then_some(number);
             if voided_separator.is_none() && documents.last().is_some_and(|d| !d.is_empty()) {
                 documents.push(Document::new());
+            }
+            if documents.len() > MAX_DOCUMENTS {
+                let message = "the file is past the limit of 500,000 documents";
+                return Err(Flaw::at(number, message).past_a_limit());
             }
         } else if !content.is_empty() && !content.starts_with(['#', '!']) {
             let mut logical = content.to_owned();

@@ -7,6 +7,9 @@ use super::nested::{Flattener, MAX_VALUES, Step, too_deep, too_many};
 use super::{Document, Flaw};
 use crate::support::{MAX_DEPTH, sort_by};
 
+/// The crate needs a kilobyte for a table, which a dotted key makes with two bytes.
+const MAX_TABLES: usize = 500_000;
+
 pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
     let file = File {
         text,
@@ -67,6 +70,7 @@ impl File<'_> {
         // Each open bracket, with the depth just inside it.
         let mut open = Vec::new();
         let (mut depth, mut values, mut at) = (0, 0, 0);
+        let (mut tables, mut is_in_key) = (0, true);
         while let Some(&byte) = text.get(at) {
             let mut length = 1;
             match byte {
@@ -74,14 +78,23 @@ impl File<'_> {
                 b'#' | b'\n' => {
                     length = gap_length(&text[at..]);
                     depth = open.last().map_or(0, |&(_, inside)| inside);
+                    is_in_key |= open.is_empty();
                     lean.push_str(&self.text[lean.len()..at]);
                     lean.push('\n');
                     lean.push_str(&" ".repeat(length - 1));
                 }
-                b'=' => values += 1,
-                b'.' => depth += 1,
+                b'=' => {
+                    values += 1;
+                    is_in_key = false;
+                }
+                b'.' => {
+                    tables += usize::from(is_in_key);
+                    depth += 1;
+                }
                 b'[' | b'{' => {
                     values += usize::from(byte == b'[');
+                    tables += usize::from(byte == b'{' || is_in_key && open.is_empty());
+                    is_in_key |= byte == b'{';
                     depth += 1;
                     open.push((byte, depth));
                 }
@@ -89,6 +102,7 @@ impl File<'_> {
                 b',' => {
                     let (bracket, inside) = open.last().copied().unwrap_or((b'[', 0));
                     values += usize::from(bracket == b'[');
+                    is_in_key = bracket == b'{';
                     depth = inside;
                 }
                 _ => {}
@@ -99,6 +113,10 @@ impl File<'_> {
                 return Err(too_deep(self.line(at)));
             } else if values > MAX_VALUES {
                 return Err(too_many(self.line(at)));
+            } else if tables > MAX_TABLES {
+                let message = "the file is past the limit of 500,000 tables, counting one for \
+                               each dot in a key; put shared prefixes in [headers]";
+                return Err(Flaw::at(self.line(at), message).past_a_limit());
             }
             at += length;
         }
