@@ -8,9 +8,11 @@ mod definition;
 mod environment;
 mod error;
 mod harness;
+mod limits;
+mod panics;
 mod plan;
 mod runtime;
-mod support;
+mod threads;
 mod wording;
 
 pub use crate::attributes::*;

@@ -51,7 +51,7 @@ mod driver {
     use tokio::runtime::{Builder, Handle, Runtime, RuntimeFlavor};
 
     use super::{STAYS, setting};
-    use crate::support::on_new_thread;
+    use crate::threads::on_new_thread;
 
     static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| {
         Builder::new_multi_thread()

@@ -1,8 +1,12 @@
-//! The attributes of beanbed. They are documented where `beanbed` exports them.
+//! The attributes of beanbed. They are documented where `beanbed-core` and `beanbed` export them.
 #![allow(missing_docs)]
 
 mod configuration;
+mod manifest;
+mod misplaced;
 mod package;
+mod paths;
+mod syntax;
 mod test;
 
 use proc_macro::TokenStream;
@@ -12,6 +16,7 @@ macro_rules! attributes {
     ($expand:path: $($name:ident)*) => {$(
         #[proc_macro_attribute]
         pub fn $name(arguments: TokenStream, item: TokenStream) -> TokenStream {
+            paths::forget();
             $expand(stringify!($name), arguments.into(), item.into()).into()
         }
     )*};
@@ -31,5 +36,6 @@ attributes! { test::expand:
 
 #[proc_macro]
 pub fn package(input: TokenStream) -> TokenStream {
+    paths::forget();
     package::expand(input.into()).into()
 }

@@ -1,7 +1,7 @@
 //! The attributes, with their documentation.
 
 mod beans;
-mod tests;
+mod on_tests;
 
 pub use self::beans::*;
-pub use self::tests::*;
+pub use self::on_tests::*;

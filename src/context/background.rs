@@ -12,8 +12,9 @@ use super::built::teardown_outcome;
 use super::exit::{Stage, at_exit};
 use super::store::Store;
 use crate::error::Error;
+use crate::panics::catch;
 use crate::plan::Plan;
-use crate::support::{catch, current_test};
+use crate::threads::current_test;
 use crate::wording::outline;
 
 /// How long a caller who wants the outcome may hold up its runtime.

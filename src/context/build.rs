@@ -11,7 +11,7 @@ use crate::environment::Reads;
 use crate::error::{Error, ErrorKind};
 use crate::plan::{Graph, Id, Link, Problem};
 use crate::runtime;
-use crate::support::lock;
+use crate::threads::lock;
 use crate::wording::indented;
 
 pub(super) type Slot = OnceLock<Result<Held, Error>>;

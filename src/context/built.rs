@@ -3,8 +3,8 @@
 use crate::definition::{Argument, Arguments, BeanDefinition, BeanType, Instance};
 use crate::environment::Environment;
 use crate::error::{BoxError, Error, ErrorKind};
+use crate::panics::catch;
 use crate::plan::{Graph, Id, cause, caused_by};
-use crate::support::catch;
 use crate::wording::outline;
 
 pub(super) struct Built {

@@ -9,7 +9,7 @@ use crate::definition::Configuration;
 use crate::environment::Environment;
 use crate::error::Error;
 use crate::plan::{Hidden, Planner, Request};
-use crate::support::lock;
+use crate::threads::lock;
 
 type Cell = Arc<OnceLock<Result<ApplicationContext, Error>>>;
 

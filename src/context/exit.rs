@@ -6,8 +6,9 @@ use std::sync::{Mutex, Once};
 use std::thread;
 
 use super::built::teardown_outcome;
+use crate::panics::catch;
 use crate::runtime;
-use crate::support::{catch, lock, sort_by};
+use crate::threads::lock;
 
 /// What happens at exit, in this order. Within a stage the newest goes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,7 +58,7 @@ extern "C" fn finish() {
 fn run_tasks() -> Vec<String> {
     let mut tasks = std::mem::take(&mut *lock(&TASKS));
     tasks.reverse();
-    sort_by(&mut tasks, |a, b| a.0.cmp(&b.0));
+    tasks.sort_by_key(|(stage, _)| *stage);
     let mut failures = Vec::new();
     for (_, task) in tasks {
         let outcome = catch(|| runtime::within(|| task(&mut failures)));

@@ -10,7 +10,7 @@ use crate::definition::{BeanDefinition, Identity};
 use crate::environment::{Environment, Text};
 use crate::error::Error;
 use crate::plan::{Graph, Id};
-use crate::support::{current_test, lock};
+use crate::threads::{current_test, lock};
 use crate::wording::{plain, quoted};
 
 type Variants = HashMap<(Identity, String), Vec<Arc<Variant>>>;

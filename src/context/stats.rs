@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::exit::{self, Stage};
 use crate::plan::{Graph, Id};
-use crate::support::{current_test, lock, sort_by};
+use crate::threads::{current_test, lock};
 use crate::wording::{at_most, outline, plain, table};
 
 const SLOWEST: usize = 10;
@@ -84,7 +84,7 @@ fn record(graph: &Graph, id: Id, change: impl FnOnce(&mut Record)) {
 fn summary() -> String {
     let beans = lock(&BEANS);
     let mut beans: Vec<_> = beans.iter().collect();
-    sort_by(&mut beans, |a, b| (b.1.time, a.0).cmp(&(a.1.time, b.0)));
+    beans.sort_by(|a, b| (b.1.time, a.0).cmp(&(a.1.time, b.0)));
     let mut rank = 0;
     beans.retain(|(_, record)| {
         rank += 1;

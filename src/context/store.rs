@@ -8,7 +8,7 @@ use crate::definition::{BeanType, Instance};
 use crate::error::{Error, ErrorKind};
 use crate::plan::{EarlyBuilder, Graph, Id};
 use crate::runtime;
-use crate::support::{cells, lock};
+use crate::threads::{cells, lock};
 
 pub(crate) struct Store {
     /// One for each element of the catalog, and none once closed.

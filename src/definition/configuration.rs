@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::code::{Code, Identity, code};
 use super::{Annotation, BeanDefinition, Metadata, Package, owned};
 use crate::error::Error;
-use crate::support::{MAX_DEPTH, too_deep};
+use crate::limits::{MAX_DEPTH, too_deep};
 
 /// A named group of bean definitions: what `#[configuration]` makes of a module.
 ///

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::BeanType;
 use crate::error::{Error, ErrorKind};
-use crate::support::{MAX_DEPTH, too_deep};
+use crate::limits::{MAX_DEPTH, too_deep};
 use crate::wording::short_type_name;
 
 /// Annotations that double at each level would take for ever to reach the limit on depth.

@@ -9,7 +9,7 @@ use serde_core::de::DeserializeOwned;
 use super::{BeanType, Instance};
 use crate::environment::{Environment, Expression, Reads};
 use crate::error::Error;
-use crate::support::lock;
+use crate::threads::lock;
 
 /// One parameter of a factory or a test.
 #[derive(Clone, PartialEq)]

@@ -7,7 +7,6 @@ use super::key::{self, Style};
 use super::source::Source;
 use super::{Environment, profile_expression, profile_names};
 use crate::error::{Error, ErrorKind};
-use crate::support::sort_by;
 use crate::wording::{nearest, plain, quoted};
 
 const ACTIVE: &str = "spring.profiles.active";
@@ -51,7 +50,7 @@ impl Profiles {
             chosen.push(check_name(name.trim())?.to_owned());
         }
         let mut mentioned: Vec<_> = groups.keys().cloned().collect();
-        sort_by(&mut mentioned, Ord::cmp);
+        mentioned.sort_unstable();
         Ok(Self {
             active: expand(chosen, &groups),
             defaults: expand(defaults, &groups),

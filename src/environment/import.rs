@@ -7,7 +7,6 @@ use std::sync::Arc;
 use super::location::Location;
 use super::secrets::shown;
 use crate::error::{Error, ErrorKind};
-use crate::support::sort_by;
 use crate::wording::plain;
 
 /// The endings of `application.*`, highest first.
@@ -136,7 +135,7 @@ impl Import {
         let entries = entries.into_iter().flatten().flatten();
         let names = entries.filter_map(|entry| profile_of(entry.file_name().to_str()?));
         let mut profiles: Vec<_> = names.collect();
-        sort_by(&mut profiles, Ord::cmp);
+        profiles.sort_unstable();
         profiles
     }
 

@@ -15,7 +15,7 @@ use super::location::Location;
 use super::source::{Entry, Place, Source, Value};
 use super::{Environment, Variables, profile_names};
 use crate::error::Error;
-use crate::support::{MAX_DEPTH, too_deep};
+use crate::limits::{MAX_DEPTH, too_deep};
 use crate::wording::plain;
 
 const IMPORT: &str = "spring.config.import";

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::secrets::without_url_passwords;
 use crate::error::{Error, ErrorKind};
-use crate::support::sort_by;
 use crate::wording::{plain, quoted};
 
 /// A file or folder as a user names it.
@@ -83,7 +82,7 @@ impl Location {
         let names = names.filter(|name| !name.as_encoded_bytes().starts_with(b".."));
         let mut paths: Vec<_> = names.map(|name| parent.join(name).join(below)).collect();
         paths.retain(|path| self.root.join(path).exists());
-        sort_by(&mut paths, Ord::cmp);
+        paths.sort_unstable();
         if paths.is_empty() {
             return vec![self];
         }

@@ -35,7 +35,7 @@ use self::activation::Profiles;
 use self::placeholder::{Expander, property_error};
 use self::source::{Entry, Found, Place, Source, Value};
 use crate::error::{Error, ErrorKind};
-use crate::support::lock;
+use crate::threads::lock;
 
 /// The profiles and properties of one context.
 ///

@@ -8,7 +8,7 @@ use super::secrets::{is_secret, shown};
 use super::source::{Entry, Found, Value};
 use super::{Environment, Lookup};
 use crate::error::{Error, ErrorKind};
-use crate::support::{MAX_BYTES, MAX_DEPTH, MAX_EXPANDED_BYTES, sort_by, too_deep};
+use crate::limits::{MAX_BYTES, MAX_DEPTH, MAX_EXPANDED_BYTES, too_deep};
 use crate::wording::{plain, quoted};
 
 /// Text with its placeholders expanded.
@@ -58,7 +58,7 @@ impl<'t> Template<'t> {
                 placeholders.push((start - 1, at));
             }
         }
-        sort_by(&mut placeholders, Ord::cmp);
+        placeholders.sort_unstable();
         Self { text, placeholders }
     }
 

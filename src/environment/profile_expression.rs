@@ -1,7 +1,7 @@
 //! Profile expressions such as `prod & !(eu | offline)`.
 
 use crate::error::{Error, ErrorKind};
-use crate::support::MAX_DEPTH;
+use crate::limits::MAX_DEPTH;
 use crate::wording::quoted;
 
 const TOO_DEEP: &str = "it nests past the limit of 64 levels";

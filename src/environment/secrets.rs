@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::key;
-use crate::support::sort_by;
 use crate::wording::quoted;
 
 const MASK: &str = "******";
@@ -145,7 +144,7 @@ fn secret_settings(text: &str) -> Vec<Range<usize>> {
 }
 
 fn masked(text: &str, mut places: Vec<Range<usize>>) -> String {
-    sort_by(&mut places, |a, b| a.start.cmp(&b.start));
+    places.sort_unstable_by_key(|place| place.start);
     let mut safe = String::new();
     let mut done = 0;
     for place in places.into_iter().filter(|place| !place.is_empty()) {

@@ -7,7 +7,6 @@ use std::sync::{Arc, OnceLock};
 
 use super::key::{self, Style};
 use super::origin::Origin;
-use crate::support::sort_by;
 
 const SCANS_BEFORE_INDEXING: usize = 16;
 
@@ -132,7 +131,7 @@ impl Source {
         let index = self.index.get_or_init(|| {
             let keys = self.entries.iter().map(|entry| key::squashed(&entry.key));
             let mut index: Vec<_> = keys.zip(0..).collect();
-            sort_by(&mut index, |a, b| a.0.cmp(&b.0));
+            index.sort_unstable();
             index
         });
         let from = &index[index.partition_point(|(key, _)| key.as_str() < squashed)..];
@@ -141,7 +140,7 @@ impl Source {
                 .take_while(|(key, _)| fit(key))
                 .map(|&(_, at)| at),
         );
-        sort_by(&mut positions, Ord::cmp);
+        positions.sort_unstable();
         positions
     }
 
@@ -171,7 +170,7 @@ impl PartialEq for Source {
         // Restoring a variable can move it within the process's list.
         fn by_name(source: &Source) -> Vec<&Entry> {
             let mut entries: Vec<_> = source.entries.iter().collect();
-            sort_by(&mut entries, |a, b| a.key.cmp(&b.key));
+            entries.sort_by(|a, b| a.key.cmp(&b.key));
             entries
         }
         self.place == other.place

@@ -7,7 +7,6 @@ use crate::context::ApplicationContext;
 use crate::definition::{BeanType, Parameter};
 use crate::environment::{is_secret, shown};
 use crate::plan::{Graph, Id, Plan, Reason};
-use crate::support::sort_by;
 use crate::wording::{at_most, counted, outline, plain, quoted};
 
 /// Checks on a context or a plan. Each panics at the caller's line, and says why it failed.
@@ -130,8 +129,8 @@ impl Assertions<'_> {
             return self;
         }
         let mut actual: Vec<_> = graph.existing().map(|id| graph.name(id)).collect();
-        sort_by(&mut actual, Ord::cmp);
-        sort_by(&mut expected, Ord::cmp);
+        actual.sort_unstable();
+        expected.sort_unstable();
         expected.dedup();
         let mut details = vec![diff(&expected, actual)];
         details.extend(at_most(4, "missing bean", &missing, |name| {

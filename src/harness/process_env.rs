@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::thread::{self, Thread};
 
 use crate::environment::VariableChange;
-use crate::support::lock;
+use crate::threads::lock;
 
 type Snapshot = Vec<(OsString, OsString)>;
 

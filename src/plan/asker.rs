@@ -18,7 +18,8 @@ use crate::definition::{
 };
 use crate::environment::Location;
 use crate::error::{Error, ErrorKind};
-use crate::support::{catch, lock};
+use crate::panics::catch;
+use crate::threads::lock;
 use crate::wording::plain;
 
 pub(super) struct Asker<'d> {

@@ -8,7 +8,7 @@ use crate::definition::{
     BeanDefinition, BeanType, Configuration, Identity, Import, Metadata, Package, imports_too_deep,
 };
 use crate::error::Error;
-use crate::support::MAX_DEPTH;
+use crate::limits::MAX_DEPTH;
 use crate::wording::plain;
 
 pub(crate) struct Catalog {

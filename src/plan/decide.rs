@@ -14,7 +14,7 @@ use super::graph::{Check, Decision, Verdict};
 use super::{EarlyBuilder, Graph, Hidden, Id};
 use crate::definition::{BeanType, Conditional};
 use crate::environment::Environment;
-use crate::support::on_new_thread;
+use crate::threads::on_new_thread;
 
 /// Questions recurse through users' conditions. The test's own stack takes the first levels, and
 /// each new thread's takes this many.

@@ -9,7 +9,7 @@ use super::{Catalog, Id};
 use crate::definition::{BeanDefinition, BeanType, Instance};
 use crate::environment::{Environment, Lookup};
 use crate::error::Error;
-use crate::support::cells;
+use crate::threads::cells;
 
 /// Its cells fill while the planner runs, since a condition may have a bean built meanwhile.
 pub(crate) struct Graph {

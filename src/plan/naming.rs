@@ -5,7 +5,7 @@ use super::{Graph, Id};
 use crate::definition::Conditional;
 use crate::environment::Environment;
 use crate::error::{BoxError, Error};
-use crate::support::MAX_DEPTH;
+use crate::limits::MAX_DEPTH;
 use crate::wording::{plain, quoted, short_type_name};
 
 /// An error from users' code, with its sources and without secrets.

@@ -11,7 +11,7 @@ use super::{Catalog, Graph, Id, Request};
 use crate::definition::{BeanType, Conditional, Instance};
 use crate::environment::{Environment, Loader, Location, Variables};
 use crate::error::{Error, ErrorKind};
-use crate::support::MAX_DEPTH;
+use crate::limits::MAX_DEPTH;
 use crate::wording::{listed, plain};
 
 /// Builds the beans that conditions ask to see.

@@ -5,7 +5,6 @@ use std::collections::HashSet;
 use super::graph::{Fault, Problem};
 use super::roster::{Replacements, Roster, Seeker};
 use super::{Catalog, Id};
-use crate::support::sort_by;
 
 /// Lets each of `test_beans`, which are in declaration order, replace beans of earlier layers.
 pub(super) fn replace(
@@ -88,6 +87,6 @@ pub(super) fn related(catalog: &Catalog, beans: impl Iterator<Item = Id>) -> Vec
         pending.extend(by_name.chain(by_type).filter(|&id| related.insert(id)));
     }
     let mut related = Vec::from_iter(related);
-    sort_by(&mut related, Ord::cmp);
+    related.sort_unstable();
     related
 }

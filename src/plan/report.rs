@@ -4,7 +4,6 @@ use std::panic::Location;
 use super::explain::Explainer;
 use super::{Graph, Id};
 use crate::definition::BeanType;
-use crate::support::sort_by;
 use crate::wording::outline;
 
 /// What became of every bean, and why.
@@ -59,7 +58,7 @@ impl Report {
     pub(crate) fn of(graph: &Graph) -> Self {
         let beans = graph.catalog.beans();
         let mut entries: Vec<_> = beans.map(|(id, _)| ReportEntry::of(graph, id)).collect();
-        sort_by(&mut entries, |a, b| a.rank().cmp(&b.rank()));
+        entries.sort_by(|a, b| a.rank().cmp(&b.rank()));
         let profiles = graph.footer().join("\n");
         Self { profiles, entries }
     }

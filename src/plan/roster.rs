@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use super::graph::Fault;
 use super::{Catalog, Id};
 use crate::definition::BeanType;
-use crate::support::sort_by;
 
 /// Which test beans took the place of which beans.
 #[derive(Default)]
@@ -94,7 +93,7 @@ impl<A: Fn(Id) -> bool> Roster<'_, A> {
         let mut beans: Vec<_> = candidates.filter(|&id| self.exists(id)).collect();
         if !self.replacements.originals.is_empty() {
             let place = |id| self.replacements.lineage(id).into_iter().min();
-            sort_by(&mut beans, |&a, &b| place(a).cmp(&place(b)));
+            beans.sort_by_key(|&id| place(id));
         }
         beans
     }

@@ -5,9 +5,11 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Error, Expr, Ident, Lit, Result, Type};
 
-use super::arguments::{Options, literal, starts_pair, text};
+use super::arguments::{Options, starts_pair, text};
 use super::attribute::Ours;
 use super::generated_at;
+use crate::paths;
+use crate::syntax::{as_typed, literal};
 
 /// Statements that put the annotations of `attribute` on the variable `target`. Only a bean
 /// `has_own_type`.
@@ -21,7 +23,10 @@ pub(super) fn statements(
         "profile" => vec![profile(attribute)?],
         _ => conditions(attribute, has_own_type)?
             .iter()
-            .map(|it| quote_spanned!(generated_at(it.span())=> ::beanbed::Conditional::new(#it)))
+            .map(|it| {
+                let (span, core) = paths::core_at(generated_at(it.span()));
+                quote_spanned!(span=> #core::Conditional::new(#it))
+            })
             .collect(),
     };
     let guard = &attribute.guard;
@@ -35,21 +40,27 @@ fn tokens(values: Vec<Expr>) -> Vec<TokenStream> {
 fn profile(attribute: &Ours) -> Result<TokenStream> {
     let expressions = attribute.texts(r#""dev""#)?;
     let checks = expressions.iter().filter_map(literal).map(|it| {
-        quote_spanned!(it.span()=> const _: () = ::beanbed::__private::bean::check_profile(#it);)
+        let (span, core) = paths::core_at(it.span());
+        quote_spanned!(span=> const _: () = #core::__private::bean::check_profile(#it);)
     });
     // The items of an array have one type, but a constant and a `format!` do not.
     let all_literal = expressions.iter().all(|it| literal(it).is_some());
     let items = expressions.iter().map(|it| match all_literal {
         true => quote!(#it),
-        false => quote_spanned!(generated_at(it.span())=> ::beanbed::__private::bean::text(&(#it))),
+        false => {
+            let (span, core) = paths::core_at(generated_at(it.span()));
+            quote_spanned!(span=> #core::__private::bean::text(&(#it)))
+        }
     });
-    Ok(quote!({ #(#checks)* ::beanbed::Profile::new([#(#items),*]) }))
+    let core = paths::core();
+    Ok(quote!({ #(#checks)* #core::Profile::new([#(#items),*]) }))
 }
 
 fn conditions(attribute: &Ours, has_own_type: bool) -> Result<Vec<TokenStream>> {
+    let core = paths::core();
     let each_text = |condition: TokenStream, example| {
         let texts = attribute.texts(example)?;
-        let new = |text| quote!(::beanbed::#condition::new(#text));
+        let new = |text| quote!(#core::#condition::new(#text));
         Ok(texts.iter().map(new).collect())
     };
     match attribute
@@ -61,7 +72,7 @@ fn conditions(attribute: &Ours, has_own_type: bool) -> Result<Vec<TokenStream>> 
         "bean" => on_beans(attribute, &quote!(OnBean), true),
         "single_candidate" => on_beans(attribute, &quote!(OnSingleCandidate), false),
         "missing_bean" if has_own_type && attribute.is_bare() => {
-            Ok(vec![quote!(::beanbed::OnMissingBean::own_type())])
+            Ok(vec![quote!(#core::OnMissingBean::own_type())])
         }
         "missing_bean" => on_beans(attribute, &quote!(OnMissingBean), true),
         "resource" => each_text(quote!(OnResource), r#""path/to/file""#),
@@ -73,6 +84,7 @@ fn conditions(attribute: &Ours, has_own_type: bool) -> Result<Vec<TokenStream>> 
 }
 
 fn on_property(attribute: &Ours) -> Result<TokenStream> {
+    let core = paths::core();
     let no_key = || attribute.usage("starts with a key", r#""cache.enabled""#);
     let mut options = Options::new(&[r#"having_value = "…""#, "match_if_missing"]);
     let mut condition = None;
@@ -82,7 +94,7 @@ fn on_property(attribute: &Ours) -> Result<TokenStream> {
                 return Err(input.error(no_key()));
             }
             let key = text(input.parse()?)?;
-            condition = Some(quote!(::beanbed::OnProperty::new(#key)));
+            condition = Some(quote!(#core::OnProperty::new(#key)));
             return Ok(());
         };
         let option = options.next(input)?;
@@ -94,14 +106,6 @@ fn on_property(attribute: &Ours) -> Result<TokenStream> {
     condition.ok_or_else(|| attribute.error(no_key()))
 }
 
-/// As a number, `1.10` would become `1.1`.
-pub(crate) fn as_typed(value: &Expr) -> TokenStream {
-    match literal(value) {
-        Some(Lit::Float(number)) => number.base10_digits().to_token_stream(),
-        _ => value.to_token_stream(),
-    }
-}
-
 fn on_beans(
     attribute: &Ours,
     condition: &TokenStream,
@@ -111,17 +115,17 @@ fn on_beans(
         true => attribute.usage(&format!("{rule} a type or `name = \"…\"`"), "dyn Mailer"),
         false => attribute.usage(&format!("{rule} a type"), "dyn Mailer"),
     };
-    let mut conditions = Vec::new();
+    let (core, mut conditions) = (paths::core(), Vec::new());
     attribute.each_argument(|input| {
         if takes_names && starts_pair(input) {
             Options::new(&[r#"name = "…""#]).next(input)?;
             let name = text(input.parse()?)?;
-            conditions.push(quote!(::beanbed::#condition::named(#name)));
+            conditions.push(quote!(#core::#condition::named(#name)));
         } else if starts_pair(input) || input.peek(Lit) {
             return Err(Error::new(input.span(), usage("takes")));
         } else {
             let wanted: Type = input.parse()?;
-            conditions.push(quote!(::beanbed::#condition::of::<#wanted>()));
+            conditions.push(quote!(#core::#condition::of::<#wanted>()));
         }
         Ok(())
     })?;

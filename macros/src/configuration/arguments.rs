@@ -7,6 +7,7 @@ use syn::parse::{Parse, ParseStream};
 use syn::{Error, Expr, Lit, Meta, Result, Token, parenthesized, token};
 
 use super::attribute::Ours;
+use crate::syntax::literal;
 
 impl Ours {
     pub(super) fn is_bare(&self) -> bool {
@@ -90,17 +91,6 @@ fn each(
 /// Whether `name = …` comes next.
 pub(super) fn starts_pair(input: ParseStream<'_>) -> bool {
     input.peek(Ident::peek_any) && input.peek2(Token![=]) && !input.peek2(Token![==])
-}
-
-/// The literal that `value` is, also when it came through a `macro_rules!` variable.
-pub(super) fn literal(mut value: &Expr) -> Option<&Lit> {
-    while let Expr::Group(group) = value {
-        value = &group.expr;
-    }
-    match value {
-        Expr::Lit(value) => Some(&value.lit),
-        _ => None,
-    }
 }
 
 /// Rejects a literal that is not a string. The compiler checks other expressions.

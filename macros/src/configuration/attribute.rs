@@ -6,6 +6,8 @@ use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{Attribute, Error, Item, Meta, Path, parse_quote};
 
+use crate::paths;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Configuration,
@@ -43,7 +45,7 @@ impl Kind {
     /// Knows `bean` and `beanbed::bean`, but leaves `other::bean` to its own crate.
     pub(super) fn of(path: &Path) -> Option<Self> {
         let is_ours =
-            path.segments.len() == 1 || path.segments.iter().any(|it| it.ident == "beanbed");
+            path.segments.len() == 1 || path.segments.iter().any(|it| paths::is_ours(&it.ident));
         Self::named(&path.segments.last()?.ident.to_string()).filter(|_| is_ours)
     }
 
@@ -156,9 +158,10 @@ impl Attributes {
         }
         let names = self.imported.iter();
         let names = names.map(|name| Ident::new(name, Span::call_site()));
+        let core = paths::core();
         quote! {
             const _: () = {
-                use ::beanbed::prelude::*;
+                use #core::prelude::*;
                 {
                     use self::*;
                     use { #(#names as _),* };

@@ -6,11 +6,13 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Error, Expr, ItemFn, Lit, Result, ReturnType, Safety, Signature, Type, parse_quote};
 
-use super::arguments::{Options, list, literal, text};
+use super::arguments::{Options, list, text};
 use super::attribute::{Attributes, Kind, Ours, Taken, take_misspelt};
 use super::module::Member;
 use super::parameter::{self, Parameters};
 use super::{Errors, annotation, generated_at, local};
+use crate::syntax::literal;
+use crate::{misplaced, paths};
 
 const OPTIONS: &[&str] = &[
     r#"name = "…""#,
@@ -37,7 +39,7 @@ pub(super) fn members(
     errors.check(taken.at_most_one(Kind::Factory));
     errors.check(check_signature(&function.sig));
     errors.check(stray_options(function));
-    errors.check(crate::test::refuse_on_factory(&mut function.attrs));
+    errors.check(misplaced::refuse_on_factory(&mut function.attrs));
     let parameters = Parameters::take(&mut function.sig, scope, errors);
     if !function.sig.inputs.is_empty() {
         // What can be injected decides how a parameter is passed.
@@ -121,9 +123,12 @@ fn check_signature(signature: &Signature) -> Result<()> {
         return fail(keyword, message);
     }
     if let (Some(keyword), false) = (&signature.asyncness, cfg!(feature = "tokio")) {
-        let message = "an async factory needs beanbed's `tokio` feature; \
-                       add `features = [\"tokio\"]` to beanbed in Cargo.toml";
-        return fail(keyword, message);
+        let package = paths::core().package;
+        let message = format!(
+            "an async factory needs {package}'s `tokio` feature; \
+             add `features = [\"tokio\"]` to {package} in Cargo.toml"
+        );
+        return fail(keyword, &message);
     }
     match &signature.output {
         ReturnType::Default => fail(
@@ -204,7 +209,7 @@ fn provides(provided: &Type) -> TokenStream {
 
 /// A closure goes to a method with one plain bound, from which its parameter is inferred.
 fn destroy(hook: &Expr) -> Result<TokenStream> {
-    let span = generated_at(hook.span());
+    let (span, core) = paths::core_at(generated_at(hook.span()));
     let method = match hook {
         Expr::Closure(it) if it.asyncness.is_none() => "destroy_with",
         Expr::Closure(_) if cfg!(feature = "tokio") => "destroy_with_async",
@@ -217,7 +222,7 @@ fn destroy(hook: &Expr) -> Result<TokenStream> {
             return Ok(quote_spanned! {span=>
                 .destroy(|#bean| {
                     let #function = #hook;
-                    ::beanbed::__private::bean::called(#function(#bean))
+                    #core::__private::bean::called(#function(#bean))
                 })
             });
         }
@@ -259,7 +264,8 @@ fn definition(
         untyped,
     } = settings;
     let (descriptions, values) = (&parameters.descriptions, &parameters.arguments);
-    let (function, span) = (&signature.ident, returned_at(signature));
+    let function = &signature.ident;
+    let (span, core) = paths::core_at(returned_at(signature));
     let (bean, probe) = (local("bean"), Ident::new("probe", span));
     let arguments = local(if values.is_empty() { "_" } else { "arguments" });
     // With the user's own span, this is the line of the function's name.
@@ -276,8 +282,8 @@ fn definition(
     };
     let declared = Ident::new(declared, span);
     quote_spanned! {span=>
-        () -> ::beanbed::BeanDefinition {
-            let #bean = ::beanbed::__private::bean::#declared(
+        () -> #core::BeanDefinition {
+            let #bean = #core::__private::bean::#declared(
                 #name,
                 const { &[#descriptions] },
                 #location,

@@ -14,13 +14,15 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{Item, ItemMod, parse_quote};
 
-pub(crate) use annotation::as_typed;
 use attribute::{Attributes, Guard, Kind};
+
+use crate::paths;
 
 pub(crate) fn expand(name: &str, arguments: TokenStream, item: TokenStream) -> TokenStream {
     let kind = Kind::named(name).expect("lib.rs sends only these attributes here");
     let name = Ident::new(name, Span::call_site());
-    let this = parse_quote!(#[::beanbed::#name(#arguments)]);
+    let core = paths::core();
+    let this = parse_quote!(#[#core::#name(#arguments)]);
     match syn::parse2(item.clone()) {
         Ok(Item::Mod(mut module)) if kind == Kind::Configuration => {
             module.attrs.insert(0, this);

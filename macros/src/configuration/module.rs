@@ -12,6 +12,7 @@ use syn::{AttrStyle, Attribute, Expr, Item, ItemMod, Meta, Result};
 use super::arguments::{Options, list};
 use super::attribute::{self, Attributes, Guard, Kind, Ours, Taken};
 use super::{Errors, annotation, bean, generated_at, local};
+use crate::paths;
 
 pub(super) fn expand(mut module: ItemMod) -> TokenStream {
     let (mut outside, mut errors) = (Attributes::default(), Errors::default());
@@ -57,15 +58,17 @@ fn configuration(
     let allowances = module.attrs.iter().filter_map(allowance);
     let this = local("configuration");
     // With the user's own span, `new` records the line of the module's name.
-    let new = quote_spanned!(module_name.span()=> ::beanbed::Configuration::new(#name));
+    let (span, core) = paths::core_at(module_name.span());
+    let new = quote_spanned!(span=> #core::Configuration::new(#name));
+    let core = paths::core();
     quote! {
         #guard
         #(#allowances)*
         #[doc = #documentation]
-        #visibility fn #module_name() -> ::beanbed::Configuration {
+        #visibility fn #module_name() -> #core::Configuration {
             let #this = #new;
             #settings
-            ::beanbed::__private::bean::made_by(&#module_name, #module_name::__beanbed_members(#this))
+            #core::__private::bean::made_by(&#module_name, #module_name::__beanbed_members(#this))
         }
     }
 }
@@ -134,6 +137,7 @@ fn members(items: &mut [Item], depth: usize, errors: &mut Errors) -> TokenStream
         }
     }
 
+    let core = paths::core();
     let (mut functions, mut entries) = (TokenStream::new(), TokenStream::new());
     for (index, member) in members.iter().enumerate() {
         let Member {
@@ -142,8 +146,8 @@ fn members(items: &mut [Item], depth: usize, errors: &mut Errors) -> TokenStream
         let name = format_ident!("__member_{index}", span = Span::mixed_site());
         functions.extend(quote!(#guard fn #name #function));
         entries.extend(match member.is_bean {
-            true => quote!(#guard ::beanbed::__private::bean::Member::Bean(#name),),
-            false => quote!(#guard ::beanbed::__private::bean::Member::Nested(#name),),
+            true => quote!(#guard #core::__private::bean::Member::Bean(#name),),
+            false => quote!(#guard #core::__private::bean::Member::Nested(#name),),
         });
     }
     let (package_function, package) = package(depth);
@@ -152,9 +156,9 @@ fn members(items: &mut [Item], depth: usize, errors: &mut Errors) -> TokenStream
         #nested_functions
         #imports
         #package_function
-        pub(super) fn __beanbed_members(#this: ::beanbed::Configuration) -> ::beanbed::Configuration {
+        pub(super) fn __beanbed_members(#this: #core::Configuration) -> #core::Configuration {
             #functions
-            ::beanbed::__private::bean::fill(#this, #package, &[#entries])
+            #core::__private::bean::fill(#this, #package, &[#entries])
         }
     }
 }
@@ -164,22 +168,23 @@ fn nested(module: &ItemMod, taken: &Taken) -> Option<Member> {
         .ours
         .iter()
         .find(|it| it.kind == Kind::Configuration)?;
-    let (name, this) = (&module.ident, local("configuration"));
+    let (name, this, core) = (&module.ident, local("configuration"), paths::core());
     module.content.as_ref().map(|_| Member {
         guard: taken.guard.and(&attribute.guard),
         is_bean: false,
         function: quote! {
-            (#this: ::beanbed::Configuration) -> ::beanbed::Configuration { #this.import(#name) }
+            (#this: #core::Configuration) -> #core::Configuration { #this.import(#name) }
         },
     })
 }
 
 /// Only the outermost module reads the manifest: its function, and the call at this `depth`.
 fn package(depth: usize) -> (Option<TokenStream>, TokenStream) {
+    let core = paths::core();
     let function = (depth == 0).then(|| {
         quote! {
-            fn __beanbed_package() -> ::beanbed::Package {
-                ::beanbed::package!()
+            fn __beanbed_package() -> #core::Package {
+                #core::package!()
             }
         }
     });

@@ -8,6 +8,7 @@ use syn::{Attribute, Error, FnArg, Pat, PatType, Result, Signature, Type};
 
 use super::attribute::{Attributes, Guard, Kind, Ours, Taken, take_misspelt};
 use super::{Errors, generated_at, local};
+use crate::paths;
 
 /// Two lists that agree, each item followed by a comma.
 #[derive(Default)]
@@ -84,17 +85,17 @@ impl Parameters {
         let is_property = matches!(constructor, "value" | "bind");
         check_type(&parameter.ty, is_property)?;
 
-        let span = generated_at(parameter.ty.span());
+        let (span, core) = paths::core_at(generated_at(parameter.ty.span()));
         let wanted = self.without_lifetimes(parameter.ty.to_token_stream());
         let constructor = Ident::new(constructor, span);
         let fetch = Ident::new(if is_property { "property" } else { "take" }, span);
         let (name, arguments) = (name(&parameter.pat), local("arguments"));
         self.descriptions.extend(quote_spanned! {span=>
-            #guard ::beanbed::__private::bean::#constructor::<#wanted>(#name, #text),
+            #guard #core::__private::bean::#constructor::<#wanted>(#name, #text),
         });
         let (certain, uncertain) = (self.certain, &self.uncertain);
         self.arguments.extend(quote_spanned! {span=>
-            #guard ::beanbed::__private::bean::#fetch::<#wanted>(#arguments, #certain #(+ #uncertain)*),
+            #guard #core::__private::bean::#fetch::<#wanted>(#arguments, #certain #(+ #uncertain)*),
         });
         if guard.is_always() {
             self.certain += 1;

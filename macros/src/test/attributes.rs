@@ -2,18 +2,8 @@
 
 use syn::Attribute;
 
-const OURS: &[&str] = &[
-    "active_profiles",
-    "cached_context",
-    "config_dir",
-    "context_configuration",
-    "dirties_context",
-    "own_process",
-    "test_beans",
-    "test_env",
-    "test_properties",
-    "test_property_source",
-];
+use crate::misplaced::TEST_ATTRIBUTES;
+pub(super) use crate::syntax::name;
 
 /// Test macros that supply the function's parameters themselves.
 const SUPPLIERS: &[&str] = &[
@@ -40,12 +30,6 @@ const INERT: &[&str] = &[
     "should_panic",
     "warn",
 ];
-
-/// The last segment of the attribute's path.
-pub(super) fn name(attribute: &Attribute) -> String {
-    let last = attribute.path().segments.last();
-    last.map(|last| last.ident.to_string()).unwrap_or_default()
-}
 
 fn is_among(attribute: &Attribute, names: &[&str]) -> bool {
     names.contains(&name(attribute).as_str())
@@ -85,7 +69,7 @@ pub(super) fn mark_a_test(attributes: &[Attribute]) -> bool {
 }
 
 pub(super) fn is_ours(attribute: &Attribute) -> bool {
-    is_among(attribute, OURS)
+    is_among(attribute, TEST_ATTRIBUTES)
 }
 
 /// What the function is, if its attributes say that it is not a test.

@@ -8,6 +8,7 @@ use syn::{AttrStyle, Attribute, Error, ReturnType, Signature, Type, Visibility, 
 
 use super::pending::Pending;
 use super::{attributes, locks, parameters, runtime};
+use crate::paths;
 
 /// A function whose body stays unparsed, since it passes through here once for each attribute.
 pub(super) struct Function {
@@ -106,7 +107,8 @@ impl Function {
         };
         let body = self.block();
         // A context that does not start or close is reported at the test's name.
-        let run = quote_spanned!(name.span()=> ::beanbed::__private::test::run);
+        let (span, harness) = paths::harness_at(name.span());
+        let run = quote_spanned!(span=> #harness::__private::test::run);
         let arguments = quote!(#test, || #output #body);
         self.body = quote_spanned!(name.span()=> #run(#arguments));
         match &mut self.sig.output {

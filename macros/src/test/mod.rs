@@ -14,11 +14,13 @@ mod settings;
 
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
-use syn::spanned::Spanned;
-use syn::{Attribute, Error, Item, ItemMod};
+use syn::{Error, Item, ItemMod};
 
 use function::Function;
 use pending::Pending;
+
+use crate::misplaced::not_for_beans;
+use crate::paths;
 
 pub(crate) fn expand(name: &str, arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Vec::new();
@@ -81,24 +83,6 @@ fn is_configuration(module: &ItemMod) -> bool {
         || items.any(|item| matches!(item, Item::Fn(it) if it.sig.ident == "__beanbed_members"))
 }
 
-/// Takes the attributes of tests off a factory, and reports the first.
-pub(crate) fn refuse_on_factory(attrs: &mut Vec<Attribute>) -> syn::Result<()> {
-    let ours: Vec<_> = attrs.extract_if(.., |it| attributes::is_ours(it)).collect();
-    let refuse = |it: &Attribute| Err(not_for_beans(&attributes::name(it), it.path().span()));
-    ours.first().map_or(Ok(()), refuse)
-}
-
-fn not_for_beans(name: &str, span: Span) -> Error {
-    let instead = match name {
-        "active_profiles" => "; to say when a bean exists, write #[profile]",
-        "config_dir" | "test_property_source" => "; a configuration takes #[property_source]",
-        "context_configuration" => "; a configuration takes #[configuration(import(…))]",
-        _ => "",
-    };
-    let message = format!("#[{name}] goes on a test, not on a bean or a configuration{instead}");
-    Error::new(span, message)
-}
-
 /// Expands `#[__scope]`.
 fn resume(arguments: TokenStream, item: TokenStream, errors: &mut Vec<Error>) -> TokenStream {
     let expanded = syn::parse2(arguments).and_then(|pending: Pending| {
@@ -115,5 +99,6 @@ fn resume(arguments: TokenStream, item: TokenStream, errors: &mut Vec<Error>) ->
 
 /// Where generated code finds the run-time half of these macros.
 fn runtime() -> TokenStream {
-    quote!(::beanbed::__private::test)
+    let harness = paths::harness();
+    quote!(#harness::__private::test)
 }

@@ -9,6 +9,7 @@ use syn::{
 };
 
 use super::attributes;
+use crate::paths;
 
 /// The attributes that say where a parameter comes from, each with an example of its argument.
 const SOURCES: [(&str, &str); 3] = [
@@ -88,8 +89,8 @@ fn binding(parameter: &PatType) -> Result<TokenStream> {
     let name = name.trim_start_matches('_');
 
     // Spanned on the type, where both the compiler's error and a failed look-up then point.
-    let span = ty.span();
-    let runtime = quote_spanned!(span=> ::beanbed::__private::test);
+    let (span, harness) = paths::harness_at(ty.span());
+    let runtime = quote_spanned!(span=> #harness::__private::test);
     let slot = Ident::new("__beanbed_slot", Span::mixed_site().located_at(span));
     let value = match source(&sources)? {
         None => quote_spanned!(span=> #runtime::parameter::<#ty>(&#slot, #name)),
@@ -102,8 +103,9 @@ fn binding(parameter: &PatType) -> Result<TokenStream> {
             quote_spanned!(span=> #runtime::#function::<#ty>(&#slot, #name, #text))
         }
     };
+    let runtime = super::runtime();
     Ok(quote! {
-        let #slot = ::beanbed::__private::test::Slot::empty();
+        let #slot = #runtime::Slot::empty();
         #(#kept)*
         let #pat = #value;
     })
@@ -136,11 +138,12 @@ fn source(attributes: &[&Attribute]) -> Result<Option<(String, Expr)>> {
 
 /// Keeps the name defined after an error, so that the body causes no more.
 fn stand_in(PatType { pat, ty, .. }: &PatType) -> TokenStream {
+    let runtime = super::runtime();
     match &**ty {
         Type::ImplTrait(traits) => {
             let bounds = &traits.bounds;
-            quote!(let #pat: &(dyn #bounds) = ::beanbed::__private::test::unavailable();)
+            quote!(let #pat: &(dyn #bounds) = #runtime::unavailable();)
         }
-        _ => quote!(let #pat: #ty = ::beanbed::__private::test::unavailable();),
+        _ => quote!(let #pat: #ty = #runtime::unavailable();),
     }
 }

@@ -8,7 +8,8 @@ use syn::spanned::Spanned;
 use syn::{Error, Expr, ExprLit, Ident, Lit, Result, Token};
 
 use super::runtime;
-use crate::configuration::as_typed;
+use crate::paths;
+use crate::syntax::as_typed;
 
 /// An attribute that takes a list.
 struct List {
@@ -90,7 +91,8 @@ pub(super) fn parse(name: &str, arguments: TokenStream) -> Result<TokenStream> {
 
 /// Tells the runner which package the test is in.
 pub(super) fn package() -> TokenStream {
-    call("Other", quote!(in_package(::beanbed::package!())))
+    let harness = paths::harness();
+    call("Other", quote!(in_package(#harness::package!())))
 }
 
 /// A setting that makes one call on the runner.

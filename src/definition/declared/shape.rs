@@ -46,7 +46,7 @@ impl<E: Into<BoxError>> Failure<Sendable> for E {
 impl Failure<Local> for Box<dyn Error> {
     /// It cannot leave this thread, but its words can.
     fn boxed(self) -> BoxError {
-        Box::new(Words::of(&*self, crate::support::MAX_DEPTH))
+        Box::new(Words::of(&*self, crate::limits::MAX_DEPTH))
     }
 }
 

@@ -6,7 +6,7 @@ use super::failure::Failure;
 use super::node::{Child, Node, Shape};
 use crate::environment::key::{self, Style};
 use crate::environment::source::{Found, Source};
-use crate::support::{MAX_DEPTH, sort_by};
+use crate::limits::MAX_DEPTH;
 
 /// One entry of the map.
 struct Group<'e> {
@@ -51,7 +51,7 @@ impl<'s, 'e> Node<'s, 'e> {
             groups.list[position].members.push((rank, child));
         }
         let children = groups.list.into_iter().map(|Group { name, mut members }| {
-            sort_by(&mut members, |a, b| a.0.cmp(&b.0));
+            members.sort_by(|a, b| a.0.cmp(&b.0));
             let child = self.child(&name, members.into_iter().map(|(_, found)| found).collect());
             (name, child)
         });

@@ -9,7 +9,7 @@ use crate::environment::placeholder::property_error;
 use crate::environment::secrets::has_url_password;
 use crate::environment::source::Found;
 use crate::environment::{Text, is_secret};
-use crate::support::{MAX_DEPTH, sort_by, too_deep};
+use crate::limits::{MAX_DEPTH, too_deep};
 use crate::wording::quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -201,7 +201,7 @@ impl<'s, 'e> Node<'s, 'e> {
                 indexed.push((element.parse().unwrap_or(usize::MAX), item));
             }
         }
-        sort_by(&mut indexed, |a, b| a.0.cmp(&b.0));
+        indexed.sort_by_key(|item| item.0);
         let mut items = Vec::new();
         for item in indexed.chunk_by(|a, b| a.0 == b.0) {
             let (index, entries) = (

@@ -19,7 +19,7 @@ use std::sync::Arc;
 use super::key::Style;
 use super::source::{Entry, Place, Source};
 use crate::error::{Error, ErrorKind};
-use crate::support::MAX_BYTES;
+use crate::limits::MAX_BYTES;
 use crate::wording::plain;
 
 type Document = Vec<Entry>;

@@ -1,7 +1,7 @@
 //! What YAML and TOML share: trees become dotted keys, within limits.
 
 use super::{Document, Entry, Flaw};
-use crate::support::{MAX_DEPTH, MAX_EXPANDED_BYTES};
+use crate::limits::{MAX_DEPTH, MAX_EXPANDED_BYTES};
 
 /// The parsers need hundreds of bytes for a value that takes two in the file.
 pub(super) const MAX_VALUES: usize = 1_000_000;

@@ -5,7 +5,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::nested::{Flattener, MAX_VALUES, Step, too_deep, too_many};
 use super::{Document, Flaw};
-use crate::support::{MAX_DEPTH, sort_by};
+use crate::limits::MAX_DEPTH;
 
 /// The crate needs a kilobyte for a table, which a dotted key makes with two bytes.
 const MAX_TABLES: usize = 500_000;
@@ -25,7 +25,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
     file.table(table.get_ref(), &mut flat)?;
     let mut document = flat.finish_document();
     // The crate sorts a table's keys; maps should keep the file's order.
-    sort_by(&mut document, |a, b| a.line.cmp(&b.line));
+    document.sort_by_key(|entry| entry.line);
     Ok(vec![document])
 }
 

@@ -10,7 +10,7 @@ use yaml_rust2::scanner::{ScanError, TScalarStyle};
 use super::nested::{Flattener, MAX_VALUES, Step, too_deep, too_many};
 use super::{Document, Flaw};
 use crate::error::ErrorKind;
-use crate::support::MAX_DEPTH;
+use crate::limits::MAX_DEPTH;
 use crate::wording::quoted;
 
 /// The parser's complaints about layouts that Spring accepts, all of which spaces at that place

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::panic;
 use std::sync::Once;
 
-use crate::support;
+use crate::panics;
 
 thread_local! {
     static IS_QUIET: Cell<bool> = const { Cell::new(false) };
@@ -27,7 +27,7 @@ pub(super) fn catch(work: impl FnOnce()) -> Result<(), String> {
         });
     }
     let was_quiet = IS_QUIET.replace(true);
-    let outcome = support::catch(work);
+    let outcome = panics::catch(work);
     IS_QUIET.set(was_quiet);
     match (outcome, PLACE.take()) {
         (Err(message), Some(place)) => Err(format!("{message}\n  asserted at {place}")),

@@ -4,7 +4,6 @@ use std::fmt;
 
 use crate::environment::{EnvironmentSettings, is_secret, shown};
 use crate::error::{Error, ErrorKind};
-use crate::support::sort_by;
 use crate::wording::{listed, plain, quoted, suggestion};
 
 const MAX_SCENARIOS: usize = 65_536;
@@ -73,7 +72,7 @@ impl Axes {
             });
             scenarios = combined.collect();
         }
-        sort_by(&mut scenarios, |a, b| a.size().cmp(&b.size()));
+        scenarios.sort_by_key(Scenario::size);
         Ok(scenarios)
     }
 

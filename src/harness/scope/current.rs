@@ -8,7 +8,7 @@ use super::{Body, Outcome};
 use crate::context::{ApplicationContext, awaiting_closings};
 use crate::environment::VariableChange;
 use crate::harness::ContextRunner;
-use crate::support::catch;
+use crate::panics::catch;
 
 thread_local! {
     static CURRENT: RefCell<Option<Scope>> = const { RefCell::new(None) };

@@ -6,7 +6,7 @@
 use std::cell::Cell;
 use std::sync::{Condvar, Mutex, PoisonError};
 
-use crate::support::lock;
+use crate::threads::lock;
 
 static INSIDE: Mutex<Inside> = Mutex::new(Inside {
     tests: 0,

@@ -15,7 +15,7 @@ use super::settings::Settings;
 use super::{Outcome, Test, gate, serial};
 use crate::environment::VariableChange;
 use crate::harness::process_env;
-use crate::support::panic_message;
+use crate::panics::panic_message;
 
 /// Tells a child which test it is for.
 const TEST_VARIABLE: &str = "BEANBED_OWN_PROCESS_TEST";

@@ -1,7 +1,5 @@
 //! `package!()`: the calling crate's manifest, as `cfg!`s.
 
-mod manifest;
-
 use std::collections::BTreeMap;
 use std::env;
 use std::path::Path;
@@ -9,7 +7,8 @@ use std::path::Path;
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use quote::quote;
 
-use self::manifest::{Dependency, Kind, Manifest};
+use crate::manifest::{Dependency, Kind, Manifest};
+use crate::paths;
 
 pub(crate) fn expand(input: TokenStream) -> TokenStream {
     if !input.is_empty() {
@@ -45,10 +44,7 @@ fn package() -> Result<TokenStream, String> {
             target: dependency.target.as_deref(),
             is_dev: dependency.kind == Kind::Dev,
         };
-        let package = match &workspace {
-            Some(workspace) if dependency.is_inherited => workspace.shared_package(name),
-            _ => dependency.package.as_deref(),
-        };
+        let package = dependency.renamed(workspace.as_deref());
         let entry = package.map_or_else(|| name.clone(), |package| format!("{name}={package}"));
         groups.entry(presence).or_default().push(entry);
     }
@@ -66,10 +62,11 @@ fn package() -> Result<TokenStream, String> {
     // Including the manifests is what makes Cargo rebuild the caller when they change.
     let paths = [Some(&manifest), workspace.as_ref()].into_iter().flatten();
     let paths = paths.filter_map(|manifest| manifest.path.to_str());
+    let core = paths::core();
     Ok(quote!({
         #(const _: &[u8] = ::core::include_bytes!(#paths);)*
         #allow
-        const PACKAGE: ::beanbed::Package = ::beanbed::Package::__new(
+        const PACKAGE: #core::Package = #core::Package::__new(
             ::core::env!("CARGO_PKG_NAME"),
             ::core::env!("CARGO_MANIFEST_DIR"),
             (#is_dev, ::core::module_path!(), ::core::env!("CARGO_CRATE_NAME")),

@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use toml::de::{DeTable, DeValue};
 
-pub(super) struct Manifest {
-    pub(super) path: PathBuf,
-    pub(super) dependencies: Vec<Dependency>,
+pub(crate) struct Manifest {
+    pub(crate) path: PathBuf,
+    pub(crate) dependencies: Vec<Dependency>,
     /// The `[features]` table.
     features: Vec<(String, Vec<String>)>,
     examples: Vec<String>,
@@ -20,21 +20,21 @@ pub(super) struct Manifest {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Normal,
     Dev,
     Build,
 }
 
-pub(super) struct Dependency {
-    pub(super) name: String,
-    pub(super) kind: Kind,
+pub(crate) struct Dependency {
+    pub(crate) name: String,
+    pub(crate) kind: Kind,
     /// A triple or `cfg(…)`.
-    pub(super) target: Option<String>,
-    pub(super) is_optional: bool,
-    pub(super) is_inherited: bool,
+    pub(crate) target: Option<String>,
+    pub(crate) is_optional: bool,
+    pub(crate) is_inherited: bool,
     /// The package's own name, if `name` renames it.
-    pub(super) package: Option<String>,
+    package: Option<String>,
 }
 
 const TABLES: [(&str, Kind); 5] = [
@@ -45,8 +45,19 @@ const TABLES: [(&str, Kind); 5] = [
     ("build_dependencies", Kind::Build),
 ];
 
+impl Dependency {
+    /// The package's own name, if this manifest or its workspace's renames it.
+    pub(crate) fn renamed<'m>(&'m self, workspace: Option<&'m Manifest>) -> Option<&'m str> {
+        let shared = workspace
+            .filter(|_| self.is_inherited)
+            .and_then(|it| it.shared.as_ref());
+        let inherited = shared.into_iter().flatten().find(|it| it.name == self.name);
+        inherited.unwrap_or(self).package.as_deref()
+    }
+}
+
 impl Manifest {
-    pub(super) fn in_folder(folder: &Path) -> Result<Rc<Self>, String> {
+    pub(crate) fn in_folder(folder: &Path) -> Result<Rc<Self>, String> {
         // Every test asks. The text is part of the key because an editor keeps the macro loaded.
         thread_local! {
             static PARSED: RefCell<HashMap<(PathBuf, String), Rc<Manifest>>> = RefCell::default();
@@ -89,7 +100,7 @@ impl Manifest {
     }
 
     /// The manifest that this one inherits from.
-    pub(super) fn workspace(&self) -> Result<Rc<Self>, String> {
+    pub(crate) fn workspace(&self) -> Result<Rc<Self>, String> {
         if let Some(folder) = &self.workspace_folder {
             return Self::in_folder(&self.folder().join(folder));
         }
@@ -98,20 +109,14 @@ impl Manifest {
         root.ok_or_else(|| format!("cannot find the workspace of {}", self.path.display()))
     }
 
-    /// The package that `[workspace.dependencies]` renames to `name`.
-    pub(super) fn shared_package(&self, name: &str) -> Option<&str> {
-        let shared = self.shared.iter().flatten().find(|d| d.name == name)?;
-        shared.package.as_deref()
-    }
-
-    pub(super) fn has_example(&self, name: &str) -> bool {
+    pub(crate) fn has_example(&self, name: &str) -> bool {
         let files = [format!("{name}.rs"), format!("{name}/main.rs")];
         let is_file = |file: &String| self.folder().join("examples").join(file).is_file();
         self.examples.iter().any(|example| example == name) || files.iter().any(is_file)
     }
 
     /// All features, with those that Cargo implies for optional dependencies.
-    pub(super) fn features(&self) -> Vec<&str> {
+    pub(crate) fn features(&self) -> Vec<&str> {
         let optional = self.dependencies.iter().filter(|d| d.is_optional);
         let implied = optional.filter(|d| self.implies_feature(&d.name));
         let declared = self.features.iter().map(|(name, _)| name.as_str());
@@ -122,7 +127,7 @@ impl Manifest {
     }
 
     /// The features that directly switch on the optional dependency `name`. `name?/x` does not.
-    pub(super) fn features_enabling<'m>(&'m self, name: &'m str) -> Vec<&'m str> {
+    pub(crate) fn features_enabling<'m>(&'m self, name: &'m str) -> Vec<&'m str> {
         let enables = |item: &String| {
             item.strip_prefix("dep:") == Some(name)
                 || item.split_once('/').is_some_and(|(owner, _)| owner == name)
