@@ -1,4 +1,4 @@
-//! Passes the target triple on: a manifest can name one, and `cfg!` cannot test for it.
+//! Passes the target triple on to the tests of `package!()`. The published package leaves this out.
 
 fn main() {
     let target = std::env::var("TARGET").expect("Cargo sets TARGET for build scripts");

@@ -2,46 +2,47 @@
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod attributes;
-mod conditions;
-mod context;
-mod definition;
-mod environment;
-mod error;
-mod harness;
-mod limits;
-mod panics;
-mod plan;
+#[cfg(feature = "rstest")]
+mod fixtures;
+mod isolation;
+mod runner;
 mod runtime;
+mod scope;
+mod sharing;
 mod threads;
-mod wording;
+
+#[cfg(feature = "tokio")]
+#[doc(inline)]
+pub use beanbed_core::AsyncFactoryFn;
+#[doc(inline)]
+pub use beanbed_core::prelude::*;
+#[doc(inline)]
+pub use beanbed_core::{
+    Assertions, BeanFactory, BeanStatus, BeanType, Error, ErrorKind, FactoryFn, HookOutcome,
+    Injectable, IntoConfiguration, Libraries, Matrix, Package, Property, Registry, ReportEntry,
+    Resources, package,
+};
 
 pub use crate::attributes::*;
-pub use crate::conditions::{
-    OnBean, OnFeature, OnLibrary, OnMissingBean, OnMissingLibrary, OnProperty, OnResource,
-    OnSingleCandidate, Profile, ProfileCondition,
-};
-pub use crate::context::ApplicationContext;
-#[cfg(feature = "tokio")]
-pub use crate::definition::AsyncFactoryFn;
-pub use crate::definition::{
-    Annotation, BeanDefinition, BeanFactory, BeanType, Condition, ConditionContext, Conditional,
-    Configuration, FactoryFn, HookOutcome, Injectable, IntoConfiguration, Libraries, Metadata,
-    Package, Property, Registry, Resources,
-};
-pub use crate::environment::{Environment, Origin};
-pub use crate::error::{BoxError, Error, ErrorKind};
-pub use crate::harness::{Assertions, ContextRunner, Matrix};
-pub use crate::plan::{BeanStatus, Plan, Report, ReportEntry};
+pub use crate::runner::ContextRunner;
 
-/// Describes the calling crate, for [`Configuration::package`].
-pub use beanbed_macros::package;
-
-/// The attributes, the fixtures and the types that tests use.
+/// The attributes, the fixtures and the types that tests use. It leaves out [`Application`], since
+/// many services have a type of that name.
 pub mod prelude {
+    pub use beanbed_core::{
+        OnBean, OnFeature, OnLibrary, OnMissingBean, OnMissingLibrary, OnProperty, OnResource,
+        OnSingleCandidate, Profile, ProfileCondition,
+    };
+    pub use beanbed_core::{
+        annotate, bean, bind, conditional, conditional_on_bean, conditional_on_feature,
+        conditional_on_library, conditional_on_missing_bean, conditional_on_missing_library,
+        conditional_on_property, conditional_on_resource, conditional_on_single_candidate,
+        configuration, dynamic_property, profile, property_source, qualifier, value,
+    };
+
     pub use crate::attributes::*;
-    pub use crate::conditions::*;
     #[cfg(feature = "rstest")]
-    pub use crate::harness::fixtures::{autowired, context, runner};
+    pub use crate::fixtures::{autowired, context, runner};
     pub use crate::{
         Annotation, ApplicationContext, BeanDefinition, BoxError, Condition, ConditionContext,
         Conditional, Configuration, ContextRunner, Environment, Matrix, Metadata, Origin, Plan,
@@ -52,8 +53,11 @@ pub mod prelude {
 /// What generated code calls. It is no part of the public API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::definition::declared as bean;
-    pub use crate::harness::scope as test;
+    pub use beanbed_core::__private::bean;
+
+    pub mod test {
+        pub use crate::scope::*;
+    }
 }
 
 /// Runs the Rust in the README and the manual as doctests.

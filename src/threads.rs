@@ -1,18 +1,11 @@
 //! Locks and helper threads.
 
-use std::panic::resume_unwind;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 /// Locks through poison: one test's panic must not fail the others.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-pub(crate) fn cells<T>(count: usize) -> Vec<OnceLock<T>> {
-    let mut cells = Vec::new();
-    cells.resize_with(count, OnceLock::new);
-    cells
 }
 
 /// The test harness names each test's thread after it.
@@ -23,6 +16,7 @@ pub(crate) fn current_test() -> String {
         .to_owned()
 }
 
+#[cfg(feature = "tokio")]
 /// Runs `work` on a new stack and waits for it. The thread keeps the name of this one, which is
 /// the test's name.
 pub(crate) fn on_new_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {
@@ -33,6 +27,6 @@ pub(crate) fn on_new_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     thread::scope(|scope| {
         let helper = builder.spawn_scoped(scope, work);
         let outcome = helper.expect("beanbed could not start a thread").join();
-        outcome.unwrap_or_else(|payload| resume_unwind(payload))
+        outcome.unwrap_or_else(|payload| std::panic::resume_unwind(payload))
     })
 }

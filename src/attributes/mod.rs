@@ -1,7 +1,5 @@
-//! The attributes, with their documentation.
+//! The attributes that only tests have, with their documentation.
 
-mod beans;
 mod on_tests;
 
-pub use self::beans::*;
 pub use self::on_tests::*;

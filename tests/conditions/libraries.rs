@@ -10,10 +10,10 @@ use rstest::rstest;
 use crate::support::{has_subject, holds, runner_of, subject_if};
 
 #[rstest]
-#[case::a_dependency("strsim", true)]
+#[case::a_dependency("temp-env", true)]
 #[case::a_dev_dependency("serde_json", true)]
 #[case::a_dash_for_an_underscore("serde-json", true)]
-#[case::an_optional_one("yaml_rust2", cfg!(feature = "yaml"))]
+#[case::one_of_the_core("yaml_rust2", false)]
 #[case::a_dependencys_dependency("syn", false)]
 #[case::a_part_of_a_name("serd", false)]
 #[case::no_name("", false)]

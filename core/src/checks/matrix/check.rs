@@ -1,0 +1,190 @@
+use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
+
+use super::causes::Causes;
+use super::quiet;
+use super::scenario::{Axes, Scenario};
+use super::table::Table;
+use crate::context::{Extensions, Launch};
+use crate::environment::EnvironmentSettings;
+use crate::error::Error;
+use crate::extend::Launcher;
+use crate::plan::explain::mentioned_profiles;
+use crate::plan::{Graph, Plan};
+
+/// Every combination of some profiles and property values, each planned but not started.
+///
+/// It displays as a table of beans against scenarios, and names the beans that none has.
+///
+/// ```
+/// use beanbed::prelude::*;
+///
+/// struct Store;
+///
+/// let app = Configuration::new("app")
+///     .bean(BeanDefinition::new("store", || Store).annotate(Profile::new(["!prod", "!eu"])))
+///     .bean(BeanDefinition::new("api", |_: &Store| ()));
+/// let matrix = ContextRunner::new().configuration(app).matrix();
+///
+/// let error = matrix.check().unwrap_err();
+/// assert!(error.to_string().starts_with("prod + eu: api needs Store"));
+/// matrix.exclusive(["prod", "eu"]).assert_wires();
+/// ```
+#[derive(Clone)]
+#[must_use = "a matrix checks nothing until `assert_wires` or `assert_each` is called"]
+pub struct Matrix {
+    launcher: Launcher,
+    extensions: Extensions,
+    axes: Axes,
+}
+
+impl UnwindSafe for Matrix {}
+impl RefUnwindSafe for Matrix {}
+
+impl Launcher {
+    /// The variants of this context.
+    pub fn matrix(&self, extensions: Extensions) -> Matrix {
+        Matrix {
+            launcher: self.clone(),
+            extensions,
+            axes: Axes::default(),
+        }
+    }
+}
+
+impl Matrix {
+    /// Tries every subset of these profiles, each in the order given. Without this call, the
+    /// matrix takes the profiles that the configurations and the property files mention.
+    pub fn profiles(mut self, profiles: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        let profiles = profiles.into_iter().map(|name| name.as_ref().to_owned());
+        self.axes.profiles.get_or_insert_default().extend(profiles);
+        self
+    }
+
+    /// Leaves out the scenarios that have more than one of these profiles.
+    pub fn exclusive(mut self, profiles: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        let profiles = profiles.into_iter().map(|name| name.as_ref().to_owned());
+        self.axes.exclusive.push(profiles.collect());
+        self
+    }
+
+    /// Tries each of these values as a test property. With `None` the test does not set the key,
+    /// though a file or a variable still may.
+    pub fn property(
+        mut self,
+        key: impl AsRef<str>,
+        values: impl IntoIterator<Item = Option<impl ToString>>,
+    ) -> Self {
+        let values = values.into_iter().map(|value| Some(value?.to_string()));
+        self.axes.add_property(key.as_ref(), values);
+        self
+    }
+
+    /// Plans every scenario.
+    ///
+    /// # Errors
+    ///
+    /// If any has a problem. The error groups them by cause, and leads with the smallest scenario.
+    /// Also if there is no scenario, or there are more than 65,536.
+    pub fn check(&self) -> Result<(), Error> {
+        self.check_each(|_| ())
+    }
+
+    /// Panics with the error of [`check`](Self::check).
+    #[track_caller]
+    pub fn assert_wires(&self) {
+        self.assert_each(|_| ());
+    }
+
+    /// As [`assert_wires`](Self::assert_wires), and calls `assertion` with each sound plan. Its
+    /// panics are grouped with the other failures.
+    #[track_caller]
+    pub fn assert_each(&self, mut assertion: impl FnMut(&Plan)) {
+        if let Err(error) = self.check_each(&mut assertion) {
+            panic!("{error}");
+        }
+    }
+
+    fn check_each(&self, mut assertion: impl FnMut(&Plan)) -> Result<(), Error> {
+        let mut causes = Causes::default();
+        self.each(&mut |scenario, graph| match graph {
+            Err(error) => causes.add_error(scenario, &error),
+            Ok(graph) if !graph.problems.is_empty() => causes.add_problems(scenario, graph),
+            Ok(graph) => {
+                let plan = Plan(Arc::new(graph));
+                match quiet::catch(|| assertion(&plan)) {
+                    Ok(()) => causes.add_success(),
+                    Err(panic) => causes.add_panic(scenario, &plan.environment().scrub(&panic)),
+                }
+            }
+        })?;
+        causes.outcome()
+    }
+
+    /// Plans the scenarios, smallest first.
+    fn each(
+        &self,
+        visit: &mut dyn FnMut(&Scenario<'_>, Result<Graph, Error>),
+    ) -> Result<(), Error> {
+        let mut launch = self.launcher.launch(self.extensions)?;
+        let base = &self.launcher.overlay.settings.environment;
+        let profiles = match &self.axes.profiles {
+            Some(given) => given.clone(),
+            None => Self::find_profiles(&mut launch)?,
+        };
+        for scenario in self.axes.scenarios(&profiles, &base.profiles)? {
+            *test_environment(&mut launch) = scenario.applied_to(base);
+            visit(&scenario, launch.graph());
+        }
+        Ok(())
+    }
+
+    /// Some mentions come to light only under a profile, so the plan is made again with each find.
+    fn find_profiles(launch: &mut Launch) -> Result<Vec<String>, Error> {
+        let mut graph = launch.graph()?;
+        let mut found = Vec::new();
+        loop {
+            let mut new = mentioned_profiles(&graph);
+            new.retain(|name| *name != "default" && !found.iter().any(|known| known == name));
+            if new.is_empty() {
+                return Ok(found);
+            }
+            let new: Vec<_> = new.into_iter().map(str::to_owned).collect();
+            found.extend(new.clone());
+            test_environment(launch).profiles.extend(new);
+            match launch.graph() {
+                Ok(next) => graph = next,
+                // The scenarios that it belongs to will report it.
+                Err(_) => return Ok(found),
+            }
+        }
+    }
+}
+
+fn test_environment(launch: &mut Launch) -> &mut EnvironmentSettings {
+    &mut launch.request.test.get_or_insert_default().environment
+}
+
+impl fmt::Display for Matrix {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut table = Table::default();
+        match self.each(&mut |scenario, graph| table.add(scenario, graph.ok())) {
+            Ok(()) => table.fmt(f),
+            Err(error) => error.fmt(f),
+        }
+    }
+}
+
+/// Shows keys but no values, which may be secrets.
+impl fmt::Debug for Matrix {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let keys: Vec<_> = self.axes.properties.iter().map(|(key, _)| key).collect();
+        f.debug_struct("Matrix")
+            .field("runner", &self.launcher)
+            .field("profiles", &self.axes.profiles)
+            .field("exclusive", &self.axes.exclusive)
+            .field("properties", &keys)
+            .finish()
+    }
+}

@@ -1,0 +1,9 @@
+//! Plans every combination of profiles and property values.
+
+mod causes;
+mod check;
+mod quiet;
+mod scenario;
+mod table;
+
+pub use self::check::Matrix;

@@ -1,0 +1,7 @@
+//! Assertions and the matrix. They are here because `assert` is a method of the core's own types.
+
+mod assertions;
+mod matrix;
+
+pub use self::assertions::Assertions;
+pub use self::matrix::Matrix;

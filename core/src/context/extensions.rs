@@ -1,0 +1,44 @@
+//! Where a test harness takes part in a context's life.
+
+use std::env;
+use std::ffi::OsString;
+use std::time::Duration;
+
+use super::executor::{Executor, NoRuntime};
+use super::label::BeanLabel;
+use super::pool::BeanPool;
+use super::teardown::{Closer, InPlace};
+
+/// Hears of each bean that a context builds for itself.
+pub trait Observer: Sync {
+    /// The factory of `bean` has returned, or failed, after `time`.
+    fn built(&self, bean: &BeanLabel, time: Duration);
+}
+
+/// What a harness does otherwise than a program, which has the default.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Extensions {
+    /// Runs the factories and hooks that nobody awaits.
+    pub executor: &'static dyn Executor,
+    /// Closes contexts.
+    pub closer: &'static dyn Closer,
+    /// Holds the shared beans. Without one, each context builds its own.
+    pub pool: Option<&'static dyn BeanPool>,
+    /// Hears of the other beans.
+    pub observer: Option<&'static dyn Observer>,
+    /// Reads the process's environment variables.
+    pub variables: fn() -> Vec<(OsString, OsString)>,
+}
+
+impl Default for Extensions {
+    fn default() -> Self {
+        Self {
+            executor: &NoRuntime,
+            closer: &InPlace,
+            pool: None,
+            observer: None,
+            variables: || env::vars_os().collect(),
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The order in which beans are built. Nothing here recurses, so any chain fits the stack.
+
+use std::collections::HashSet;
+use std::slice;
+
+use crate::environment::Reads;
+use crate::error::Error;
+use crate::plan::explain::refuse;
+use crate::plan::{Graph, Id, Link, Problem};
+
+/// Goes through some beans, each after all that it needs.
+pub(super) struct Schedule<'g, B> {
+    graph: &'g Graph,
+    wanted: slice::Iter<'g, Id>,
+    is_built: B,
+    stack: Vec<Step>,
+}
+
+/// A bean on the way to being built.
+struct Step {
+    id: Id,
+    /// Whether what it needs has been put on the stack. Such steps form the path to the top one.
+    is_waiting: bool,
+}
+
+impl<'g, B: Fn(Id) -> bool> Schedule<'g, B> {
+    pub(super) fn new(graph: &'g Graph, wanted: &'g [Id], is_built: B) -> Self {
+        Self {
+            graph,
+            wanted: wanted.iter(),
+            is_built,
+            stack: Vec::new(),
+        }
+    }
+
+    /// The next bean that lacks nothing. It must be built before this is called again.
+    #[inline]
+    pub(super) fn next(&mut self) -> Result<Option<Id>, Error> {
+        loop {
+            let height = self.stack.len();
+            let Some(step) = self.stack.last_mut() else {
+                match self.wanted.next() {
+                    Some(&id) => self.stack.push(Step::new(id)),
+                    None => return Ok(None),
+                }
+                continue;
+            };
+            let id = step.id;
+            if (self.is_built)(id) {
+                self.stack.pop();
+                continue;
+            }
+            if !std::mem::replace(&mut step.is_waiting, true) {
+                for link in self.graph.links(id) {
+                    for &target in link.targets() {
+                        if !(self.is_built)(target) {
+                            self.stack.push(Step::new(target));
+                        }
+                    }
+                }
+            }
+            if self.stack.len() > height {
+                // The first parameter's bean is built first.
+                self.stack[height..].reverse();
+            } else if !self.graph.catalog.suppliers.is_empty()
+                && let Some(supplier) = self.awaited_supplier(id)?
+            {
+                self.stack.push(Step::new(supplier));
+            } else {
+                return Ok(Some(id));
+            }
+        }
+    }
+
+    /// The beans that wait for the one that is being built, nearest first.
+    pub(super) fn waiting(&self) -> Vec<Id> {
+        path(&self.stack).rev().skip(1).collect()
+    }
+
+    /// A dynamic property that `id` reads and that has no value yet. The plan knows only the
+    /// first that each parameter comes across.
+    fn awaited_supplier(&self, id: Id) -> Result<Option<Id>, Error> {
+        let graph = self.graph;
+        for (parameter, link) in graph.definition(id).parameters.iter().zip(graph.links(id)) {
+            match link {
+                Link::Property(Some(_)) => {
+                    let mut reads = Reads::default();
+                    parameter.read(&graph.environment, &mut reads);
+                    let is_due = |&id: &Id| graph.is_wired(id) && !(self.is_built)(id);
+                    let Some(supplier) = reads.awaited.filter(is_due) else {
+                        continue;
+                    };
+                    if let Some(start) = self.way_back(supplier) {
+                        let circle = path(&self.stack[start..]).chain([supplier]).collect();
+                        refuse(graph, &[Problem::Cycle(circle)])?;
+                    }
+                    return Ok(Some(supplier));
+                }
+                // It may read any property, so it gets all that do not depend on it.
+                Link::Environment => {
+                    let mut suppliers = graph.catalog.suppliers.iter().copied();
+                    let is_due = |&id: &Id| {
+                        graph.is_wired(id) && !(self.is_built)(id) && self.way_back(id).is_none()
+                    };
+                    if let Some(supplier) = suppliers.find(is_due) {
+                        return Ok(Some(supplier));
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// The position of a waiting step that `id` is, or depends on.
+    fn way_back(&self, id: Id) -> Option<usize> {
+        let mut needed = HashSet::from([id]);
+        let mut pending = vec![id];
+        while let Some(next) = pending.pop() {
+            let dependencies = self.graph.dependencies(next);
+            pending.extend(dependencies.filter(|&id| !(self.is_built)(id) && needed.insert(id)));
+        }
+        (self.stack.iter()).position(|step| step.is_waiting && needed.contains(&step.id))
+    }
+}
+
+impl Step {
+    fn new(id: Id) -> Self {
+        let is_waiting = false;
+        Self { id, is_waiting }
+    }
+}
+
+fn path(stack: &[Step]) -> impl DoubleEndedIterator<Item = Id> {
+    stack
+        .iter()
+        .filter(|step| step.is_waiting)
+        .map(|step| step.id)
+}

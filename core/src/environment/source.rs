@@ -1,0 +1,228 @@
+//! One source of properties: a document of a file, the variables, or the test's own.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+use super::key::{self, Style};
+use super::origin::Origin;
+
+const SCANS_BEFORE_INDEXING: usize = 16;
+
+#[derive(Clone, PartialEq, Eq)]
+pub(super) enum Place {
+    Dynamic,
+    Test,
+    Application,
+    Variables,
+    File(Arc<Path>),
+}
+
+#[derive(PartialEq, Eq)]
+pub(super) enum Value {
+    /// Text in which placeholders are expanded.
+    Template(String),
+    Literal(String),
+    NotUnicode(OsString),
+    /// Empty until the bean that supplies it has started.
+    Dynamic(OnceLock<String>),
+}
+
+impl Value {
+    /// The text as it was written, if there is any.
+    pub(super) fn raw(&self) -> Option<&str> {
+        match self {
+            Self::Template(text) | Self::Literal(text) => Some(text),
+            Self::Dynamic(slot) => slot.get().map(String::as_str),
+            Self::NotUnicode(_) => None,
+        }
+    }
+}
+
+#[derive(PartialEq, Eq)]
+pub(super) struct Entry {
+    pub(super) key: String,
+    pub(super) value: Value,
+    /// The line in a file, or for a dynamic property the number of its supplier.
+    pub(super) line: usize,
+}
+
+impl Entry {
+    pub(super) fn new(key: String, text: String, line: usize) -> Self {
+        let value = Value::Template(text);
+        Self { key, value, line }
+    }
+}
+
+pub(super) struct Source {
+    pub(super) place: Place,
+    pub(super) style: Style,
+    pub(super) entries: Vec<Entry>,
+    /// Squashed keys with their entries' positions, sorted. Most contexts read few properties,
+    /// and sorting the variables for those would cost more than the rest of the start.
+    index: OnceLock<Vec<(String, usize)>>,
+    scans: AtomicUsize,
+}
+
+/// An entry, seen from some prefix of its key.
+#[derive(Clone, Copy)]
+pub(super) struct Found<'e> {
+    pub(super) source: &'e Source,
+    pub(super) entry: &'e Entry,
+    /// The part of the key after the prefix.
+    pub(super) rest: &'e str,
+    /// Whether the prefix is spelt just as it was asked for.
+    pub(super) exact: bool,
+}
+
+impl Source {
+    pub(super) fn new(place: Place, style: Style, entries: Vec<Entry>) -> Self {
+        let index = OnceLock::new();
+        Self {
+            place,
+            style,
+            entries,
+            index,
+            scans: AtomicUsize::new(0),
+        }
+    }
+
+    /// The `eligible` entry for `key`: the exact spelling if it is there, and the last of equals.
+    pub(super) fn get(
+        &self,
+        key: &str,
+        squashed: &str,
+        eligible: impl Fn(&Found<'_>) -> bool,
+    ) -> Option<Found<'_>> {
+        let alike = self
+            .positions(squashed, |other| other == squashed)
+            .into_iter();
+        let matches = alike.filter_map(|position| self.view(position, key));
+        matches
+            .filter(|found| found.is_leaf() && eligible(found))
+            .max_by_key(|found| found.exact)
+    }
+
+    /// The entries at and below `prefix`, in the order in which they were written.
+    pub(super) fn under(&self, prefix: &str, squashed: &str) -> impl Iterator<Item = Found<'_>> {
+        let positions = self.positions(squashed, |other| other.starts_with(squashed));
+        positions.into_iter().filter_map(|p| self.view(p, prefix))
+    }
+
+    /// A quick way to rule out the keys that steer loading, which builds no index.
+    pub(super) fn may_have_spring_keys(&self) -> bool {
+        self.entries.iter().any(|entry| {
+            let start = entry.key.as_bytes().get(..6);
+            start.is_some_and(|start| start.eq_ignore_ascii_case(b"spring"))
+        })
+    }
+
+    /// The entries whose squashed keys `fit`, in order. All that do must start with `squashed`.
+    fn positions(&self, squashed: &str, fit: impl Fn(&str) -> bool) -> Vec<usize> {
+        let mut positions = Vec::new();
+        if self.index.get().is_none() && self.scans.fetch_add(1, Relaxed) < SCANS_BEFORE_INDEXING {
+            for (position, entry) in self.entries.iter().enumerate() {
+                if key::may_start_with(&entry.key, squashed) && fit(&key::squashed(&entry.key)) {
+                    positions.push(position);
+                }
+            }
+            return positions;
+        }
+        let index = self.index.get_or_init(|| {
+            let keys = self.entries.iter().map(|entry| key::squashed(&entry.key));
+            let mut index: Vec<_> = keys.zip(0..).collect();
+            index.sort_unstable();
+            index
+        });
+        let from = &index[index.partition_point(|(key, _)| key.as_str() < squashed)..];
+        positions.extend(
+            from.iter()
+                .take_while(|(key, _)| fit(key))
+                .map(|&(_, at)| at),
+        );
+        positions.sort_unstable();
+        positions
+    }
+
+    fn view(&self, position: usize, prefix: &str) -> Option<Found<'_>> {
+        let entry = &self.entries[position];
+        let whole = Found {
+            source: self,
+            entry,
+            rest: &entry.key,
+            exact: true,
+        };
+        if entry.key == prefix {
+            return Some(Found { rest: "", ..whole });
+        }
+        let may_relax = match self.style {
+            Style::Dotted => !key::names_a_variable(prefix),
+            Style::Variable => !entry.key.starts_with('_'),
+        };
+        whole
+            .descend(prefix)
+            .filter(|found| found.exact || may_relax && !key::lacks_an_element(prefix))
+    }
+}
+
+impl PartialEq for Source {
+    fn eq(&self, other: &Self) -> bool {
+        // Restoring a variable can move it within the process's list.
+        fn by_name(source: &Source) -> Vec<&Entry> {
+            let mut entries: Vec<_> = source.entries.iter().collect();
+            entries.sort_by(|a, b| a.key.cmp(&b.key));
+            entries
+        }
+        self.place == other.place
+            && (self.entries == other.entries
+                || self.place == Place::Variables && by_name(self) == by_name(other))
+    }
+}
+
+impl<'e> Found<'e> {
+    /// The same entry seen from further down, if its key goes on with `path`.
+    pub(super) fn descend(self, path: &str) -> Option<Self> {
+        let rest = self.source.style.strip_prefix(self.rest, path)?;
+        let spelling = &self.rest[..self.rest.len() - rest.len()];
+        let exact = self.exact && spelling.trim_start_matches('.') == path;
+        Some(Self {
+            rest,
+            exact,
+            ..self
+        })
+    }
+
+    /// The next element of the key, and the entry seen from there.
+    pub(super) fn step(self) -> Option<(&'e str, Self)> {
+        let (element, rest) = self.source.style.split_first(self.rest)?;
+        Some((element, Self { rest, ..self }))
+    }
+
+    pub(super) fn is_leaf(&self) -> bool {
+        self.source.style.is_exhausted(self.rest)
+    }
+
+    pub(super) fn is_variable(&self) -> bool {
+        self.source.style == Style::Variable
+    }
+
+    pub(super) fn is_beside(&self, other: &Self) -> bool {
+        std::ptr::eq(self.source, other.source)
+    }
+
+    pub(super) fn origin(&self) -> Origin {
+        match &self.source.place {
+            Place::Dynamic => Origin::DynamicProperty,
+            Place::Test => Origin::TestProperty,
+            Place::Application => Origin::ApplicationProperty,
+            Place::Variables => Origin::Variable {
+                name: self.entry.key.clone(),
+            },
+            Place::File(path) => Origin::File {
+                path: path.to_path_buf(),
+                line: self.entry.line,
+            },
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! The pieces of the core's messages, so that a harness's have the same shape.
+
+use crate::error::Error;
+pub use crate::panics::{catch, panic_message};
+use crate::wording::indented;
+pub use crate::wording::{at_most, outline, plain, table};
+
+/// `error` with one more line below it.
+pub fn with_note(error: Error, note: &str) -> Error {
+    error.followed_by(indented(note))
+}

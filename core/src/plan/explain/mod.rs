@@ -1,0 +1,17 @@
+//! Puts what the planner decided into words and diagrams.
+
+mod absence;
+mod cause;
+mod grounds;
+mod mermaid;
+mod problem;
+mod profiles;
+mod report;
+mod trace;
+
+pub(crate) use self::absence::*;
+pub(crate) use self::cause::{cause, caused_by};
+pub(crate) use self::mermaid::draw;
+pub(crate) use self::problem::*;
+pub(crate) use self::profiles::*;
+pub use self::report::{BeanStatus, Report, ReportEntry};

@@ -1,0 +1,92 @@
+//! Which profiles anything speaks of. An active one that nothing does is probably misspelt.
+
+use std::collections::HashSet;
+
+use crate::conditions::Profile;
+use crate::environment::{Lookup, profile_names};
+use crate::plan::Graph;
+use crate::plan::decision::Observation;
+use crate::wording::{listed, nearest, plain, quoted};
+
+/// The profiles that annotations, conditions and property files mention, each once.
+pub(crate) fn mentioned_profiles(graph: &Graph) -> Vec<&str> {
+    let mut names = Vec::new();
+    for id in 0..graph.catalog.len() {
+        // An annotation counts even if no condition came to it.
+        for attached in &graph.catalog.metadata(id).attached {
+            for expression in attached.get().map_or(&[][..], Profile::expressions) {
+                names.extend(profile_names(expression));
+            }
+        }
+        for check in graph
+            .decision(id)
+            .map_or(&[][..], |decision| &decision.checks)
+        {
+            for observation in &check.observations {
+                if let Observation::Environment(Lookup::ProfileExpression(text)) = observation {
+                    names.extend(profile_names(text));
+                }
+            }
+        }
+    }
+    names.extend(
+        graph
+            .environment
+            .mentioned_profiles()
+            .iter()
+            .map(String::as_str),
+    );
+    let mut seen = HashSet::new();
+    names.retain(|name| seen.insert(*name));
+    names
+}
+
+/// The active profiles that nothing mentions.
+pub(crate) fn unused_profiles(graph: &Graph) -> Vec<&str> {
+    let active = graph.environment.active_profiles();
+    if active.is_empty() {
+        return Vec::new();
+    }
+    let known: HashSet<_> = mentioned_profiles(graph)
+        .into_iter()
+        .chain(["default"])
+        .collect();
+    let active = active.iter().map(String::as_str);
+    active.filter(|name| !known.contains(name)).collect()
+}
+
+pub(crate) fn unused_profile(graph: &Graph, name: &str) -> String {
+    let mentioned = mentioned_profiles(graph);
+    // `prod` is too far from `production` to be a slip of the finger.
+    let is_short_for = |a: &str, b: &str| a.len() > 2 && b.starts_with(&a.to_lowercase());
+    let longer_or_shorter = || {
+        let mut others = mentioned.iter();
+        others.find(|other| is_short_for(name, other) || is_short_for(other, name))
+    };
+    let near = nearest(name, &mentioned).or_else(longer_or_shorter);
+    let hint = near.map(|near| format!("; did you mean {}?", quoted(near)));
+    let (name, hint) = (quoted(name), hint.unwrap_or_default());
+    format!("nothing mentions the active profile {name}{hint}")
+}
+
+pub(crate) fn unknown_profile_details(graph: &Graph) -> Vec<String> {
+    let known = match &*mentioned_profiles(graph) {
+        [] => "none".to_owned(),
+        names => listed(names.iter().map(|name| plain(name))),
+    };
+    vec![
+        format!("known profiles: {known}"),
+        "hint: a profile is known by its file, which may be empty, or by a #[profile]".to_owned(),
+    ]
+}
+
+/// The last lines of every failure.
+pub(crate) fn footer(graph: &Graph) -> Vec<String> {
+    let mut lines = vec![graph.environment.profile_summary()];
+    // In an application they are problems, and have been named.
+    if !graph.catalog.subject.is_application() {
+        let unused = unused_profiles(graph).into_iter().take(8);
+        lines.extend(unused.map(|name| unused_profile(graph, name)));
+    }
+    lines
+}

@@ -1,0 +1,206 @@
+//! Resolves parameters, and finds the wiring mistakes.
+
+use std::collections::HashMap;
+
+use super::resolver::{Candidates, InjectionPoint, Resolver};
+use crate::definition::{BeanDefinition, BeanType, Parameter, Want};
+use crate::environment::{Environment, Reads};
+use crate::plan::graph::Wiring;
+use crate::plan::{Graph, Id, Link, LinkError, Problem, Subject};
+
+/// Each cycle is kept with its path, so the memory for all could be quadratic.
+const MAX_CYCLES: usize = 20;
+
+const ENVIRONMENT: BeanType = BeanType::of::<Environment>();
+
+/// Keeps the candidates of each type, so that many beans can ask for a type that many have.
+type Memo = Option<HashMap<BeanType, Candidates>>;
+
+/// Resolves a look-up, or a parameter of a test.
+pub(crate) fn link(graph: &Graph, parameter: &Parameter) -> Link {
+    link_with(graph, &graph.resolver(), None, parameter, &mut None)
+}
+
+/// Resolves the parameters of every bean that exists.
+pub(crate) fn link_all(graph: &mut Graph) -> Vec<Problem> {
+    let elements = graph.catalog.len();
+    let mut links = Vec::with_capacity(elements * 2);
+    let mut bounds = Vec::with_capacity(elements + 1);
+    let (resolver, mut memo) = (graph.resolver(), Some(HashMap::new()));
+    let (mut problems, mut looks_ahead) = (Vec::new(), false);
+    for id in 0..elements {
+        let start = links.len();
+        bounds.push(start);
+        let (Some(definition), true) = (graph.catalog.bean(id), graph.exists(id)) else {
+            continue;
+        };
+        for parameter in &*definition.parameters {
+            let link = link_with(graph, &resolver, Some(id), parameter, &mut memo);
+            let link = for_bean(graph, definition, link);
+            match link {
+                Link::Bean(target) => looks_ahead |= target >= id,
+                Link::Broken(_) => problems.push(Problem::Link(id, links.len() - start)),
+                _ => looks_ahead |= link.targets().iter().any(|&target| target >= id),
+            }
+            links.push(link);
+        }
+    }
+    bounds.push(links.len());
+    drop(resolver);
+    graph.wiring = Wiring::Complete { links, bounds };
+    // Beans that take only earlier ones cannot form a circle.
+    if looks_ahead {
+        problems.extend(cycles(graph, &Vec::from_iter(0..elements), &|_| false));
+    }
+    problems
+}
+
+#[inline]
+pub(crate) fn link_with(
+    graph: &Graph,
+    resolver: &Resolver<'_, impl Fn(Id) -> bool>,
+    bean: Option<Id>,
+    parameter: &Parameter,
+    memo: &mut Memo,
+) -> Link {
+    let point = InjectionPoint {
+        bean,
+        parameter: &parameter.name,
+    };
+    let mut pick = |bean_type| match (&parameter.qualifier, memo.as_mut()) {
+        (Some(name), _) => resolver.named_as(bean_type, name).ok_or(LinkError::Missing),
+        (None, None) => resolver.pick(bean_type, point),
+        (None, Some(memo)) => resolver.pick_if_plain(bean_type, point).unwrap_or_else(|| {
+            let candidates = memo.entry(bean_type);
+            let candidates = candidates.or_insert_with(|| resolver.candidates(bean_type));
+            resolver.pick_among(candidates, bean_type, point)
+        }),
+    };
+    match parameter.want {
+        Want::Property(_) => link_property(graph, parameter),
+        Want::One(wanted) | Want::Optional(wanted) if wanted == ENVIRONMENT => Link::Environment,
+        Want::One(wanted) => match (pick(wanted), bean) {
+            (Ok(id), _) => Link::Bean(id),
+            (Err(LinkError::Missing), Some(id)) if takes_itself(graph, id, parameter) => {
+                Link::Bean(id)
+            }
+            (Err(fault), _) => Link::Broken(fault),
+        },
+        Want::Optional(wanted) => match pick(wanted) {
+            Ok(id) => Link::Bean(id),
+            Err(LinkError::Missing) => Link::Nothing,
+            Err(fault) => Link::Broken(fault),
+        },
+        Want::All(wanted) => {
+            let beans = match parameter.qualifier {
+                Some(_) => pick(wanted).into_iter().collect(),
+                None => resolver.of_type(wanted),
+            };
+            Link::Beans(beans.into_iter().filter(|&id| Some(id) != bean).collect())
+        }
+    }
+}
+
+/// `link`, unless `bean` is shared and would outlive its target.
+#[inline]
+pub(crate) fn for_bean(graph: &Graph, bean: &BeanDefinition, link: Link) -> Link {
+    let Subject::Test { is_private, .. } = graph.catalog.subject else {
+        // A program shares nothing.
+        return link;
+    };
+    // A dynamic property counts by its value, wherever that came from.
+    if !bean.options.shared || matches!(link, Link::Property(_)) {
+        return link;
+    }
+    let is_shared = |id| graph.definition(id).options.shared;
+    // A private instance is seen by one test alone, so it may hold that test's fakes.
+    let is_allowed = |id| is_shared(id) || (is_private && graph.catalog.module(id).layer > 0);
+    match link.targets().iter().find(|&&id| !is_allowed(id)) {
+        Some(&id) => Link::Broken(LinkError::Unshared(id)),
+        None => link,
+    }
+}
+
+/// Whether no definition but the bean's own has the type. Otherwise the others are what is missing.
+fn takes_itself(graph: &Graph, id: Id, parameter: &Parameter) -> bool {
+    let wanted = parameter
+        .bean_type()
+        .filter(|_| parameter.qualifier.is_none());
+    wanted.is_some_and(|wanted| graph.catalog.of_type(wanted).eq([id]))
+}
+
+fn link_property(graph: &Graph, parameter: &Parameter) -> Link {
+    let mut reads = Reads::default();
+    match (
+        parameter.read(&graph.environment, &mut reads),
+        reads.awaited,
+    ) {
+        (None, _) => Link::Broken(LinkError::NoKey),
+        (Some(Err(error)), None) => Link::Broken(LinkError::Property(error)),
+        (_, supplier) => Link::Property(supplier),
+    }
+}
+
+pub(crate) fn broken_links(graph: &Graph, beans: impl Iterator<Item = Id>) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    for id in beans {
+        for (position, link) in graph.links(id).iter().enumerate() {
+            if let Link::Broken(_) = link {
+                problems.push(Problem::Link(id, position));
+            }
+        }
+    }
+    problems
+}
+
+/// The cycles that can be reached from `roots`. A bean that `is_sound` is known to lead to none.
+pub(crate) fn cycles(graph: &Graph, roots: &[Id], is_sound: &dyn Fn(Id) -> bool) -> Vec<Problem> {
+    const FINISHED: usize = usize::MAX;
+    // For a bean on the current path, its position there.
+    let mut seen: HashMap<Id, usize> = HashMap::new();
+    let mut cycles: Vec<Vec<Id>> = Vec::new();
+    for &root in roots {
+        if seen.contains_key(&root) {
+            continue;
+        }
+        seen.insert(root, 0);
+        let mut path = vec![(root, graph.dependencies(root))];
+        while let Some((id, dependencies)) = path.last_mut() {
+            let Some(next) = dependencies.next() else {
+                seen.insert(*id, FINISHED);
+                path.pop();
+                continue;
+            };
+            match seen.get(&next) {
+                Some(&FINISHED) => {}
+                Some(_) if cycles.len() == MAX_CYCLES => {}
+                Some(&start) => {
+                    let cycle = path[start..].iter().map(|(id, _)| *id).collect();
+                    if !cycles.contains(&cycle) {
+                        cycles.push(cycle);
+                    }
+                }
+                None if is_sound(next) => {}
+                None => {
+                    seen.insert(next, path.len());
+                    path.push((next, graph.dependencies(next)));
+                }
+            }
+        }
+    }
+    cycles.into_iter().map(Problem::Cycle).collect()
+}
+
+/// Active beans of one layer that have a name in common.
+pub(crate) fn duplicates(graph: &Graph) -> impl Iterator<Item = Problem> {
+    let catalog = &graph.catalog;
+    let active = catalog.beans().filter(|&(id, _)| graph.is_active(id));
+    active.filter_map(move |(id, definition)| {
+        let earlier = |name| catalog.named(name).take_while(move |&other| other < id);
+        let is_rival = |&other: &Id| {
+            graph.is_active(other) && catalog.module(other).layer == catalog.module(id).layer
+        };
+        let rival = definition.names().flat_map(earlier).find(is_rival)?;
+        Some(Problem::Duplicate(rival, id))
+    })
+}

@@ -1,0 +1,15 @@
+//! Finds the bean for each parameter, once test beans have replaced others.
+
+mod link;
+mod replace;
+mod replacements;
+mod resolver;
+mod spare;
+
+pub(crate) use self::link::{
+    broken_links, cycles, duplicates, for_bean, link, link_all, link_with,
+};
+pub(crate) use self::replace::{related, replace, resolver};
+pub(crate) use self::replacements::Replacements;
+pub(crate) use self::resolver::{InjectionPoint, Resolver};
+pub(crate) use self::spare::spared;

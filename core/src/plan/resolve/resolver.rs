@@ -1,0 +1,126 @@
+//! The rules that find a bean among the active ones.
+
+use super::Replacements;
+use crate::definition::BeanType;
+use crate::plan::{Catalog, Id, LinkError};
+
+/// The active beans. While conditions are being decided, `is_active` decides on demand.
+pub(crate) struct Resolver<'a, A> {
+    pub(crate) catalog: &'a Catalog,
+    pub(crate) replacements: &'a Replacements,
+    pub(crate) is_active: A,
+}
+
+/// The beans of one type, sorted by their claim to be picked.
+#[derive(Default)]
+pub(crate) struct Candidates {
+    pub(crate) all: Vec<Id>,
+    pub(crate) primary: Vec<Id>,
+    no_fallback: Vec<Id>,
+}
+
+/// The parameter that asks for a bean.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct InjectionPoint<'a> {
+    /// A bean is no candidate for its own parameters.
+    pub(crate) bean: Option<Id>,
+    pub(crate) parameter: &'a str,
+}
+
+impl<A: Fn(Id) -> bool> Resolver<'_, A> {
+    pub(crate) fn named(&self, name: &str) -> Option<Id> {
+        let first = self.catalog.named(name).find(|&id| (self.is_active)(id));
+        first.map(|id| self.replacements.last(id))
+    }
+
+    pub(crate) fn named_as(&self, bean_type: BeanType, name: &str) -> Option<Id> {
+        self.named(name)
+            .filter(|&id| self.catalog.definition(id).has_type(bean_type))
+    }
+
+    /// In declaration order.
+    pub(crate) fn of_type(&self, bean_type: BeanType) -> Vec<Id> {
+        let candidates = self.catalog.of_type(bean_type);
+        let mut beans: Vec<_> = candidates.filter(|&id| self.exists(id)).collect();
+        if !self.replacements.is_empty() {
+            let place = |id| self.replacements.lineage(id).into_iter().min();
+            beans.sort_by_key(|&id| place(id));
+        }
+        beans
+    }
+
+    /// The bean that injection picks.
+    pub(crate) fn pick(
+        &self,
+        bean_type: BeanType,
+        point: InjectionPoint<'_>,
+    ) -> Result<Id, LinkError> {
+        self.pick_if_plain(bean_type, point)
+            .unwrap_or_else(|| self.pick_among(&self.candidates(bean_type), bean_type, point))
+    }
+
+    /// The usual case, in which at most one definition has the type, needs no lists.
+    #[inline]
+    pub(crate) fn pick_if_plain(
+        &self,
+        bean_type: BeanType,
+        point: InjectionPoint<'_>,
+    ) -> Option<Result<Id, LinkError>> {
+        let mut defined = self.catalog.of_type(bean_type);
+        match (defined.next(), defined.next()) {
+            (_, Some(_)) => None,
+            (Some(id), None) if Some(id) != point.bean && self.exists(id) => Some(Ok(id)),
+            _ => Some(Err(LinkError::Missing)),
+        }
+    }
+
+    pub(crate) fn candidates(&self, bean_type: BeanType) -> Candidates {
+        let mut candidates = Candidates {
+            all: self.of_type(bean_type),
+            ..Candidates::default()
+        };
+        for &id in &candidates.all {
+            let lineage = self.replacements.lineage(id);
+            let options = || {
+                lineage
+                    .iter()
+                    .map(|&id| self.catalog.definition(id).options)
+            };
+            if options().any(|options| options.primary) {
+                candidates.primary.push(id);
+            }
+            if !options().any(|options| options.fallback) {
+                candidates.no_fallback.push(id);
+            }
+        }
+        candidates
+    }
+
+    pub(crate) fn pick_among(
+        &self,
+        candidates: &Candidates,
+        bean_type: BeanType,
+        point: InjectionPoint<'_>,
+    ) -> Result<Id, LinkError> {
+        let is_other = |&id: &Id| Some(id) != point.bean;
+        let sole = |beans: &[Id]| {
+            let mut others = beans.iter().copied().filter(is_other);
+            let first = others.next().ok_or(LinkError::Missing)?;
+            others
+                .next()
+                .map_or(Ok(first), |_| Err(LinkError::Ambiguous))
+        };
+        match (sole(&candidates.all), sole(&candidates.primary)) {
+            (Err(LinkError::Ambiguous), Err(LinkError::Missing)) => (sole(&candidates.no_fallback)
+                .ok())
+            .or_else(|| self.named_as(bean_type, point.parameter).filter(is_other))
+            .ok_or(LinkError::Ambiguous),
+            (Err(LinkError::Ambiguous), primary) => primary,
+            (at_most_one, _) => at_most_one,
+        }
+    }
+
+    fn exists(&self, id: Id) -> bool {
+        (self.is_active)(id) && self.replacements.of(id).is_none()
+    }
+}

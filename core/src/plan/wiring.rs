@@ -1,0 +1,57 @@
+//! What a parameter is linked to, and what can be wrong with a plan.
+
+use std::slice;
+
+use super::Id;
+use crate::definition::BeanType;
+use crate::error::Error;
+
+/// Where the value of a parameter comes from.
+pub(crate) enum Link {
+    Bean(Id),
+    Beans(Box<[Id]>),
+    Nothing,
+    Environment,
+    /// With the supplier of the first dynamic property that it needs.
+    Property(Option<Id>),
+    Broken(LinkError),
+}
+
+pub(crate) enum LinkError {
+    Missing,
+    Ambiguous,
+    Property(Error),
+    /// A `Property` parameter that was told no keys.
+    NoKey,
+    /// A shared bean takes this bean, which is not.
+    Unshared(Id),
+}
+
+pub(crate) enum Problem {
+    /// An application has an active profile that nothing mentions.
+    UnknownProfile(String),
+    /// The element has a mistake in its definition.
+    Definition(Id),
+    Condition(Id),
+    /// A test bean could replace several beans of this type.
+    Replacement(Id, BeanType),
+    /// The earlier bean, and the later one that has one of its names.
+    Duplicate(Id, Id),
+    /// A bean, and the position of its broken parameter.
+    Link(Id, usize),
+    /// Each needs the next, and the last needs the first.
+    Cycle(Vec<Id>),
+}
+
+impl Link {
+    /// What must be built first.
+    pub(crate) fn targets(&self) -> &[Id] {
+        match self {
+            Self::Bean(id) | Self::Property(Some(id)) | Self::Broken(LinkError::Unshared(id)) => {
+                slice::from_ref(id)
+            }
+            Self::Beans(ids) => ids,
+            _ => &[],
+        }
+    }
+}

@@ -1,0 +1,267 @@
+use std::ffi::OsStr;
+use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::path::Path;
+use std::sync::Arc;
+
+use beanbed_core::extend::{Executor, Extensions, Launcher, TestBeans};
+use beanbed_core::{
+    Application, ApplicationContext, Error, IntoConfiguration, Matrix, Package, Plan,
+};
+
+use crate::isolation::process_env;
+use crate::runtime::{CallersRuntime, SharedRuntime, TestCloser};
+use crate::sharing::{self, ProcessPool};
+
+/// Says which context a test wants, then [starts](Self::start) it, [plans](Self::plan) it or
+/// checks a [matrix](Self::matrix) of its variants. The test attributes call these same methods.
+///
+/// ```
+/// use beanbed::prelude::*;
+///
+/// fn app() -> Configuration {
+///     let cache = BeanDefinition::new("cache", || ()).annotate(Profile::new(["prod"]));
+///     Configuration::new("app").bean(cache)
+/// }
+///
+/// let runner = ContextRunner::new().configuration(app);
+/// runner.start()?.assert().skipped_bean("cache");
+/// runner.active_profiles(["prod"]).start()?.assert().contains_bean("cache");
+/// # Ok::<(), beanbed::Error>(())
+/// ```
+#[derive(Clone, Default)]
+#[must_use = "a runner does nothing until it is started, planned or made a matrix"]
+pub struct ContextRunner {
+    launcher: Launcher,
+    is_cached: bool,
+}
+
+impl ContextRunner {
+    /// A runner with no configuration, which sees the process's environment variables.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a configuration, or the function that returns one.
+    pub fn configuration(self, configuration: impl IntoConfiguration) -> Self {
+        self.overlay(|it| it.configuration(configuration))
+    }
+
+    /// Adds active profiles. They replace those that an application, a file or a variable chooses.
+    pub fn active_profiles(self, profiles: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        self.overlay(|it| it.active_profiles(profiles))
+    }
+
+    /// Sets a property, above every file and variable.
+    pub fn property(self, key: impl AsRef<str>, value: impl ToString) -> Self {
+        self.overlay(|it| it.property(key, value))
+    }
+
+    /// Adds a property file, above the variables. Its name gives its format. A missing file is an
+    /// error, unless the path starts with `optional:`.
+    pub fn property_source(mut self, path: impl AsRef<Path>) -> Self {
+        let files = &mut self.launcher.layers.property_files;
+        files.push(path.as_ref().to_owned());
+        self
+    }
+
+    /// Adds a folder of `application.*` and `application-{profile}.*` files, below the variables.
+    pub fn config_dir(self, path: impl AsRef<Path>) -> Self {
+        self.overlay(|it| it.config_dir(path))
+    }
+
+    /// Sets an environment variable as the context sees it. The process's stay as they are.
+    pub fn env(mut self, name: impl AsRef<OsStr>, value: impl AsRef<OsStr>) -> Self {
+        let value = Some(value.as_ref().to_owned());
+        self.launcher
+            .layers
+            .variables
+            .push((name.as_ref().to_owned(), value));
+        self
+    }
+
+    /// Hides an environment variable from the context.
+    pub fn without_env(mut self, name: impl AsRef<OsStr>) -> Self {
+        self.launcher
+            .layers
+            .variables
+            .push((name.as_ref().to_owned(), None));
+        self
+    }
+
+    /// Hides all of the process's variables. Those set with [`env`](Self::env) remain.
+    pub fn ignore_process_env(mut self) -> Self {
+        self.launcher.layers.hides_process_variables = true;
+        self
+    }
+
+    /// Lets the context see this one of the process's variables, where they are hidden: in a test of
+    /// an [`Application`], or after [`ignore_process_env`](Self::ignore_process_env).
+    pub fn pass_env(mut self, name: impl AsRef<OsStr>) -> Self {
+        self.launcher
+            .layers
+            .passed_variables
+            .push(name.as_ref().to_owned());
+        self
+    }
+
+    /// Adds a configuration of test beans. Each replaces the bean of its name, or else the one
+    /// that injection of its type would pick; with neither it is added.
+    pub fn test_beans(mut self, beans: impl IntoConfiguration) -> Self {
+        self.launcher.layers.beans.push(TestBeans::of(beans));
+        self
+    }
+
+    /// Puts `bean` in the place of the one that injection of `T` would pick, or adds it.
+    ///
+    /// ```
+    /// # use beanbed::prelude::*;
+    /// # use std::sync::Arc;
+    /// let app = Configuration::new("app").bean(BeanDefinition::new("port", || 80_u16));
+    /// let context = ContextRunner::new().configuration(app).test_bean(Arc::new(8080_u16)).start()?;
+    /// assert_eq!(*context.bean_named::<u16>("port"), 8080);
+    /// # Ok::<(), beanbed::Error>(())
+    /// ```
+    #[track_caller]
+    pub fn test_bean<T: ?Sized + Send + Sync + 'static>(mut self, bean: Arc<T>) -> Self {
+        self.launcher.layers.beans.push(TestBeans::instance(bean));
+        self
+    }
+
+    /// Shares the whole context among the tests that ask for the very same one. It closes when
+    /// the process ends.
+    pub fn cached(mut self) -> Self {
+        self.is_cached = true;
+        self
+    }
+
+    /// Gives the context private instances of everything, shared beans included. This wins over
+    /// [`cached`](Self::cached).
+    pub fn dirties_context(mut self) -> Self {
+        self.launcher.layers.is_private = true;
+        self
+    }
+
+    /// Makes conditions take a dependency for absent.
+    pub fn without_library(mut self, name: impl AsRef<str>) -> Self {
+        self.launcher
+            .layers
+            .hidden_libraries
+            .push(name.as_ref().to_owned());
+        self
+    }
+
+    /// Makes conditions take a Cargo feature for off.
+    pub fn without_feature(mut self, name: impl AsRef<str>) -> Self {
+        self.launcher
+            .layers
+            .hidden_features
+            .push(name.as_ref().to_owned());
+        self
+    }
+
+    /// Plans the context, then builds every bean that is not lazy.
+    ///
+    /// # Errors
+    ///
+    /// As [`plan`](Self::plan), and if a factory fails. What was built is closed again.
+    pub fn start(&self) -> Result<ApplicationContext, Error> {
+        let extensions = extensions(&SharedRuntime);
+        match self.uses_cache() {
+            true => sharing::get_or_start(&self.launcher, extensions),
+            false => self.launcher.start(extensions),
+        }
+    }
+
+    /// As [`start`](Self::start), on the caller's runtime, as a program starts: async factories are
+    /// awaited there, and the tasks that beans spawn run there. End with
+    /// [`close_async`](ApplicationContext::close_async).
+    ///
+    /// Shared beans and a cached context outlive the test, so they stay on beanbed's runtime.
+    ///
+    /// # Errors
+    ///
+    /// As [`start`](Self::start).
+    pub async fn start_async(&self) -> Result<ApplicationContext, Error> {
+        match self.uses_cache() {
+            true => self.start(),
+            false => self.launcher.start_async(extensions(&CallersRuntime)).await,
+        }
+    }
+
+    /// Decides conditions and wiring. No factory runs, except for a bean that a condition asks
+    /// to see.
+    ///
+    /// # Errors
+    ///
+    /// If a property file cannot be read, or else with every problem of the plan: failed
+    /// conditions, missing, ambiguous, duplicate and circular beans, and bad property values.
+    pub fn plan(&self) -> Result<Plan, Error> {
+        self.launcher.plan(extensions(&SharedRuntime))
+    }
+
+    /// The variants of this context. The runner's own profiles are active in all of them.
+    pub fn matrix(&self) -> Matrix {
+        self.launcher.matrix(extensions(&SharedRuntime))
+    }
+
+    /// Says which package the test is in, as the test attributes do.
+    #[doc(hidden)]
+    pub fn in_package(mut self, package: Package) -> Self {
+        self.launcher.layers.package = Some(package);
+        self
+    }
+
+    fn overlay(mut self, add: impl FnOnce(Application) -> Application) -> Self {
+        self.launcher.overlay = add(self.launcher.overlay);
+        self
+    }
+
+    fn uses_cache(&self) -> bool {
+        self.is_cached && !self.launcher.layers.is_private
+    }
+}
+
+fn extensions(executor: &'static dyn Executor) -> Extensions {
+    let mut extensions = Extensions::default();
+    extensions.executor = executor;
+    extensions.closer = &TestCloser;
+    extensions.pool = Some(&ProcessPool);
+    extensions.observer = sharing::observer();
+    extensions.variables = process_env::variables;
+    extensions
+}
+
+/// A test of the application itself. So that it reaches nothing real by accident:
+///
+/// - It sees only the variables that it sets or [passes](ContextRunner::pass_env), and none of the
+///   application's `.env` files and secret folders.
+/// - Its profiles, if it has any, replace the application's.
+/// - A bean that only replaced beans need becomes lazy.
+///
+/// ```
+/// use beanbed::{Application, prelude::*};
+///
+/// let application = Application::new().property("port", 80).property("host", "localhost");
+/// let context = ContextRunner::from(application).property("port", 8080).start()?;
+/// context.assert().has_property("port", 8080).has_property("host", "localhost");
+/// assert!(!context.environment().contains_property("PATH"));
+/// # Ok::<(), beanbed::Error>(())
+/// ```
+impl From<Application> for ContextRunner {
+    fn from(application: Application) -> Self {
+        let mut runner = Self::new();
+        runner.launcher.application = Some(application);
+        runner
+    }
+}
+
+/// Shows keys but no values, which may be secrets.
+impl fmt::Debug for ContextRunner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.launcher.fmt(f)
+    }
+}
+
+impl UnwindSafe for ContextRunner {}
+impl RefUnwindSafe for ContextRunner {}

@@ -1,0 +1,11 @@
+//! Where beans run in tests, and when they close.
+
+mod closing;
+mod driver;
+mod executors;
+mod exit;
+
+pub(crate) use self::closing::{TestCloser, awaiting_closings};
+pub(crate) use self::driver::staying_on_this_thread;
+pub(crate) use self::executors::{CallersRuntime, SharedRuntime};
+pub(crate) use self::exit::{Stage, at_exit, report};
