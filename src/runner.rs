@@ -10,7 +10,7 @@ use beanbed_core::{
 };
 
 use crate::isolation::process_env;
-use crate::runtime::{CallersRuntime, SharedRuntime, TestCloser};
+use crate::runtime::{CallersRuntime, SharedRuntime, TestCloser, warn};
 use crate::sharing::{self, ProcessPool};
 
 /// Says which context a test wants, then [starts](Self::start) it, [plans](Self::plan) it or
@@ -229,6 +229,7 @@ fn extensions(executor: &'static dyn Executor) -> Extensions {
     extensions.pool = Some(&ProcessPool);
     extensions.observer = sharing::observer();
     extensions.variables = process_env::variables;
+    extensions.warn = warn;
     extensions
 }
 

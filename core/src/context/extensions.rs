@@ -2,6 +2,7 @@
 
 use std::env;
 use std::ffi::OsString;
+use std::io::{self, Write};
 use std::time::Duration;
 
 use super::executor::{Executor, NoRuntime};
@@ -29,6 +30,8 @@ pub struct Extensions {
     pub observer: Option<&'static dyn Observer>,
     /// Reads the process's environment variables.
     pub variables: fn() -> Vec<(OsString, OsString)>,
+    /// Tells the user of something that is probably a mistake.
+    pub warn: fn(&str),
 }
 
 impl Default for Extensions {
@@ -39,6 +42,7 @@ impl Default for Extensions {
             pool: None,
             observer: None,
             variables: || env::vars_os().collect(),
+            warn: |text| drop(writeln!(io::stderr(), "warning: {text}")),
         }
     }
 }
