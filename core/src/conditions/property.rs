@@ -7,7 +7,8 @@ use crate::{BoxError, Condition, ConditionContext, Metadata};
 
 /// Matches on a property: what `#[conditional_on_property]` attaches.
 ///
-/// Values are compared without regard to case or to blanks around them.
+/// Values are compared without regard to case or to blanks around them. A list counts as set,
+/// and is compared as its items with commas between them.
 ///
 /// ```
 /// use beanbed::prelude::*;
@@ -54,7 +55,7 @@ impl OnProperty {
 
 impl Condition for OnProperty {
     fn matches(&self, context: &ConditionContext<'_>, _: &Metadata) -> Result<bool, BoxError> {
-        let Some(value) = context.environment().property::<String>(&self.key)? else {
+        let Some(value) = context.environment().joined_text(&self.key)? else {
             return Ok(self.matches_if_missing);
         };
         let value = value.trim().to_lowercase();

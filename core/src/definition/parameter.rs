@@ -48,7 +48,7 @@ impl PropertyType {
         Self {
             id: TypeId::of::<T>(),
             read: |expression, environment, reads| {
-                Ok(Box::new(expression.read::<T>(environment, reads)?))
+                Ok(Box::new(environment.evaluate::<T>(expression, reads)?))
             },
         }
     }

@@ -2,11 +2,14 @@
 
 use std::collections::HashSet;
 
+use super::api::Environment;
+use super::entry::Value;
 use super::placeholder::Expander;
-use super::secrets::{is_secret, scrubbed, without_url_passwords};
-use super::source::{Place, Source, Value};
-use super::{Environment, Lookup, key, profile_names};
-use crate::wording::{counted, listed, nearest, plain, quoted};
+use super::profile_expression::profile_names;
+use super::properties::Lookup;
+use super::secrets::{is_secret, scrubbed};
+use super::source::Found;
+use crate::wording::{counted, listed, plain, quoted};
 
 impl Environment {
     pub(crate) fn explain(&self, lookup: &Lookup) -> String {
@@ -19,33 +22,37 @@ impl Environment {
     }
 
     pub(crate) fn explain_property(&self, key: &str) -> String {
-        let Some(found) = self.find(key) else {
-            let has_items = self.under(key).iter().any(|found| !found.is_variable());
+        let value = self.properties.find_value_or_item(key);
+        let Some(found) =
+            value.filter(|found| self.properties.find(key).is_some_and(|v| v.is(found)))
+        else {
+            let has_items =
+                value.is_some() || !self.properties.under(key).iter().all(Found::is_variable);
             return if has_items {
                 self.explain_prefix(key)
             } else {
-                self.absence(key)
+                self.properties.absence(key)
             };
         };
         let (name, origin) = (quoted(key), found.origin());
         // A dynamic value differs from run to run, and was not there when conditions looked.
-        if matches!(found.entry.value, Value::Dynamic(_)) {
+        if matches!(found.entry.value, Value::Dynamic { .. }) {
             return format!("property {name} is dynamic");
         }
-        match Expander::new(&self.unrecorded()).value(found) {
+        match Expander::new(&self.properties.unrecorded()).value(found) {
             Ok(text) => format!("property {name} is {} (from {origin})", text.shown()),
             Err(_) => format!("property {name} is set (from {origin}), but cannot be read"),
         }
     }
 
     fn explain_prefix(&self, prefix: &str) -> String {
-        let found = self.under(prefix);
+        let found = self.properties.under(prefix);
         if found.is_empty() {
             return format!("nothing is set under {}", quoted(prefix));
         }
         let keys = found
             .iter()
-            .map(|f| format!("{} ({})", plain(&f.entry.key), f.origin()));
+            .map(|f| format!("{} ({})", plain(f.entry.name()), f.origin()));
         match prefix {
             // Listing these would print the names of all variables.
             "" => format!("all properties were read: {}", counted(found.len(), "key")),
@@ -54,7 +61,7 @@ impl Environment {
     }
 
     fn explain_expression(&self, expression: &str) -> String {
-        let profiles = &self.contents.profiles;
+        let profiles = &self.profiles;
         let state = |name: &str| {
             if profiles.is_on(name) {
                 "active"
@@ -80,46 +87,8 @@ impl Environment {
         )
     }
 
-    /// Says that `key` is not set, where we looked, and what may have been meant.
-    pub(crate) fn absence(&self, key: &str) -> String {
-        let key = &without_url_passwords(key);
-        let variable = key::variable_name(key);
-        let variables = if variable == *key || key.contains(['.', '-', '[']) {
-            format!("variable {}", plain(&variable))
-        } else {
-            format!("variables {} and {}", plain(key), plain(&variable))
-        };
-        let places = listed(self.source_names(&variables));
-        let absence = format!("property {} is not set (looked in: {places})", quoted(key));
-
-        // The process's variables are nobody's business, so they are never suggested.
-        let known = || {
-            self.sources()
-                .filter(|source| source.place != Place::Variables)
-        };
-        let keys = known()
-            .flat_map(|source| &source.entries)
-            .map(|e| e.key.as_str());
-        match nearest(key, keys).and_then(|near| Some((near, self.find(near)?))) {
-            Some((near, found)) => {
-                format!(
-                    "{absence}; did you mean {} ({})?",
-                    quoted(near),
-                    found.origin()
-                )
-            }
-            None => absence,
-        }
-    }
-
-    pub(super) fn source_names(&self, variables: &str) -> Vec<String> {
-        let mut names: Vec<_> = self.sources().map(|s| name_of(s, variables)).collect();
-        names.dedup();
-        names
-    }
-
     pub(crate) fn profile_summary(&self) -> String {
-        let profiles = &self.contents.profiles;
+        let profiles = &self.profiles;
         let defaults = listed(profiles.defaults.iter().map(|name| quoted(name)));
         match (profiles.active.len(), profiles.defaults.len()) {
             (0, 0) => "active profiles: none".to_owned(),
@@ -134,7 +103,7 @@ impl Environment {
 
     /// One way in which `other` differs from this environment.
     pub(crate) fn difference(&self, other: &Self) -> String {
-        if self.contents.profiles.active != other.contents.profiles.active {
+        if self.profiles.active != other.profiles.active {
             return format!(
                 "{}, then {}",
                 self.profile_summary(),
@@ -142,11 +111,13 @@ impl Environment {
             );
         }
         let entries = self
+            .properties
             .sources()
-            .chain(other.sources())
+            .chain(other.properties.sources())
             .flat_map(|s| &s.entries);
         let differs = |key: &&String| {
-            let [here, there] = [self, other].map(|side| side.find(key).map(|f| &f.entry.value));
+            let [here, there] =
+                [self, other].map(|side| side.properties.find(key).map(|f| &f.entry.value));
             here != there
         };
         match entries.map(|entry| &entry.key).find(differs) {
@@ -157,44 +128,29 @@ impl Environment {
 
     /// A message from users' code, with this environment's secrets masked.
     pub(crate) fn scrub(&self, message: &str) -> String {
-        let environment = self.unrecorded();
+        let properties = self.properties.unrecorded();
         let mut values = Vec::new();
-        for entry in self.sources().flat_map(|source| &source.entries) {
-            let Some(raw) = entry.value.raw() else {
+        for found in properties.sources().flat_map(|source| source.all()) {
+            let Some(raw) = found.entry.value.raw() else {
                 continue;
             };
-            let secret = is_secret(&entry.key);
-            if !secret && !raw.contains("://") && !raw.contains("${") {
+            let secret = is_secret(&found.entry.key);
+            if !secret && !raw.contains('@') && !raw.contains("://") && !raw.contains("${") {
                 continue;
             }
             values.push((raw.to_owned(), secret));
             if raw.contains("${")
-                && let Ok(expanded) = Expander::new(&environment).text(raw)
+                && let Ok(expanded) = Expander::new(&properties).value(found)
                 && expanded.text.len() <= message.len()
             {
-                values.push((expanded.text, secret || expanded.secret));
+                values.push((expanded.text, expanded.secret));
             }
         }
+        let defaults = properties.secret_defaults().into_iter();
+        values.extend(defaults.map(|text| (text, true)));
         scrubbed(
             message,
             values.iter().map(|(text, secret)| (text.as_str(), *secret)),
         )
-    }
-
-    fn unrecorded(&self) -> Self {
-        Self {
-            contents: self.contents.clone(),
-            recorder: None,
-        }
-    }
-}
-
-fn name_of(source: &Source, variables: &str) -> String {
-    match &source.place {
-        Place::Dynamic => "dynamic properties".to_owned(),
-        Place::Test => "test properties".to_owned(),
-        Place::Application => "Application::property".to_owned(),
-        Place::Variables => variables.to_owned(),
-        Place::File(path) => plain(&path.to_string_lossy()),
     }
 }

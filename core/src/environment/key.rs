@@ -7,22 +7,42 @@ pub(super) enum Style {
     Dotted,
     /// `DB_PEERS_0_POOL_SIZE`, where `_` may or may not end an element.
     Variable,
+    /// `DB__PEERS__0__POOL_SIZE`, where only `__` ends an element: a variable after its prefix.
+    #[allow(dead_code)]
+    Prefixed,
+    /// A variable that is no property. Only its very name finds it, and only in capitals.
+    #[allow(dead_code)]
+    Verbatim,
 }
 
 impl Style {
-    fn separates(self, byte: u8) -> bool {
-        byte == b'.' || (byte == b'_' && self == Self::Variable)
+    /// The length of the separator that `key` starts with, if it starts with one.
+    fn separator(self, key: &[u8]) -> Option<usize> {
+        match (self, key) {
+            (_, [b'.', ..]) | (Self::Variable, [b'_', ..]) => Some(1),
+            (Self::Prefixed, [b'_', b'_', ..]) => Some(2),
+            _ => None,
+        }
+    }
+
+    fn without_separators(self, mut key: &str) -> &str {
+        while let Some(length) = self.separator(key.as_bytes()) {
+            key = &key[length..];
+        }
+        key
     }
 
     /// The first element of `key`, and what follows it.
     pub(super) fn split_first(self, key: &str) -> Option<(&str, &str)> {
-        let start = key.bytes().position(|byte| !self.separates(byte))?;
-        let key = &key[start..];
-        if let Some(inside) = key.strip_prefix('[') {
-            return Some(inside.split_once(']').unwrap_or((key, "")));
+        let key = self.without_separators(key);
+        if key.starts_with('[') {
+            let end = closing_bracket(key);
+            return Some(end.map_or((key, ""), |end| (&key[1..end], &key[end + 1..])));
         }
-        let end = key.bytes().position(|b| b == b'[' || self.separates(b));
-        Some(key.split_at(end.unwrap_or(key.len())))
+        let bytes = key.as_bytes();
+        let ends = |&at: &usize| bytes[at] == b'[' || self.separator(&bytes[at..]).is_some();
+        let end = (0..key.len()).find(ends).unwrap_or(key.len());
+        (end > 0).then(|| key.split_at(end))
     }
 
     pub(super) fn elements(self, mut key: &str) -> impl Iterator<Item = &str> {
@@ -34,7 +54,7 @@ impl Style {
     }
 
     pub(super) fn is_exhausted(self, rest: &str) -> bool {
-        rest.bytes().all(|byte| self.separates(byte))
+        self.without_separators(rest).is_empty()
     }
 
     /// What is left of `key` after the dotted `prefix`, if it starts with that.
@@ -67,6 +87,26 @@ impl Style {
             key = rest;
         }
     }
+}
+
+/// The `]` that matches the `[` at the start of `key`, or else the last one.
+fn closing_bracket(key: &str) -> Option<usize> {
+    let mut open = 0_usize;
+    let closes = |byte| {
+        open = open + usize::from(byte == b'[') - usize::from(byte == b']');
+        open == 0
+    };
+    key.bytes().position(closes).or_else(|| key.rfind(']'))
+}
+
+/// `hosts` for `hosts[0][1]`.
+pub(super) fn without_indices(mut name: &str) -> &str {
+    while let Some((stem, index)) = name.strip_suffix(']').and_then(|n| n.rsplit_once('['))
+        && is_index(index)
+    {
+        name = stem;
+    }
+    name
 }
 
 fn letters(element: &str) -> impl Iterator<Item = char> {

@@ -4,12 +4,16 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::entry::{EntryId, Value};
+use super::properties::{Lookup, Properties, property_error};
 use super::secrets::{is_secret, shown};
-use super::source::{Entry, Found, Value};
-use super::{Environment, Lookup};
+use super::source::Found;
 use crate::error::{Error, ErrorKind};
 use crate::limits::{MAX_BYTES, MAX_DEPTH, MAX_EXPANDED_BYTES, too_deep};
 use crate::wording::{plain, quoted};
+
+/// The search for a near match reads every key, so one read must not do it for every value.
+const MAX_SUGGESTIONS: usize = 8;
 
 /// Text with its placeholders expanded.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -27,12 +31,15 @@ impl Text {
 
 /// Expands the values of one read.
 pub(super) struct Expander<'e> {
-    environment: &'e Environment,
+    properties: &'e Properties,
     /// The properties being expanded, outermost first.
     path: Vec<Found<'e>>,
     /// Each property is expanded once, or a few lines could ask for exponential work.
-    finished: HashMap<*const Entry, Rc<Text>>,
+    finished: HashMap<EntryId, Rc<Text>>,
     written: usize,
+    unresolved: usize,
+    /// Every entry that was expanded, or tried.
+    pub(super) visited: Vec<EntryId>,
     /// The supplier of a dynamic property that was read before it had a value.
     pub(super) awaited: Option<usize>,
 }
@@ -40,12 +47,14 @@ pub(super) struct Expander<'e> {
 /// Text, and where each `${` in it is closed.
 struct Template<'t> {
     text: &'t str,
+    /// The offsets of the backslashes that escape nothing.
+    backslashes: &'t [usize],
     /// The positions of `$` and of its `}`, ordered by the first.
     placeholders: Vec<(usize, usize)>,
 }
 
 impl<'t> Template<'t> {
-    fn new(text: &'t str) -> Self {
+    fn new(text: &'t str, backslashes: &'t [usize]) -> Self {
         let mut open = Vec::new();
         let mut placeholders = Vec::new();
         for (at, byte) in text.bytes().enumerate() {
@@ -59,7 +68,11 @@ impl<'t> Template<'t> {
             }
         }
         placeholders.sort_unstable();
-        Self { text, placeholders }
+        Self {
+            text,
+            backslashes,
+            placeholders,
+        }
     }
 
     fn first_in(&self, range: &Range<usize>) -> Option<(usize, usize)> {
@@ -71,7 +84,7 @@ impl<'t> Template<'t> {
     }
 
     fn is_escaped(&self, at: usize) -> bool {
-        self.text[..at].ends_with('\\')
+        self.text[..at].ends_with('\\') && self.backslashes.binary_search(&(at - 1)).is_err()
     }
 
     /// The `:` that starts the default: the first that is neither escaped nor further inside.
@@ -95,28 +108,35 @@ impl<'t> Template<'t> {
 }
 
 impl<'e> Expander<'e> {
-    pub(super) fn new(environment: &'e Environment) -> Self {
+    pub(super) fn new(properties: &'e Properties) -> Self {
         Self {
-            environment,
+            properties,
             path: Vec::new(),
             finished: HashMap::new(),
             written: 0,
+            unresolved: 0,
+            visited: Vec::new(),
             awaited: None,
         }
     }
 
     pub(super) fn text(&mut self, text: &str) -> Result<Text, Error> {
-        self.whole(text, 0)
+        self.whole(text, &[], 0)
     }
 
     pub(super) fn value(&mut self, found: Found<'e>) -> Result<Text, Error> {
         self.property(found, 0)
     }
 
-    fn whole(&mut self, text: &str, depth: usize) -> Result<Text, Error> {
+    fn whole(&mut self, text: &str, backslashes: &[usize], depth: usize) -> Result<Text, Error> {
         let mut out = Text::default();
         if text.contains("${") {
-            self.expand(&Template::new(text), 0..text.len(), depth, &mut out)?;
+            self.expand(
+                &Template::new(text, backslashes),
+                0..text.len(),
+                depth,
+                &mut out,
+            )?;
         } else {
             self.write(text, &mut out)?;
         }
@@ -125,20 +145,18 @@ impl<'e> Expander<'e> {
 
     fn property(&mut self, found: Found<'e>, depth: usize) -> Result<Text, Error> {
         let key = &found.entry.key;
+        self.visited.push(found.entry.id());
         let mut text = match (&found.entry.value, found.entry.value.raw()) {
-            (Value::Template(template), _) => {
-                self.refuse_cycle(found)?;
-                self.path.push(found);
-                let expanded = self.whole(template, depth);
-                self.path.pop();
-                expanded?
+            (Value::Template(template), _) => self.template(found, template, &[], depth)?,
+            (Value::Unescaped(template, backslashes), _) => {
+                self.template(found, template, backslashes, depth)?
             }
             (_, Some(literal)) => Text {
                 text: literal.to_owned(),
                 secret: false,
             },
-            (Value::Dynamic(_), None) => {
-                self.awaited = Some(found.entry.line);
+            (Value::Dynamic { supplier, .. }, None) => {
+                self.awaited = Some(*supplier);
                 return Err(property_error(format!(
                     "property {} is dynamic, and has no value until its bean has started",
                     quoted(key)
@@ -151,6 +169,20 @@ impl<'e> Expander<'e> {
         };
         text.secret |= is_secret(key);
         Ok(text)
+    }
+
+    fn template(
+        &mut self,
+        found: Found<'e>,
+        text: &str,
+        backslashes: &[usize],
+        depth: usize,
+    ) -> Result<Text, Error> {
+        self.refuse_cycle(found)?;
+        self.path.push(found);
+        let expanded = self.whole(text, backslashes, depth);
+        self.path.pop();
+        expanded
     }
 
     fn expand(
@@ -190,23 +222,28 @@ impl<'e> Expander<'e> {
         self.expand(template, key_range, depth, &mut key)?;
         key.text = key.text.replace("\\:", ":");
         if !key.secret {
-            self.environment
+            self.properties
                 .record(|| Lookup::Property(key.text.clone()));
         }
         // A key may itself contain a colon, and then it wins over the reading with a default.
         let is_flat = separator.is_some() && template.first_in(&inside).is_none();
-        let whole = is_flat.then(|| self.environment.find(&template.text[inside.clone()]));
+        let whole = is_flat.then(|| self.properties.find(&template.text[inside.clone()]));
         match (
             whole.flatten().or_else(|| self.target(&key.text)),
             separator,
         ) {
             (Some(found), _) => self.insert(found, depth, out),
             (None, Some(colon)) => {
-                out.secret |= is_secret(&key.text);
-                self.expand(template, colon + 1..inside.end, depth, out)
+                let start = out.text.len();
+                self.expand(template, colon + 1..inside.end, depth, out)?;
+                if is_secret(&key.text) {
+                    out.secret = true;
+                    self.properties.add_secret_default(&out.text[start..]);
+                }
+                Ok(())
             }
             (None, None) => {
-                let itself = self.environment.find(&key.text);
+                let itself = self.properties.find(&key.text);
                 itself.map_or(Ok(()), |found| self.refuse_cycle(found))?;
                 Err(self.unresolved(&key))
             }
@@ -216,24 +253,32 @@ impl<'e> Expander<'e> {
     /// What `${key}` refers to. In `api-key: ${api_key:x}`, and in the shell's `A=${A:-x}`, that
     /// is not the value being defined.
     fn target(&self, key: &str) -> Option<Found<'e>> {
-        let is_being_defined = |found: &Found<'_>, holder: &Found<'_>| {
-            (found.is_variable() || !found.exact)
-                && found.is_beside(holder)
-                && found.entry.key == holder.entry.key
-                && found.entry.line >= holder.entry.line
+        let Some(holder) = self.path.last() else {
+            return self.properties.find(key);
         };
-        let holder = self.path.last();
-        self.environment.find_among(key, |found| {
-            !holder.is_some_and(|holder| is_being_defined(found, holder))
-        })
+        let is_not_above = |found: &Found<'_>| {
+            found.is_beside(holder) && found.entry.line() >= holder.entry.line()
+        };
+        let is_being_defined = |found: &Found<'_>| {
+            (found.is_variable() || !found.exact)
+                && found.entry.key == holder.entry.key
+                && is_not_above(found)
+        };
+        let found = self.properties.find_among(key, |f| !is_being_defined(f))?;
+        if found.is_variable() && is_not_above(&found) {
+            // A line of a `.env` file sees a name as it was then, even if it is set again below.
+            let is_above = |found: &Found<'_>| found.is_beside(holder) && !is_not_above(found);
+            return self.properties.find_among(key, is_above).or(Some(found));
+        }
+        Some(found)
     }
 
     fn insert(&mut self, found: Found<'e>, depth: usize, out: &mut Text) -> Result<(), Error> {
-        let value = match self.finished.get(&std::ptr::from_ref(found.entry)) {
+        let value = match self.finished.get(&found.entry.id()) {
             Some(value) => Rc::clone(value),
             None => {
                 let value = Rc::new(self.property(found, depth)?);
-                self.finished.insert(found.entry, Rc::clone(&value));
+                self.finished.insert(found.entry.id(), Rc::clone(&value));
                 value
             }
         };
@@ -256,7 +301,7 @@ impl<'e> Expander<'e> {
     }
 
     fn refuse_cycle(&self, found: Found<'e>) -> Result<(), Error> {
-        let same = |step: &Found<'_>| std::ptr::eq(step.entry, found.entry);
+        let same = |step: &Found<'_>| step.is(&found);
         let Some(start) = self.path.iter().position(same) else {
             return Ok(());
         };
@@ -269,11 +314,14 @@ impl<'e> Expander<'e> {
         Err(property_error(message))
     }
 
-    fn unresolved(&self, key: &Text) -> Error {
+    fn unresolved(&mut self, key: &Text) -> Error {
+        self.unresolved += 1;
         let absence = if key.secret {
             "a key made from a secret is not set".to_owned()
+        } else if self.unresolved > MAX_SUGGESTIONS {
+            format!("property {} is not set", quoted(&key.text))
         } else {
-            self.environment.absence(&key.text)
+            self.properties.absence(&key.text)
         };
         let Some(holder) = self.path.last() else {
             return property_error(absence);
@@ -293,8 +341,4 @@ impl<'e> Expander<'e> {
 
 fn describe(found: &Found<'_>) -> String {
     format!("property {} ({})", quoted(&found.entry.key), found.origin())
-}
-
-pub(super) fn property_error(message: String) -> Error {
-    Error::new(ErrorKind::Property, message)
 }

@@ -86,10 +86,13 @@ pub(super) fn has_url_password(text: &str) -> bool {
     !url_passwords(text).is_empty()
 }
 
-/// The places of the passwords in URLs and in connection strings.
+/// The places of the passwords in URLs, in connection strings and in placeholders.
 fn url_passwords(text: &str) -> Vec<Range<usize>> {
     let mut places = logins(text);
+    places.extend(tokens(text));
+    places.extend(bare_logins(text));
     places.extend(secret_settings(text));
+    places.extend(secret_defaults(text));
     places
 }
 
@@ -110,6 +113,59 @@ fn logins(text: &str) -> Vec<Range<usize>> {
         }
     }
     places
+}
+
+/// The places of `token` in `https://token@host` and `https://token:@host`.
+fn tokens(text: &str) -> Vec<Range<usize>> {
+    /// What stands alone before the `@` is a user's name in these, such as `postgres` or `git`.
+    const WITH_NAMES: [&str; 7] = [
+        "postgres",
+        "postgresql",
+        "mysql",
+        "mariadb",
+        "ssh",
+        "ftp",
+        "sqlserver",
+    ];
+    let token = |(at, mark): (usize, &str)| {
+        let start = at + mark.len();
+        let is_end = |c: char| c.is_whitespace() || "/?#".contains(c);
+        let (login, _) = text[start..].split(is_end).next()?.rsplit_once('@')?;
+        let (token, password) = login.split_once(':').unwrap_or((login, ""));
+        let is_name = WITH_NAMES.iter().any(|scheme| text[..at].ends_with(scheme));
+        (matches!(password, "" | "x-oauth-basic") && !is_name).then(|| start..start + token.len())
+    };
+    text.match_indices("://").filter_map(token).collect()
+}
+
+/// The places of `pw` in `user:pw@host`, with no scheme before it.
+fn bare_logins(text: &str) -> Vec<Range<usize>> {
+    const NO_LOGINS: [&str; 3] = ["jdbc:oracle:", "mailto:", "@sha256:"];
+    let mut places = Vec::new();
+    let mut start = 0;
+    for word in text.split_inclusive(char::is_whitespace) {
+        let before_url = word.split("://").next().unwrap_or(word);
+        if let (Some(from), Some(to)) = (before_url.find(':'), before_url.rfind('@'))
+            && from < to
+            && (from == 0 || word[..from].ends_with(|c: char| c.is_alphanumeric() || c == '_'))
+            && !NO_LOGINS.iter().any(|mark| word.contains(mark))
+        {
+            places.push(start + from + 1..start + to);
+        }
+        start += word.len();
+    }
+    places
+}
+
+/// The places of `pw` in `${db.password:pw}`.
+fn secret_defaults(text: &str) -> Vec<Range<usize>> {
+    let default = |(at, mark): (usize, &str)| {
+        let inside = &text[at + mark.len()..];
+        let (key, default) = inside[..inside.find(['{', '}'])?].split_once(':')?;
+        let start = at + mark.len() + key.len() + 1;
+        (is_secret(key) && default != "$").then(|| start..start + default.len())
+    };
+    text.match_indices("${").filter_map(default).collect()
 }
 
 /// The places of `pw` in `…?password=pw`, `host=db password='pw'` and `Server=db;Password = pw`.

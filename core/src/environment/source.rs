@@ -1,10 +1,11 @@
 //! One source of properties: a document of a file, the variables, or the test's own.
 
-use std::ffi::OsString;
+use std::cmp::Reverse;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
+use super::entry::{Entry, Mark};
 use super::key::{self, Style};
 use super::origin::Origin;
 
@@ -17,42 +18,6 @@ pub(super) enum Place {
     Application,
     Variables,
     File(Arc<Path>),
-}
-
-#[derive(PartialEq, Eq)]
-pub(super) enum Value {
-    /// Text in which placeholders are expanded.
-    Template(String),
-    Literal(String),
-    NotUnicode(OsString),
-    /// Empty until the bean that supplies it has started.
-    Dynamic(OnceLock<String>),
-}
-
-impl Value {
-    /// The text as it was written, if there is any.
-    pub(super) fn raw(&self) -> Option<&str> {
-        match self {
-            Self::Template(text) | Self::Literal(text) => Some(text),
-            Self::Dynamic(slot) => slot.get().map(String::as_str),
-            Self::NotUnicode(_) => None,
-        }
-    }
-}
-
-#[derive(PartialEq, Eq)]
-pub(super) struct Entry {
-    pub(super) key: String,
-    pub(super) value: Value,
-    /// The line in a file, or for a dynamic property the number of its supplier.
-    pub(super) line: usize,
-}
-
-impl Entry {
-    pub(super) fn new(key: String, text: String, line: usize) -> Self {
-        let value = Value::Template(text);
-        Self { key, value, line }
-    }
 }
 
 pub(super) struct Source {
@@ -88,7 +53,7 @@ impl Source {
         }
     }
 
-    /// The `eligible` entry for `key`: the exact spelling if it is there, and the last of equals.
+    /// The `eligible` entry for `key`: the one that takes precedence, and the last of equals.
     pub(super) fn get(
         &self,
         key: &str,
@@ -101,13 +66,17 @@ impl Source {
         let matches = alike.filter_map(|position| self.view(position, key));
         matches
             .filter(|found| found.is_leaf() && eligible(found))
-            .max_by_key(|found| found.exact)
+            .max_by_key(Found::precedence)
     }
 
     /// The entries at and below `prefix`, in the order in which they were written.
     pub(super) fn under(&self, prefix: &str, squashed: &str) -> impl Iterator<Item = Found<'_>> {
         let positions = self.positions(squashed, |other| other.starts_with(squashed));
         positions.into_iter().filter_map(|p| self.view(p, prefix))
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = Found<'_>> {
+        self.entries.iter().map(|entry| self.whole(entry))
     }
 
     /// A quick way to rule out the keys that steer loading, which builds no index.
@@ -145,24 +114,29 @@ impl Source {
         positions
     }
 
-    fn view(&self, position: usize, prefix: &str) -> Option<Found<'_>> {
-        let entry = &self.entries[position];
-        let whole = Found {
+    fn whole<'e>(&'e self, entry: &'e Entry) -> Found<'e> {
+        Found {
             source: self,
             entry,
             rest: &entry.key,
             exact: true,
-        };
-        if entry.key == prefix {
-            return Some(Found { rest: "", ..whole });
         }
+    }
+
+    fn view(&self, position: usize, prefix: &str) -> Option<Found<'_>> {
+        let whole = self.whole(&self.entries[position]);
+        let itself = (whole.rest == prefix).then_some(Found { rest: "", ..whole });
         let may_relax = match self.style {
+            Style::Verbatim => return itself.filter(|_| key::names_a_variable(prefix)),
+            Style::Prefixed if key::names_a_variable(prefix) => return None,
+            Style::Prefixed => true,
             Style::Dotted => !key::names_a_variable(prefix),
-            Style::Variable => !entry.key.starts_with('_'),
+            Style::Variable => !whole.rest.starts_with('_'),
         };
-        whole
-            .descend(prefix)
-            .filter(|found| found.exact || may_relax && !key::lacks_an_element(prefix))
+        itself.or_else(|| {
+            let found = whole.descend(prefix);
+            found.filter(|found| found.exact || may_relax && !key::lacks_an_element(prefix))
+        })
     }
 }
 
@@ -171,7 +145,7 @@ impl PartialEq for Source {
         // Restoring a variable can move it within the process's list.
         fn by_name(source: &Source) -> Vec<&Entry> {
             let mut entries: Vec<_> = source.entries.iter().collect();
-            entries.sort_by(|a, b| a.key.cmp(&b.key));
+            entries.sort_by(|a, b| a.name().cmp(b.name()));
             entries
         }
         self.place == other.place
@@ -199,12 +173,58 @@ impl<'e> Found<'e> {
         Some((element, Self { rest, ..self }))
     }
 
+    /// As [`step`](Self::step), if the next element is a number.
+    pub(super) fn index(self) -> Option<(usize, Self)> {
+        let (element, item) = self.step().filter(|(element, _)| key::is_index(element))?;
+        Some((element.parse().unwrap_or(usize::MAX), item))
+    }
+
+    /// The next name of the key, if a tree has it as one though it does not look like one.
+    pub(super) fn marked_name(self) -> Option<(&'e str, Self)> {
+        let key = &self.entry.key;
+        let at = self.offset();
+        self.entry.marks.iter().find_map(|mark| match mark {
+            Mark::Name(name) if matches!(key.get(at..name.start), Some("" | ".")) => {
+                let rest = &key[name.end..];
+                Some((&key[name.clone()], Self { rest, ..self }))
+            }
+            _ => None,
+        })
+    }
+
+    /// The YAML tag of the list or table that the entry is seen from.
+    pub(super) fn tag(&self) -> Option<&'e str> {
+        self.entry.marks.iter().find_map(|mark| match mark {
+            Mark::Tag(at, tag) if *at == self.offset() => Some(&**tag),
+            _ => None,
+        })
+    }
+
+    fn offset(&self) -> usize {
+        self.entry.key.len() - self.rest.len()
+    }
+
+    /// Of the entries that one source has for a key, the greatest wins: the exact spelling, and
+    /// then for variables, whose order is chance, capitals and the fewest underscores.
+    pub(super) fn precedence(&self) -> impl Ord + use<'e> {
+        let name = self.entry.name();
+        let by_name = || {
+            let is_in_capitals = !name.contains(char::is_lowercase);
+            (is_in_capitals, Reverse((name.len(), name)))
+        };
+        (self.exact, self.is_variable().then(by_name))
+    }
+
+    pub(super) fn is(&self, other: &Self) -> bool {
+        std::ptr::eq(self.entry, other.entry)
+    }
+
     pub(super) fn is_leaf(&self) -> bool {
         self.source.style.is_exhausted(self.rest)
     }
 
     pub(super) fn is_variable(&self) -> bool {
-        self.source.style == Style::Variable
+        self.source.style != Style::Dotted
     }
 
     pub(super) fn is_beside(&self, other: &Self) -> bool {
@@ -217,11 +237,11 @@ impl<'e> Found<'e> {
             Place::Test => Origin::TestProperty,
             Place::Application => Origin::ApplicationProperty,
             Place::Variables => Origin::Variable {
-                name: self.entry.key.clone(),
+                name: self.entry.name().to_owned(),
             },
             Place::File(path) => Origin::File {
                 path: path.to_path_buf(),
-                line: self.entry.line,
+                line: self.entry.line().unwrap_or(1),
             },
         }
     }

@@ -10,8 +10,8 @@ use serde_core::de::{
 
 use super::failure::Failure;
 use super::node::{Child, Node, Shape};
-use super::scalar;
 use super::session::Lesson;
+use crate::environment::scalar;
 use crate::environment::source::Found;
 use crate::environment::{Text, key};
 

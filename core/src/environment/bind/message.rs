@@ -3,7 +3,7 @@
 use super::failure::Failure;
 use super::node::{Node, Shape};
 use super::session::Lesson;
-use crate::environment::placeholder::property_error;
+use crate::environment::properties::property_error;
 use crate::environment::secrets::scrubbed;
 use crate::environment::source::Found;
 use crate::environment::{Text, key};

@@ -5,7 +5,6 @@ mod failure;
 mod map;
 mod message;
 mod node;
-mod scalar;
 mod session;
 mod unset;
 
@@ -19,9 +18,10 @@ pub(crate) use self::session::Reads;
 use self::failure::Failure;
 use self::node::Node;
 use self::session::Session;
-use super::placeholder::property_error;
+use super::properties::Properties as Environment;
+use super::properties::property_error;
 use super::source::Found;
-use super::{Environment, Text, shown};
+use super::{Text, shown};
 use crate::error::Error;
 use crate::wording::short_type_name;
 
@@ -35,7 +35,7 @@ pub(crate) enum Expression {
 }
 
 impl Expression {
-    pub(crate) fn read<T: DeserializeOwned>(
+    pub(super) fn read<T: DeserializeOwned>(
         &self,
         environment: &Environment,
         reads: &mut Reads,

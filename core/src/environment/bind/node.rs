@@ -5,7 +5,7 @@ use std::cell::{Cell, OnceCell};
 use super::failure::Failure;
 use super::session::Session;
 use crate::environment::key;
-use crate::environment::placeholder::property_error;
+use crate::environment::properties::property_error;
 use crate::environment::secrets::has_url_password;
 use crate::environment::source::Found;
 use crate::environment::{Text, is_secret};
@@ -87,7 +87,7 @@ impl<'s, 'e> Node<'s, 'e> {
             .peekable();
         let highest = **leaves.peek()?;
         let rivals = leaves.take_while(|found| found.is_beside(&highest));
-        rivals.max_by_key(|found| found.exact).copied()
+        rivals.max_by_key(|found| found.precedence()).copied()
     }
 
     pub(super) fn below(&self) -> impl Iterator<Item = Found<'e>> {

@@ -8,9 +8,10 @@
 use std::cell::{Cell, RefCell};
 
 use super::node::Shape;
+use crate::environment::Text;
 use crate::environment::placeholder::Expander;
+use crate::environment::properties::Properties as Environment;
 use crate::environment::source::Found;
-use crate::environment::{Environment, Text};
 use crate::error::Error;
 
 #[derive(PartialEq)]
@@ -35,6 +36,8 @@ pub(crate) struct Reads {
     pub(crate) values: Vec<(String, Option<Text>)>,
     /// The supplier of a dynamic property that was needed and has no value yet.
     pub(crate) awaited: Option<usize>,
+    /// The entries that were read, also through placeholders, and also if the binding failed.
+    pub(crate) consumed: Vec<crate::environment::entry::EntryId>,
 }
 
 pub(super) struct Session<'e> {
@@ -115,6 +118,10 @@ impl<'e> Session<'e> {
     ) -> Result<Text, Error> {
         let mut expander = self.expander.borrow_mut();
         let text = expand(&mut expander);
+        self.reads
+            .borrow_mut()
+            .consumed
+            .append(&mut expander.visited);
         if let Some(supplier) = expander.awaited.take() {
             self.reads.borrow_mut().awaited = Some(supplier);
         }

@@ -1,24 +1,28 @@
 //! `.env` files: `NAME=value`, with `export`, quotes and comments.
 
-use super::{Document, Entry, Flaw};
-use crate::environment::source::Value;
+use std::collections::HashSet;
+
+use super::error::ParseError;
+use crate::environment::entry::{Entry, Site, Value};
 
 const BLANKS: [char; 2] = [' ', '\t'];
 
-pub(super) fn parse(mut text: &str) -> Result<Vec<Document>, Flaw> {
-    let mut entries = Document::new();
+pub(super) fn parse(mut text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
+    let mut entries = Vec::new();
+    let mut names = HashSet::new();
     let mut line = 1;
     while !text.is_empty() {
         let (first, mut rest) = split_line(text);
         let content = first.trim_matches(BLANKS);
         if !content.is_empty() && !content.starts_with('#') {
             let Some((name, _)) = first.split_once('=') else {
-                return Err(Flaw::at(line, "expected NAME=value"));
+                return Err(ParseError::at(line, "expected NAME=value"));
             };
-            let key = checked_name(name, line)?.to_owned();
+            let key = checked_name(name, line)?;
             let value;
-            (value, rest) = read_value(&text[name.len() + 1..], line)?;
-            entries.push(Entry { key, value, line });
+            (value, rest) = read_value(&text[name.len() + 1..], line, &names)?;
+            entries.push(Entry::new(key.to_owned(), value).at(Site::Line(line)));
+            names.insert(key);
         }
         line += text[..text.len() - rest.len()].matches('\n').count();
         text = rest;
@@ -30,7 +34,7 @@ fn split_line(text: &str) -> (&str, &str) {
     text.split_once('\n').unwrap_or((text, ""))
 }
 
-fn checked_name(written: &str, line: usize) -> Result<&str, Flaw> {
+fn checked_name(written: &str, line: usize) -> Result<&str, ParseError> {
     let name = written.trim_matches(BLANKS);
     let exported = name
         .strip_prefix("export")
@@ -38,7 +42,7 @@ fn checked_name(written: &str, line: usize) -> Result<&str, Flaw> {
     let name = exported.map_or(name, |rest| rest.trim_start_matches(BLANKS));
     let is_allowed = |c: char| c.is_alphanumeric() || "_.-[]".contains(c);
     if name.is_empty() || !name.chars().all(is_allowed) {
-        return Err(Flaw::at(
+        return Err(ParseError::at(
             line,
             "expected a name of letters, digits and `_` before the `=`",
         ));
@@ -46,16 +50,20 @@ fn checked_name(written: &str, line: usize) -> Result<&str, Flaw> {
     Ok(name)
 }
 
-/// The value at the start of `text`, and the lines after it.
-fn read_value(text: &str, line: usize) -> Result<(Value, &str), Flaw> {
+/// The value at the start of `text`, and the lines after it. `names` are set above it.
+fn read_value<'t>(
+    text: &'t str,
+    line: usize,
+    names: &HashSet<&str>,
+) -> Result<(Value, &'t str), ParseError> {
     let start = text.trim_start_matches(BLANKS);
-    let unclosed = || Flaw::at(line, "the quote is never closed");
-    let (value, after) = if let Some(inside) = start.strip_prefix('\'') {
-        let (literal, after) = inside.split_once('\'').ok_or_else(unclosed)?;
+    let unclosed = || ParseError::at(line, "the quote is never closed");
+    let (value, after) = if let Some(inside) = start.strip_prefix(['\'', '`']) {
+        let (literal, after) = inside.split_once(&start[..1]).ok_or_else(unclosed)?;
         (Value::Literal(literal.to_owned()), after)
     } else if let Some(inside) = start.strip_prefix('"') {
-        let (unescaped, after) = double_quoted(inside).ok_or_else(unclosed)?;
-        (template(&unescaped), after)
+        let end = closing_quote(inside).ok_or_else(unclosed)?;
+        (template(&inside[..end], true, names), &inside[end + 1..])
     } else {
         let (bare, rest) = split_line(text);
         let comment = [" #", "\t#"]
@@ -63,51 +71,77 @@ fn read_value(text: &str, line: usize) -> Result<(Value, &str), Flaw> {
             .filter_map(|mark| bare.find(mark))
             .min();
         let bare = &bare[..comment.unwrap_or(bare.len())];
-        return Ok((template(bare.trim_matches(BLANKS)), rest));
+        return Ok((template(bare.trim_matches(BLANKS), false, names), rest));
     };
     let (tail, rest) = split_line(after);
     match tail.trim_start_matches(BLANKS).chars().next() {
         None | Some('#') => Ok((value, rest)),
-        Some(_) => Err(Flaw::at(
+        Some(_) => Err(ParseError::at(
             line,
             "only a comment may follow the closing quote",
         )),
     }
 }
 
-fn double_quoted(text: &str) -> Option<(String, &str)> {
-    let mut value = String::new();
-    let mut rest = text.chars();
-    loop {
-        match rest.next()? {
-            '"' => return Some((value, rest.as_str())),
-            '\\' => match rest.next()? {
-                'n' => value.push('\n'),
-                'r' => value.push('\r'),
-                't' => value.push('\t'),
-                // `\${` keeps its backslash, which is how a placeholder is escaped.
-                '$' if !rest.as_str().starts_with('{') => value.push('$'),
-                quoted @ ('"' | '\\') => value.push(quoted),
-                other => value.extend(['\\', other]),
-            },
-            other => value.push(other),
-        }
-    }
+fn closing_quote(text: &str) -> Option<usize> {
+    let mut is_escaped = false;
+    text.bytes().position(|byte| {
+        let closes = byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+        closes
+    })
 }
 
-/// Reads the shell's `${NAME:-default}` as `${NAME:default}`.
-fn template(text: &str) -> Value {
-    let mut pieces = text.split("${");
-    let mut value = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let default = piece.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
-        let is_escaped = value.ends_with('\\');
-        value.push_str("${");
-        if default.starts_with(":-") && !is_escaped {
-            value.push_str(&piece.replacen(":-", ":", 1));
-        } else {
-            value.push_str(piece);
-        }
+/// The name that `text` starts with, and the rest.
+fn split_name(text: &str) -> (&str, &str) {
+    let rest = text.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
+    text.split_at(text.len() - rest.len())
+}
+
+/// Undoes the escapes, and writes the shell's `$NAME` and `${NAME:-default}` as placeholders.
+fn template(mut text: &str, is_quoted: bool, names: &HashSet<&str>) -> Value {
+    let mut value = String::with_capacity(text.len());
+    let mut backslashes = Vec::new();
+    let is_known = |text: &str| names.contains(split_name(text).0);
+    while let Some(at) = text.find(['\\', '$']) {
+        value.push_str(&text[..at]);
+        text = &text[at..];
+        let (meaning, length) = match text.as_bytes() {
+            // It keeps its backslash, which is how a placeholder is escaped.
+            [b'\\', b'$', b'{', ..] => ("\\${", 3),
+            [b'\\', b'$', ..] if is_quoted || is_known(&text[2..]) => ("$", 2),
+            [b'\\', b'n', ..] if is_quoted => ("\n", 2),
+            [b'\\', b'r', ..] if is_quoted => ("\r", 2),
+            [b'\\', b't', ..] if is_quoted => ("\t", 2),
+            [b'\\', b'"', ..] if is_quoted => ("\"", 2),
+            [b'\\', b'\\', rest @ ..] => {
+                value.push_str(if is_quoted { "\\" } else { "\\\\" });
+                if rest.starts_with(b"$") {
+                    backslashes.push(value.len() - 1);
+                }
+                ("", 2)
+            }
+            [b'$', b'{', ..] => {
+                let (name, rest) = split_name(&text[2..]);
+                value.extend(["${", name]);
+                match rest.starts_with(":-") {
+                    true => (":", name.len() + 4),
+                    false => ("", name.len() + 2),
+                }
+            }
+            [b'$', ..] if is_known(&text[1..]) => {
+                let (name, _) = split_name(&text[1..]);
+                value.extend(["${", name]);
+                ("}", name.len() + 1)
+            }
+            _ => (&text[..1], 1),
+        };
+        value.push_str(meaning);
+        text = &text[length..];
     }
-    Value::Template(value)
+    value.push_str(text);
+    match backslashes.is_empty() {
+        true => Value::Template(value),
+        false => Value::Unescaped(value, backslashes.into()),
+    }
 }

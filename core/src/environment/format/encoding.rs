@@ -1,6 +1,6 @@
 //! Decodes files as editors save them.
 
-use super::Flaw;
+use super::error::ParseError;
 
 /// Windows-1252 from 0x80 to 0x9F. The rest agrees with Unicode; NUL marks an unused byte.
 const WINDOWS_1252: [char; 32] = [
@@ -8,10 +8,10 @@ const WINDOWS_1252: [char; 32] = [
     '’', '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\0', 'ž', 'Ÿ',
 ];
 
-pub(super) fn decode(bytes: Vec<u8>) -> Result<String, Flaw> {
+pub(super) fn decode(bytes: Vec<u8>) -> Result<String, ParseError> {
     let text = match bytes.as_slice() {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
-            return Err(Flaw::new("the file is UTF-32; save it as UTF-8"));
+            return Err(ParseError::new("the file is UTF-32; save it as UTF-8"));
         }
         [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => utf_16(&bytes, u16::from_le_bytes)?,
         [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => utf_16(&bytes, u16::from_be_bytes)?,
@@ -19,7 +19,7 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<String, Flaw> {
     };
     if let Some(at) = text.find('\0') {
         let message = "the file is not text in UTF-8, UTF-16 or Windows-1252";
-        return Err(Flaw::at(line_at(text.as_bytes(), at), message));
+        return Err(ParseError::at(line_at(text.as_bytes(), at), message));
     }
     Ok(match text.starts_with('\u{FEFF}') {
         true => text.trim_start_matches('\u{FEFF}').to_owned(),
@@ -27,14 +27,14 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<String, Flaw> {
     })
 }
 
-fn utf_16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Flaw> {
+fn utf_16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, ParseError> {
     let (pairs, odd) = bytes.as_chunks();
     let text: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
     let text = text.ok().filter(|_| odd.is_empty());
-    text.ok_or_else(|| Flaw::new("the file starts as UTF-16 but is cut short or damaged"))
+    text.ok_or_else(|| ParseError::new("the file starts as UTF-16 but is cut short or damaged"))
 }
 
-fn windows_1252(bytes: &[u8]) -> Result<String, Flaw> {
+fn windows_1252(bytes: &[u8]) -> Result<String, ParseError> {
     // With real UTF-8 in the same file, either reading would garble a part of it.
     if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
         let valid = bytes
@@ -42,7 +42,7 @@ fn windows_1252(bytes: &[u8]) -> Result<String, Flaw> {
             .next()
             .map_or(0, |chunk| chunk.valid().len());
         let message = "the file mixes UTF-8 with another encoding; save it as UTF-8";
-        return Err(Flaw::at(line_at(bytes, valid), message));
+        return Err(ParseError::at(line_at(bytes, valid), message));
     }
     // Western text has an accent here and there; other scripts are non-ASCII throughout.
     let is_foreign = |run: &[u8]| {
@@ -50,7 +50,7 @@ fn windows_1252(bytes: &[u8]) -> Result<String, Flaw> {
     };
     if let Some(at) = bytes.windows(4).position(is_foreign) {
         let message = "the file is in a code page other than Windows-1252; save it as UTF-8";
-        return Err(Flaw::at(line_at(bytes, at), message));
+        return Err(ParseError::at(line_at(bytes, at), message));
     }
     let character = |&byte: &u8| match byte {
         0x80..=0x9F => WINDOWS_1252[usize::from(byte - 0x80)],

@@ -1,27 +1,31 @@
 //! Spaces that are none, which come with text pasted from a web page or a chat.
 
-use super::{Document, Flaw};
+use super::error::ParseError;
+use crate::environment::entry::Entry;
 use crate::environment::key::Style;
 
 const LOOK_ALIKES: [char; 4] = ['\u{A0}', '\u{200B}', '\u{202F}', '\u{FEFF}'];
 const ADVICE: &str = "a no-break or zero-width space; type a plain one in its place";
 
 /// Such a key looks right and answers to nothing.
-pub(super) fn refuse_in_keys(documents: Vec<Document>) -> Result<Vec<Document>, Flaw> {
+pub(super) fn refuse_in_keys(documents: Vec<Vec<Entry>>) -> Result<Vec<Vec<Entry>>, ParseError> {
     let is_padded = |element: &str| element.trim_matches(LOOK_ALIKES) != element;
     let mut entries = documents.iter().flatten();
     match entries.find(|e| !e.key.is_ascii() && Style::Dotted.elements(&e.key).any(is_padded)) {
-        Some(entry) => Err(Flaw::at(entry.line, format!("the key touches {ADVICE}"))),
+        Some(entry) => Err(ParseError {
+            line: entry.line(),
+            ..ParseError::new(format!("the key touches {ADVICE}"))
+        }),
         None => Ok(documents),
     }
 }
 
 /// Points one out on the line of a syntax error, or on the line before.
-pub(super) fn blame(mut flaw: Flaw, text: &str) -> Flaw {
+pub(super) fn blame(mut error: ParseError, text: &str) -> ParseError {
     let lines = text.split('\n').zip(1..);
-    let mut near = lines.filter(|&(_, n)| flaw.line == Some(n) || flaw.line == Some(n + 1));
+    let mut near = lines.filter(|&(_, n)| error.line == Some(n) || error.line == Some(n + 1));
     if let Some((_, number)) = near.find(|(line, _)| line.contains(LOOK_ALIKES)) {
-        flaw.message += &format!("\n  hint: line {number} has {ADVICE}");
+        error.message += &format!("\n  hint: line {number} has {ADVICE}");
     }
-    flaw
+    error
 }

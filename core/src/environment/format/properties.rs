@@ -1,14 +1,15 @@
 //! Java's `.properties` format, with Spring Boot's `#---` between documents.
 
-use super::{Document, Entry, Flaw};
+use super::error::ParseError;
+use crate::environment::entry::{Entry, Site, Value};
 
 const BLANKS: [char; 3] = [' ', '\t', '\u{C}'];
 
 /// A document takes seven bytes in the file, and hundreds in memory.
 const MAX_DOCUMENTS: usize = 500_000;
 
-pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
-    let mut documents = vec![Document::new()];
+pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
+    let mut documents = vec![Vec::new()];
     let mut lines = text.split('\n').zip(1..).peekable();
     let mut above = "";
     // A `#---` that counts as a comment because it touches one.
@@ -20,11 +21,11 @@ pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
             let is_comment = |other: &str| other.trim_start_matches(BLANKS).starts_with(&line[..1]);
             voided_separator = (is_comment(above) || is_comment(below)).then_some(number);
             if voided_separator.is_none() && documents.last().is_some_and(|d| !d.is_empty()) {
-                documents.push(Document::new());
+                documents.push(Vec::new());
             }
             if documents.len() > MAX_DOCUMENTS {
                 let message = "the file is past the limit of 500,000 documents";
-                return Err(Flaw::at(number, message).past_a_limit());
+                return Err(ParseError::at(number, message).past_a_limit());
             }
         } else if !content.is_empty() && !content.starts_with(['#', '!']) {
             let mut logical = content.to_owned();
@@ -46,10 +47,10 @@ pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
                 let message = "this separator touches a comment, so it would start no document \
                                and the `spring.config.activate` below would govern the keys \
                                above it; move the comment";
-                return Err(Flaw::at(line, message));
+                return Err(ParseError::at(line, message));
             }
             if let Some(document) = documents.last_mut().filter(|_| !key.is_empty()) {
-                document.push(Entry::new(key, value, number));
+                document.push(Entry::new(key, Value::Template(value)).at(Site::Line(number)));
             }
         }
         above = line;
@@ -74,7 +75,7 @@ fn split(line: &str) -> (&str, &str) {
     (key, value.trim_start_matches(BLANKS))
 }
 
-fn unescape(mut text: &str, line: usize) -> Result<String, Flaw> {
+fn unescape(mut text: &str, line: usize) -> Result<String, ParseError> {
     let mut plain = String::with_capacity(text.len());
     while let Some(at) = text.find('\\') {
         plain.push_str(&text[..at]);
@@ -87,7 +88,7 @@ fn unescape(mut text: &str, line: usize) -> Result<String, Flaw> {
                 .filter(|d| d.bytes().all(|b| b.is_ascii_hexdigit()));
             let unit = digits.and_then(|digits| u16::from_str_radix(digits, 16).ok());
             let message = "`\\u` needs four hexadecimal digits; write `\\\\` for a backslash";
-            units.push(unit.ok_or_else(|| Flaw::at(line, message))?);
+            units.push(unit.ok_or_else(|| ParseError::at(line, message))?);
             text = &rest[4..];
         }
         if units.is_empty() {
@@ -95,7 +96,7 @@ fn unescape(mut text: &str, line: usize) -> Result<String, Flaw> {
             plain.extend(rest.next().map(escaped_character));
             text = rest.as_str();
         } else {
-            let half = |_| Flaw::at(line, "a `\\u` escape is half of a surrogate pair");
+            let half = |_| ParseError::at(line, "a `\\u` escape is half of a surrogate pair");
             plain.push_str(&String::from_utf16(&units).map_err(half)?);
         }
     }

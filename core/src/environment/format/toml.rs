@@ -1,16 +1,18 @@
-//! TOML, with each value kept as text.
+//! TOML, with each value kept as text beside its type.
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::nested::{Flattener, MAX_VALUES, Step, too_deep, too_many};
-use super::{Document, Flaw};
+use super::error::ParseError;
+use super::nested::{MAX_VALUES, descend, leaf, too_deep, too_many};
+use crate::environment::entry::{Entry, ValueType};
+use crate::environment::tree::{Flattener, Step};
 use crate::limits::MAX_DEPTH;
 
 /// The crate needs a kilobyte for a table, which a dotted key makes with two bytes.
 const MAX_TABLES: usize = 500_000;
 
-pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
+pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
     let file = File {
         text,
         line_ends: text.match_indices('\n').map(|(at, _)| at).collect(),
@@ -19,13 +21,13 @@ pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
     let table = DeTable::parse(&lean).map_err(|error| {
         let line = file.line(error.span().map_or(0, |span| span.start));
         // Its `Display` would quote the line.
-        Flaw::at(line, format!("malformed TOML: {}", error.message()))
+        ParseError::at(line, format!("malformed TOML: {}", error.message()))
     })?;
     let mut flat = Flattener::default();
     file.table(table.get_ref(), &mut flat)?;
-    let mut document = flat.finish_document();
+    let mut document = flat.take_entries();
     // The crate sorts a table's keys; maps should keep the file's order.
-    document.sort_by_key(|entry| entry.line);
+    document.sort_by_key(Entry::line);
     Ok(vec![document])
 }
 
@@ -64,7 +66,7 @@ impl File<'_> {
 
     /// Checks the limits that the crate must not be left to reach, and turns comments and blank
     /// lines into spaces: it keeps some 50 bytes for each of them, but only once for all spaces.
-    fn fit_for_the_parser(&self) -> Result<String, Flaw> {
+    fn fit_for_the_parser(&self) -> Result<String, ParseError> {
         let text = self.text.as_bytes();
         let mut lean = String::with_capacity(text.len());
         // Each open bracket, with the depth just inside it.
@@ -116,7 +118,7 @@ impl File<'_> {
             } else if tables > MAX_TABLES {
                 let message = "the file is past the limit of 500,000 tables, counting one for \
                                each dot in a key; put shared prefixes in [headers]";
-                return Err(Flaw::at(self.line(at), message).past_a_limit());
+                return Err(ParseError::at(self.line(at), message).past_a_limit());
             }
             at += length;
         }
@@ -124,7 +126,7 @@ impl File<'_> {
         Ok(lean)
     }
 
-    fn table(&self, table: &DeTable<'_>, flat: &mut Flattener) -> Result<(), Flaw> {
+    fn table(&self, table: &DeTable<'_>, flat: &mut Flattener) -> Result<(), ParseError> {
         let mut pairs = table.iter();
         pairs.try_for_each(|(name, value)| self.value(Step::Name(name.get_ref()), value, flat))
     }
@@ -134,24 +136,28 @@ impl File<'_> {
         step: Step<'_>,
         value: &Spanned<DeValue<'_>>,
         flat: &mut Flattener,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), ParseError> {
         let line = self.line(value.span().start);
-        flat.descend(step, line, |flat| match value.get_ref() {
+        descend(flat, step, line, |flat| match value.get_ref() {
             DeValue::Table(table) if !table.is_empty() => self.table(table, flat),
             DeValue::Array(items) if !items.is_empty() => {
                 let mut items = items.iter().enumerate();
                 items.try_for_each(|(index, item)| self.value(Step::Index(index), item, flat))
             }
-            DeValue::Table(_) | DeValue::Array(_) => flat.leaf("", line),
-            DeValue::String(text) => flat.leaf(text, line),
-            DeValue::Float(number) => flat.leaf(number.as_str(), line),
-            // Conversion knows neither `1_000` nor `0o17`, but it does know `0xFF`.
-            DeValue::Integer(number) => match u128::from_str_radix(number.as_str(), number.radix())
-            {
-                Ok(value) if matches!(number.radix(), 2 | 8) => flat.leaf(&value.to_string(), line),
-                _ => flat.leaf(&number.to_string(), line),
-            },
-            DeValue::Boolean(_) | DeValue::Datetime(_) => flat.leaf(&self.text[value.span()], line),
+            DeValue::Table(_) => leaf(flat, "", ValueType::EmptyTable, line),
+            DeValue::Array(_) => leaf(flat, "", ValueType::EmptyList, line),
+            DeValue::String(text) => leaf(flat, text, ValueType::Text, line),
+            DeValue::Float(number) => leaf(flat, number.as_str(), ValueType::Number, line),
+            DeValue::Integer(number) => {
+                // Conversion knows neither `1_000` nor `0o17`, but it does know `0xFF`.
+                let text = match u128::from_str_radix(number.as_str(), number.radix()) {
+                    Ok(value) if matches!(number.radix(), 2 | 8) => value.to_string(),
+                    _ => number.to_string(),
+                };
+                leaf(flat, &text, ValueType::Number, line)
+            }
+            DeValue::Boolean(_) => leaf(flat, &self.text[value.span()], ValueType::Bool, line),
+            DeValue::Datetime(_) => leaf(flat, &self.text[value.span()], ValueType::Text, line),
         })
     }
 }

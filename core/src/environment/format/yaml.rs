@@ -3,12 +3,16 @@
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
+use std::sync::Arc;
 
-use yaml_rust2::parser::{Event, Parser};
+use yaml_rust2::parser::{Event, Parser, Tag};
 use yaml_rust2::scanner::{ScanError, TScalarStyle};
 
-use super::nested::{Flattener, MAX_VALUES, Step, too_deep, too_many};
-use super::{Document, Flaw};
+use super::error::ParseError;
+use super::nested::{MAX_VALUES, descend, leaf, too_deep, too_many};
+use crate::environment::entry::{Entry, ValueType};
+use crate::environment::scalar;
+use crate::environment::tree::{Flattener, Step};
 use crate::error::ErrorKind;
 use crate::limits::MAX_DEPTH;
 use crate::wording::quoted;
@@ -24,8 +28,10 @@ const WANTS_SPACES: [&str; 3] = [
 /// Each repair starts the file again, so their cost needs a bound.
 const MAX_REREAD_BYTES: usize = 16 << 20;
 
-struct Node {
+struct YamlNode {
     content: Content,
+    /// `Every` for `!Every`, which is how serde's YAML crates write a variant.
+    variant: Option<Arc<str>>,
     line: usize,
     /// How many values it holds once aliases are expanded.
     values: usize,
@@ -34,24 +40,27 @@ struct Node {
 }
 
 enum Content {
-    Scalar { text: Rc<str>, is_plain: bool },
-    List(Vec<Rc<Node>>),
+    Scalar {
+        text: Rc<str>,
+        value_type: ValueType,
+    },
+    List(Vec<Rc<YamlNode>>),
     Map(Vec<Pair>),
 }
 
-type Pair = (Rc<str>, Rc<Node>);
+type Pair = (Rc<str>, Rc<YamlNode>);
 
 struct Reader<'t> {
     text: &'t str,
     parser: Parser<std::str::Chars<'t>>,
-    anchors: HashMap<usize, Rc<Node>>,
+    anchors: HashMap<usize, Rc<YamlNode>>,
     values: usize,
     /// Lists and maps, as written. They are counted apart from the values that they hold.
     collections: usize,
     wants_spaces_at: Option<usize>,
 }
 
-pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
+pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
     // The parser holds back all of a `[…]` that could still be a key, however long it is. So a
     // file that may be past the limit is first tried up to where it would reach it.
     let (mut commas, mut brackets) = (0, 0);
@@ -61,15 +70,15 @@ pub(super) fn parse(text: &str) -> Result<Vec<Document>, Flaw> {
         commas > MAX_VALUES + 1 || brackets > MAX_VALUES + 1
     };
     if let Some(end) = text.bytes().position(reaches_the_limit)
-        && let Err(flaw) = documents(&text[..end])
-        && flaw.kind == ErrorKind::Limit
+        && let Err(error) = documents(&text[..end])
+        && error.kind == ErrorKind::Limit
     {
-        return Err(flaw);
+        return Err(error);
     }
     documents(text)
 }
 
-fn documents(text: &str) -> Result<Vec<Document>, Flaw> {
+fn documents(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
     let mut text = Cow::Borrowed(text);
     let mut reread = 0;
     loop {
@@ -90,15 +99,60 @@ fn documents(text: &str) -> Result<Vec<Document>, Flaw> {
     }
 }
 
-impl Node {
+impl YamlNode {
     fn is_null(&self) -> bool {
-        matches!(&self.content, Content::Scalar { text, is_plain: true }
-            if matches!(&**text, "" | "~" | "null" | "Null" | "NULL"))
+        matches!(
+            self.content,
+            Content::Scalar {
+                value_type: ValueType::Null,
+                ..
+            }
+        )
+    }
+}
+
+fn is_standard(tag: &Tag) -> bool {
+    tag.handle.starts_with("tag:yaml.org")
+}
+
+fn scalar_type(text: &str, style: TScalarStyle, tag: Option<&Tag>) -> ValueType {
+    match (
+        tag.filter(|tag| is_standard(tag)).map(|tag| &*tag.suffix),
+        text,
+    ) {
+        (Some("int" | "float"), _) => ValueType::Number,
+        (Some("bool"), _) => ValueType::Bool,
+        (Some("null"), _) => ValueType::Null,
+        (Some(_), _) => ValueType::Text,
+        _ if style != TScalarStyle::Plain => ValueType::Text,
+        (_, "" | "~" | "null" | "Null" | "NULL") => ValueType::Null,
+        (_, "true" | "True" | "TRUE" | "false" | "False" | "FALSE") => ValueType::Bool,
+        _ if scalar::is_plain_number(text) => ValueType::Number,
+        _ => ValueType::Untyped,
+    }
+}
+
+/// The variant that the tag of `event` names.
+fn variant_of(event: &Event, line: usize) -> Result<Option<Arc<str>>, ParseError> {
+    match event {
+        Event::Scalar(text, style, _, Some(tag)) if !is_standard(tag) => {
+            // With nothing after it, `!prod` is a profile expression and `!s3cret` a password.
+            if *style == TScalarStyle::Plain && text.is_empty() || tag.suffix.is_empty() {
+                let message = "unknown YAML tag; put a value that starts with `!` in quotes, \
+                               and write a variant without content as its bare name";
+                return Err(ParseError::at(line, message));
+            }
+            Ok(Some(tag.suffix.as_str().into()))
+        }
+        Event::SequenceStart(_, Some(tag)) | Event::MappingStart(_, Some(tag)) => {
+            Ok((!is_standard(tag)).then(|| tag.suffix.as_str().into()))
+        }
+        _ => Ok(None),
     }
 }
 
 impl Reader<'_> {
-    fn documents(&mut self) -> Result<Vec<Document>, Flaw> {
+    fn documents(&mut self) -> Result<Vec<Vec<Entry>>, ParseError> {
         let mut flat = Flattener::default();
         let mut documents = Vec::new();
         loop {
@@ -109,24 +163,24 @@ impl Reader<'_> {
                     let root = self.node(first, 0)?;
                     if !matches!(root.content, Content::Map(_)) && !root.is_null() {
                         let message = "expected `key: value` pairs at the top level";
-                        return Err(Flaw::at(root.line, message));
+                        return Err(ParseError::at(root.line, message));
                     }
                     flatten(&root, &mut flat)?;
-                    documents.extend(Some(flat.finish_document()).filter(|d| !d.is_empty()));
+                    documents.extend(Some(flat.take_entries()).filter(|d| !d.is_empty()));
                 }
                 _ => {}
             }
         }
     }
 
-    fn next(&mut self) -> Result<(Event, usize), Flaw> {
+    fn next(&mut self) -> Result<(Event, usize), ParseError> {
         match self.parser.next_token() {
             Ok((event, mark)) => Ok((event, mark.line())),
-            Err(error) => Err(self.flaw(&error)),
+            Err(error) => Err(self.malformed(&error)),
         }
     }
 
-    fn flaw(&mut self, error: &ScanError) -> Flaw {
+    fn malformed(&mut self, error: &ScanError) -> ParseError {
         let (line, problem) = (error.marker().line(), error.info());
         let above = self.text.split_inclusive('\n').take(line.saturating_sub(1));
         let start: usize = above.map(str::len).sum();
@@ -146,27 +200,28 @@ impl Reader<'_> {
         } else {
             problem
         };
-        Flaw::at(line, format!("malformed YAML: {problem}"))
+        ParseError::at(line, format!("malformed YAML: {problem}"))
     }
 
-    fn node(&mut self, (event, line): (Event, usize), depth: usize) -> Result<Rc<Node>, Flaw> {
+    fn node(
+        &mut self,
+        (event, line): (Event, usize),
+        depth: usize,
+    ) -> Result<Rc<YamlNode>, ParseError> {
         let before = self.values;
+        let variant = variant_of(&event, line)?;
         let (content, anchor) = match event {
             Event::Alias(anchor) => return self.alias(anchor, line, depth),
             Event::Scalar(text, style, anchor, tag) => {
-                let is_plain = style == TScalarStyle::Plain && tag.is_none();
-                if tag.is_some_and(|tag| !tag.handle.starts_with("tag:yaml.org")) {
-                    let message = "unknown YAML tag; put a value that starts with `!` in quotes";
-                    return Err(Flaw::at(line, message));
-                }
+                let value_type = scalar_type(&text, style, tag.as_ref());
                 let text = text.into();
-                (Content::Scalar { text, is_plain }, anchor)
+                (Content::Scalar { text, value_type }, anchor)
             }
             _ if depth >= MAX_DEPTH => return Err(too_deep(line)),
             _ if self.collections == MAX_VALUES => return Err(too_many(line)),
             Event::SequenceStart(anchor, _) => (self.list(depth + 1)?, anchor),
             Event::MappingStart(anchor, _) => (self.map(depth + 1)?, anchor),
-            _ => return Err(Flaw::at(line, "malformed YAML: expected a value")),
+            _ => return Err(ParseError::at(line, "malformed YAML: expected a value")),
         };
         if self.values == before {
             self.count(1, line)?;
@@ -176,8 +231,9 @@ impl Reader<'_> {
             Content::List(items) => items.iter().map(|item| item.height).max(),
             Content::Map(pairs) => pairs.iter().map(|(_, value)| value.height).max(),
         };
-        let node = Rc::new(Node {
+        let node = Rc::new(YamlNode {
             content,
+            variant,
             line,
             values: self.values - before,
             height: height.map_or(0, |below| below + 1),
@@ -188,9 +244,14 @@ impl Reader<'_> {
         Ok(node)
     }
 
-    fn alias(&mut self, anchor: usize, line: usize, depth: usize) -> Result<Rc<Node>, Flaw> {
+    fn alias(
+        &mut self,
+        anchor: usize,
+        line: usize,
+        depth: usize,
+    ) -> Result<Rc<YamlNode>, ParseError> {
         let Some(node) = self.anchors.get(&anchor).cloned() else {
-            return Err(Flaw::at(
+            return Err(ParseError::at(
                 line,
                 "an alias refers to a value that contains it",
             ));
@@ -202,7 +263,7 @@ impl Reader<'_> {
         Ok(node)
     }
 
-    fn count(&mut self, values: usize, line: usize) -> Result<(), Flaw> {
+    fn count(&mut self, values: usize, line: usize) -> Result<(), ParseError> {
         self.values += values;
         if self.values > MAX_VALUES {
             return Err(too_many(line));
@@ -210,7 +271,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn list(&mut self, depth: usize) -> Result<Content, Flaw> {
+    fn list(&mut self, depth: usize) -> Result<Content, ParseError> {
         self.collections += 1;
         let mut items = Vec::new();
         loop {
@@ -221,7 +282,7 @@ impl Reader<'_> {
         }
     }
 
-    fn map(&mut self, depth: usize) -> Result<Content, Flaw> {
+    fn map(&mut self, depth: usize) -> Result<Content, ParseError> {
         self.collections += 1;
         let mut pairs = Vec::new();
         let mut lines = Vec::new();
@@ -233,12 +294,18 @@ impl Reader<'_> {
             };
             let Content::Scalar {
                 text: name,
-                is_plain,
+                value_type,
             } = &key.content
             else {
                 let message = "a key must be text; put one that starts with `[` or `{` in quotes";
-                return Err(Flaw::at(key.line, message));
+                return Err(ParseError::at(key.line, message));
             };
+            if key.variant.is_some() {
+                return Err(ParseError::at(
+                    key.line,
+                    "put a key that starts with `!` in quotes",
+                ));
+            }
             // Keys are not values.
             self.values -= 1;
             let (event, line) = self.next()?;
@@ -259,7 +326,7 @@ impl Reader<'_> {
                 ),
                 depth,
             )?;
-            if *is_plain && &**name == "<<" {
+            if *value_type == ValueType::Untyped && &**name == "<<" {
                 merge(&value, &mut merged)?;
             } else {
                 pairs.push((Rc::clone(name), value));
@@ -271,7 +338,7 @@ impl Reader<'_> {
         for ((name, _), line) in pairs.iter().zip(lines) {
             if !names.insert(Rc::clone(name)) {
                 let message = format!("the key {} appears twice", quoted(name));
-                return Err(Flaw::at(line, message));
+                return Err(ParseError::at(line, message));
             }
         }
         // A map's own keys win over merged ones, and an earlier merge over a later one.
@@ -281,23 +348,35 @@ impl Reader<'_> {
     }
 }
 
-fn merge(value: &Rc<Node>, into: &mut Vec<Pair>) -> Result<(), Flaw> {
+fn merge(value: &Rc<YamlNode>, into: &mut Vec<Pair>) -> Result<(), ParseError> {
     let maps = match &value.content {
         Content::List(maps) => maps.as_slice(),
         _ => std::slice::from_ref(value),
     };
     for map in maps {
         let Content::Map(pairs) = &map.content else {
-            return Err(Flaw::at(map.line, "`<<` needs a map or a list of maps"));
+            return Err(ParseError::at(
+                map.line,
+                "`<<` needs a map or a list of maps",
+            ));
         };
         into.extend(pairs.iter().cloned());
     }
     Ok(())
 }
 
-fn flatten(node: &Node, flat: &mut Flattener) -> Result<(), Flaw> {
-    let mut visit =
-        |step, child: &Node| flat.descend(step, child.line, |flat| flatten(child, flat));
+fn flatten(node: &YamlNode, flat: &mut Flattener) -> Result<(), ParseError> {
+    let line = node.line;
+    match (&node.variant, &node.content) {
+        // Its variant is a part of its key, or `!Env HOME` could be read as the text `HOME`.
+        (Some(name), Content::Scalar { text, value_type }) => {
+            let value = |flat: &mut _| scalar_leaf(flat, text, *value_type, line);
+            return descend(flat, Step::Name(name), line, value);
+        }
+        (Some(name), _) => flat.tag(name),
+        (None, _) => {}
+    }
+    let mut visit = |step, child: &YamlNode| descend(flat, step, child.line, |f| flatten(child, f));
     match &node.content {
         Content::List(items) if !items.is_empty() => {
             let mut items = items.iter().enumerate();
@@ -306,7 +385,22 @@ fn flatten(node: &Node, flat: &mut Flattener) -> Result<(), Flaw> {
         Content::Map(pairs) if !pairs.is_empty() => pairs
             .iter()
             .try_for_each(|(name, value)| visit(Step::Name(name), value)),
-        Content::Scalar { text, .. } if !node.is_null() => flat.leaf(text, node.line),
-        _ => flat.leaf("", node.line),
+        Content::List(_) => leaf(flat, "", ValueType::EmptyList, line),
+        Content::Map(_) => leaf(flat, "", ValueType::EmptyTable, line),
+        Content::Scalar { text, value_type } => scalar_leaf(flat, text, *value_type, line),
     }
+}
+
+fn scalar_leaf(
+    flat: &mut Flattener,
+    text: &str,
+    value_type: ValueType,
+    line: usize,
+) -> Result<(), ParseError> {
+    let text = if value_type == ValueType::Null {
+        ""
+    } else {
+        text
+    };
+    leaf(flat, text, value_type, line)
 }

@@ -87,7 +87,7 @@ fn checked(names: Vec<String>, key: &str, all: &Environment) -> Result<Vec<Strin
     let names = names.map(|name| check_name(name).map(str::to_owned));
     names
         .collect::<Result<_, _>>()
-        .map_err(|error| match all.under(key).first() {
+        .map_err(|error| match all.properties.under(key).first() {
             Some(found) => error.followed_by(format!("  in {key} ({})", found.origin())),
             None => error,
         })
@@ -99,7 +99,12 @@ pub(super) fn list_in(source: &Source, key: &str, all: &Environment) -> Result<V
         return Ok(Vec::new());
     }
     let found = source.under(key, &key::squashed(key)).collect();
-    crate::environment::bind::entries(all, key, found, &mut crate::environment::Reads::default())
+    crate::environment::bind::entries(
+        &all.properties,
+        key,
+        found,
+        &mut crate::environment::Reads::default(),
+    )
 }
 
 /// When a document of a file applies.
@@ -119,7 +124,7 @@ impl Activation {
         let alone = Environment::new(vec![Arc::clone(document)], Profiles::default());
         refuse_misspelt_keys(&alone)?;
         let expressions: Vec<String> = alone.bind(ON_PROFILE)?;
-        if let Some(found) = alone.under(ON_PROFILE).first() {
+        if let Some(found) = alone.properties.under(ON_PROFILE).first() {
             let at = format!("  in {ON_PROFILE} ({})", found.origin());
             for expression in expressions.iter().map(String::as_str).chain(
                 // An empty value must not make the document apply always.
@@ -139,7 +144,12 @@ impl Activation {
 
 fn refuse_misspelt_keys(document: &Environment) -> Result<(), Error> {
     let is_under = |key: &str, known| Style::Dotted.strip_prefix(key, known).is_some();
-    for found in document.under("spring").iter().filter(|f| !f.is_variable()) {
+    for found in document
+        .properties
+        .under("spring")
+        .iter()
+        .filter(|f| !f.is_variable())
+    {
         let key = found.entry.key.as_str();
         let stem = key.split('[').next().unwrap_or(key);
         let meant = if is_under(key, ON_PROFILE) || is_under(key, ON_PLATFORM) {

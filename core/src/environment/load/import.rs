@@ -9,7 +9,7 @@ use crate::error::{Error, ErrorKind};
 use crate::wording::plain;
 
 /// The endings of `application.*`, highest first.
-const FOLDER_ENDINGS: [&str; 4] = ["properties", "toml", "yml", "yaml"];
+const FOLDER_ENDINGS: [&str; 5] = ["properties", "toml", "yml", "yaml", "json"];
 
 pub(crate) struct FileImport {
     pub(crate) location: Location,

@@ -11,10 +11,11 @@ use super::activation::{Activation, list_in, refuse_profile_choice};
 use super::import::FileImport;
 use super::location::{Location, Root};
 use super::variables::Variables;
+use crate::environment::entry::{Entry, Value};
 use crate::environment::format;
 use crate::environment::key::Style;
 use crate::environment::profiles::Profiles;
-use crate::environment::source::{Entry, Place, Source, Value};
+use crate::environment::source::{Place, Source};
 use crate::environment::{Environment, profile_names};
 use crate::error::Error;
 use crate::limits::{MAX_DEPTH, too_deep};
@@ -75,7 +76,7 @@ impl Loader<'_> {
         let [test, application] = layers.map(|(settings, place)| {
             let properties = settings?.properties.iter().cloned();
             let entries: Vec<_> = properties
-                .map(|(key, text)| Entry::new(key, text, 0))
+                .map(|(key, text)| Entry::new(key, Value::Template(text)))
                 .collect();
             let is_worth_naming = place == Place::Test || !entries.is_empty();
             is_worth_naming.then(|| Arc::new(Source::new(place, Style::Dotted, entries)))
@@ -129,10 +130,9 @@ impl Loader<'_> {
 }
 
 fn dynamic_source(keys: &[(&str, usize)]) -> Arc<Source> {
-    let entries = keys.iter().map(|&(key, supplier)| Entry {
-        key: key.to_owned(),
-        value: Value::Dynamic(OnceLock::new()),
-        line: supplier,
+    let entries = keys.iter().map(|&(key, supplier)| {
+        let text = OnceLock::new();
+        Entry::new(key.to_owned(), Value::Dynamic { supplier, text })
     });
     Arc::new(Source::new(
         Place::Dynamic,

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::sync::Arc;
 
+use crate::environment::entry::{Entry, Value};
 use crate::environment::key::Style;
-use crate::environment::source::{Entry, Place, Source, Value};
+use crate::environment::source::{Place, Source};
 use crate::error::{Error, ErrorKind};
 use crate::wording::quoted;
 
@@ -46,11 +47,7 @@ impl Variables {
                 Value::Template
             };
             let value = value.map_or_else(Value::NotUnicode, text);
-            entries.push(Entry {
-                key,
-                value,
-                line: 0,
-            });
+            entries.push(Entry::new(key, value));
         }
         let source = Source::new(Place::Variables, Style::Variable, entries);
         Ok(Self(Arc::new(source)))

@@ -25,6 +25,15 @@ pub(super) fn digits(text: &str) -> Option<(String, u32)> {
     }
 }
 
+/// Whether `text` is a number to anyone's eye: `-7`, `0.5` or `1e3`, but not `007`, `+1` or `inf`.
+pub(super) fn is_plain_number(text: &str) -> bool {
+    match text.strip_prefix('-').unwrap_or(text).as_bytes() {
+        [b'0', b'0'..=b'9', ..] => false,
+        [b'0'..=b'9', ..] => text.parse().is_ok_and(f64::is_finite),
+        _ => false,
+    }
+}
+
 const SECOND: i128 = 1_000_000_000;
 const MINUTE: i128 = 60 * SECOND;
 const HOUR: i128 = 60 * MINUTE;

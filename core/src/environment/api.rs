@@ -1,0 +1,233 @@
+//! What users can ask an environment.
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde_core::de::DeserializeOwned;
+
+use super::bind::{self, Expression, Reads};
+use super::entry::Value;
+use super::origin::Origin;
+use super::placeholder::{Expander, Text};
+use super::profiles::Profiles;
+use super::properties::{Lookup, Properties, property_error};
+use super::source::{Place, Source};
+use crate::error::{Error, ErrorKind};
+
+/// The profiles and properties of one context.
+///
+/// Keys are relaxed: `db.pool-size`, `db.pool_size`, `db.poolSize` and the variable `DB_POOL_SIZE`
+/// are one key. A value is converted when someone asks for a type.
+///
+/// ```
+/// use beanbed::prelude::*;
+/// use std::time::Duration;
+///
+/// let context = ContextRunner::new()
+///     .property("db.timeout", "${default-timeout:30s}")
+///     .env("DB_POOL_SIZE", "8")
+///     .start()?;
+/// let environment = context.environment();
+///
+/// assert_eq!(environment.property::<u32>("db.pool-size")?, Some(8));
+/// assert_eq!(environment.property("db.timeout")?, Some(Duration::from_secs(30)));
+/// # Ok::<(), beanbed::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Environment {
+    pub(super) properties: Properties,
+    pub(super) profiles: Arc<Profiles>,
+}
+
+impl Environment {
+    /// Whether any source sets `key`, to a value or to a list. An empty value counts as set.
+    pub fn contains_property(&self, key: impl AsRef<str>) -> bool {
+        let key = key.as_ref();
+        self.properties.record(|| Lookup::Property(key.to_owned()));
+        self.properties.find_value_or_item(key).is_some()
+    }
+
+    /// The value of `key` as a `T`, or `None` if it is not set.
+    ///
+    /// # Errors
+    ///
+    /// If a placeholder in the value does not resolve, or the value is no `T`.
+    pub fn property<T: DeserializeOwned>(&self, key: impl AsRef<str>) -> Result<Option<T>, Error> {
+        let key = key.as_ref();
+        self.properties.record(|| Lookup::Property(key.to_owned()));
+        bind::optional(&self.properties, key, &mut Reads::default())
+    }
+
+    /// The value of `key` as a `T`.
+    ///
+    /// # Errors
+    ///
+    /// As [`property`](Self::property), and if the key is not set.
+    pub fn required_property<T: DeserializeOwned>(&self, key: impl AsRef<str>) -> Result<T, Error> {
+        let key = key.as_ref();
+        self.property(key)?
+            .ok_or_else(|| property_error(self.properties.absence(key)))
+    }
+
+    /// Fills a struct, map or list from the keys below `prefix`.
+    ///
+    /// ```
+    /// # use beanbed::prelude::*;
+    /// #[derive(serde::Deserialize)]
+    /// struct Peer {
+    ///     host: String,
+    ///     port: Option<u16>,
+    /// }
+    ///
+    /// let context = ContextRunner::new().env("PEERS_0_HOST", "alpha").start()?;
+    /// let peers: Vec<Peer> = context.environment().bind("peers")?;
+    /// assert_eq!((peers[0].host.as_str(), peers[0].port), ("alpha", None));
+    /// # Ok::<(), beanbed::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a field without a default is not set, or a value does not resolve or convert.
+    pub fn bind<T: DeserializeOwned>(&self, prefix: impl AsRef<str>) -> Result<T, Error> {
+        let prefix = prefix.as_ref();
+        self.properties.record(|| Lookup::Prefix(prefix.to_owned()));
+        bind::prefixed(&self.properties, prefix, &mut Reads::default())
+    }
+
+    /// Replaces each `${key}` or `${key:default}` in `text`. `\${` stands for a plain `${`.
+    ///
+    /// # Errors
+    ///
+    /// If a key without a default is not set, or placeholders form a cycle.
+    pub fn resolve_placeholders(&self, text: impl AsRef<str>) -> Result<String, Error> {
+        let text = text.as_ref();
+        Ok(Expander::new(&self.properties).text(text)?.text)
+    }
+
+    /// Where the value of `key` comes from.
+    pub fn origin(&self, key: impl AsRef<str>) -> Option<Origin> {
+        let key = key.as_ref();
+        self.properties.record(|| Lookup::Property(key.to_owned()));
+        let found = self.properties.find_value_or_item(key);
+        found.map(|found| found.origin())
+    }
+
+    /// The active profiles, in order. It is empty when only the default profiles apply.
+    pub fn active_profiles(&self) -> &[String] {
+        self.properties.record(|| Lookup::ActiveProfiles);
+        &self.profiles.active
+    }
+
+    /// Whether any of the profile expressions holds.
+    ///
+    /// # Errors
+    ///
+    /// If one is malformed, or there is none.
+    pub fn accepts_profiles(
+        &self,
+        expressions: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<bool, Error> {
+        let mut verdict = None;
+        for expression in expressions {
+            let expression = expression.as_ref();
+            let holds = self.profiles.accept(expression)?;
+            self.properties
+                .record(|| Lookup::ProfileExpression(expression.to_owned()));
+            verdict = Some(holds || verdict == Some(true));
+        }
+        verdict.ok_or_else(|| Error::new(ErrorKind::Profile, "no profile expression was given"))
+    }
+
+    pub(super) fn new(sources: Vec<Arc<Source>>, profiles: Profiles) -> Self {
+        Self {
+            properties: Properties::new(sources),
+            profiles: Arc::new(profiles),
+        }
+    }
+
+    /// The value of a `#[value]` or `#[bind]` parameter.
+    pub(crate) fn evaluate<T: DeserializeOwned>(
+        &self,
+        expression: &Expression,
+        reads: &mut Reads,
+    ) -> Result<T, Error> {
+        expression.read(&self.properties, reads)
+    }
+
+    /// The expanded value of `key`.
+    pub(crate) fn text(&self, key: &str) -> Option<Result<Text, Error>> {
+        let mut expander = Expander::new(&self.properties);
+        self.properties.find(key).map(|found| expander.value(found))
+    }
+
+    /// The expanded value of `key`, or if it is a list, those of its items with commas between.
+    pub(crate) fn joined_text(&self, key: &str) -> Result<Option<String>, Error> {
+        let properties = &self.properties;
+        let item = properties.find_value_or_item(key);
+        let Some(item) = item.filter(|item| !properties.find(key).is_some_and(|v| v.is(item)))
+        else {
+            return self.property(key);
+        };
+        properties.record(|| Lookup::Property(key.to_owned()));
+        let mut expander = Expander::new(properties);
+        let mut items = properties.under(key);
+        items.retain(|found| found.is_beside(&item) && found.index().is_some());
+        items.sort_by_key(|found| found.index().map(|(index, _)| index));
+        let texts = items
+            .into_iter()
+            .map(|found| Ok(expander.value(found)?.text));
+        Ok(Some(texts.collect::<Result<Vec<_>, Error>>()?.join(",")))
+    }
+
+    /// The profiles that the loaded files and the config folders speak of.
+    pub(crate) fn mentioned_profiles(&self) -> &[String] {
+        &self.profiles.mentioned
+    }
+
+    /// Whether both have the same profiles and the same values from the same places, before any
+    /// dynamic property has its value.
+    pub(crate) fn starts_as(&self, other: &Self) -> bool {
+        let fixed = |source: &&Source| source.place != Place::Dynamic;
+        self.profiles == other.profiles
+            && self
+                .properties
+                .sources()
+                .filter(fixed)
+                .eq(other.properties.sources().filter(fixed))
+    }
+
+    /// Gives the dynamic property that the bean `id` supplies its value.
+    pub(crate) fn supply(&self, id: usize, value: impl FnOnce() -> String) {
+        let mut highest = self.properties.sources().take(1).flat_map(|s| &s.entries);
+        let slot = highest.find_map(|entry| match &entry.value {
+            Value::Dynamic { supplier, text } if *supplier == id => Some(text),
+            _ => None,
+        });
+        if let Some(slot) = slot {
+            slot.get_or_init(value);
+        }
+    }
+
+    /// A copy that notes what it is asked.
+    pub(crate) fn recording(&self) -> Self {
+        Self {
+            properties: self.properties.recording(),
+            profiles: Arc::clone(&self.profiles),
+        }
+    }
+
+    /// Hands over what was asked since the last call.
+    pub(crate) fn take_lookups(&self, take: impl FnMut(Lookup)) {
+        self.properties.take_lookups(take);
+    }
+}
+
+/// Names the sources and shows no value, so that neither secrets nor variables get printed.
+impl fmt::Debug for Environment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Environment")
+            .field("active_profiles", &self.profiles.active)
+            .field("sources", &self.properties.source_names("variables"))
+            .finish()
+    }
+}

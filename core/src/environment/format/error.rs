@@ -1,0 +1,42 @@
+//! The error of every format.
+
+use std::path::Path;
+
+use crate::error::{Error, ErrorKind};
+use crate::wording::plain;
+
+/// What is wrong with a file. It never quotes a value, which may be a secret.
+pub(super) struct ParseError {
+    pub(super) kind: ErrorKind,
+    pub(super) line: Option<usize>,
+    pub(super) message: String,
+}
+
+impl ParseError {
+    pub(super) fn new(message: impl Into<String>) -> Self {
+        Self {
+            kind: ErrorKind::File,
+            line: None,
+            message: message.into(),
+        }
+    }
+
+    pub(super) fn at(line: usize, message: impl Into<String>) -> Self {
+        let line = Some(line);
+        Self {
+            line,
+            ..Self::new(message)
+        }
+    }
+
+    pub(super) fn past_a_limit(self) -> Self {
+        let kind = ErrorKind::Limit;
+        Self { kind, ..self }
+    }
+
+    pub(super) fn in_file(self, path: &Path) -> Error {
+        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
+        let path = plain(&path.to_string_lossy());
+        Error::new(self.kind, format!("{path}{line}: {}", self.message))
+    }
+}

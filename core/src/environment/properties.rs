@@ -1,0 +1,162 @@
+//! All sources of an environment, and the look-up of a key among them.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex};
+
+use super::key;
+use super::secrets::without_url_passwords;
+use super::source::{Found, Place, Source};
+use crate::error::{Error, ErrorKind};
+use crate::threads::lock;
+use crate::wording::{listed, nearest, plain, quoted};
+
+#[derive(Clone)]
+pub(super) struct Properties {
+    shared: Arc<Shared>,
+    /// Present in the copy that conditions see.
+    recorder: Option<Arc<Mutex<Vec<Lookup>>>>,
+}
+
+struct Shared {
+    /// Highest first.
+    sources: Vec<Arc<Source>>,
+    /// The defaults that have stood in for secret keys. No source has those of `#[value]`.
+    secret_defaults: Mutex<BTreeSet<String>>,
+}
+
+/// A question that a condition put to the environment.
+#[derive(Clone)]
+pub(crate) enum Lookup {
+    Property(String),
+    Prefix(String),
+    ProfileExpression(String),
+    ActiveProfiles,
+}
+
+impl Properties {
+    pub(super) fn new(sources: Vec<Arc<Source>>) -> Self {
+        let shared = Shared {
+            sources,
+            secret_defaults: Mutex::default(),
+        };
+        Self {
+            shared: Arc::new(shared),
+            recorder: None,
+        }
+    }
+
+    pub(super) fn sources(&self) -> impl Iterator<Item = &Source> {
+        self.shared.sources.iter().map(Arc::as_ref)
+    }
+
+    pub(super) fn find(&self, key: &str) -> Option<Found<'_>> {
+        self.find_among(key, |_| true)
+    }
+
+    pub(super) fn find_among(
+        &self,
+        key: &str,
+        eligible: impl Fn(&Found<'_>) -> bool,
+    ) -> Option<Found<'_>> {
+        let squashed = key::squashed(key);
+        self.sources()
+            .find_map(|source| source.get(key, &squashed, &eligible))
+    }
+
+    /// The value of `key` or the first item of its list, whichever a higher source sets.
+    pub(super) fn find_value_or_item(&self, key: &str) -> Option<Found<'_>> {
+        let (item, squashed) = (key::child(key, "[0]"), key::squashed(key));
+        let squashed_item = format!("{squashed}0");
+        self.sources().find_map(|source| {
+            let value = source.get(key, &squashed, |_| true);
+            value.or_else(|| source.under(&item, &squashed_item).next())
+        })
+    }
+
+    /// Every entry at or below `prefix`, from the highest source down.
+    pub(super) fn under(&self, prefix: &str) -> Vec<Found<'_>> {
+        let squashed = key::squashed(prefix);
+        let found = self.sources().flat_map(|s| s.under(prefix, &squashed));
+        found.collect()
+    }
+
+    /// Says that `key` is not set, where we looked, and what may have been meant.
+    pub(super) fn absence(&self, key: &str) -> String {
+        let key = &without_url_passwords(key);
+        let variable = key::variable_name(key);
+        let variables = if variable == *key || key.contains(['.', '-', '[']) {
+            format!("variable {}", plain(&variable))
+        } else {
+            format!("variables {} and {}", plain(key), plain(&variable))
+        };
+        let places = listed(self.source_names(&variables));
+        let absence = format!("property {} is not set (looked in: {places})", quoted(key));
+
+        // The process's variables are nobody's business, so they are never suggested.
+        let known = self.sources().filter(|s| s.place != Place::Variables);
+        let keys = known.flat_map(|s| &s.entries).map(|e| e.key.as_str());
+        match nearest(key, keys).and_then(|near| Some((near, self.find(near)?))) {
+            Some((near, found)) => {
+                let origin = found.origin();
+                format!("{absence}; did you mean {} ({origin})?", quoted(near))
+            }
+            None => absence,
+        }
+    }
+
+    pub(super) fn source_names(&self, variables: &str) -> Vec<String> {
+        let mut names: Vec<_> = self.sources().map(|s| name_of(s, variables)).collect();
+        names.dedup();
+        names
+    }
+
+    pub(super) fn add_secret_default(&self, text: &str) {
+        lock(&self.shared.secret_defaults).insert(text.to_owned());
+    }
+
+    pub(super) fn secret_defaults(&self) -> BTreeSet<String> {
+        lock(&self.shared.secret_defaults).clone()
+    }
+
+    /// A copy that notes what it is asked.
+    pub(super) fn recording(&self) -> Self {
+        Self {
+            shared: Arc::clone(&self.shared),
+            recorder: Some(Arc::default()),
+        }
+    }
+
+    pub(super) fn unrecorded(&self) -> Self {
+        Self {
+            shared: Arc::clone(&self.shared),
+            recorder: None,
+        }
+    }
+
+    pub(super) fn record(&self, lookup: impl FnOnce() -> Lookup) {
+        if let Some(recorder) = &self.recorder {
+            lock(recorder).push(lookup());
+        }
+    }
+
+    /// Hands over what was asked since the last call.
+    pub(super) fn take_lookups(&self, take: impl FnMut(Lookup)) {
+        if let Some(recorder) = &self.recorder {
+            lock(recorder).drain(..).for_each(take);
+        }
+    }
+}
+
+fn name_of(source: &Source, variables: &str) -> String {
+    match &source.place {
+        Place::Dynamic => "dynamic properties".to_owned(),
+        Place::Test => "test properties".to_owned(),
+        Place::Application => "Application::property".to_owned(),
+        Place::Variables => variables.to_owned(),
+        Place::File(path) => plain(&path.to_string_lossy()),
+    }
+}
+
+pub(super) fn property_error(message: String) -> Error {
+    Error::new(ErrorKind::Property, message)
+}
