@@ -8,6 +8,7 @@ use beanbed_core::extend::{Executor, Extensions, Launcher, TestBeans};
 use beanbed_core::{
     Application, ApplicationContext, Error, IntoConfiguration, Matrix, Package, Plan,
 };
+use serde_core::Serialize;
 
 use crate::isolation::process_env;
 use crate::runtime::{CallersRuntime, SharedRuntime, TestCloser, warn};
@@ -52,6 +53,25 @@ impl ContextRunner {
         self.overlay(|it| it.active_profiles(profiles))
     }
 
+    /// As [`Application::profiles_variable`], but a test that leaves it unset just has no profile.
+    pub fn profiles_variable(self, name: impl AsRef<str>) -> Self {
+        self.overlay(|it| it.profiles_variable(name))
+    }
+
+    /// As [`Application::default_profiles`].
+    pub fn default_profiles(self, profiles: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        self.overlay(|it| it.default_profiles(profiles))
+    }
+
+    /// As [`Application::profile_group`].
+    pub fn profile_group(
+        self,
+        group: impl AsRef<str>,
+        members: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Self {
+        self.overlay(|it| it.profile_group(group, members))
+    }
+
     /// Sets a property, above every file and variable.
     pub fn property(self, key: impl AsRef<str>, value: impl ToString) -> Self {
         self.overlay(|it| it.property(key, value))
@@ -66,8 +86,43 @@ impl ContextRunner {
     }
 
     /// Adds a folder of `application.*` and `application-{profile}.*` files, below the variables.
+    /// A folder with only other property files gets a warning.
     pub fn config_dir(self, path: impl AsRef<Path>) -> Self {
         self.overlay(|it| it.config_dir(path))
+    }
+
+    /// As [`Application::config_layers`]. In a test, relative paths start at its package.
+    pub fn config_layers(self, folder: impl AsRef<Path>, base: impl AsRef<str>) -> Self {
+        self.overlay(|it| it.config_layers(folder, base))
+    }
+
+    /// As [`Application::config_file`].
+    pub fn config_file(self, path: impl AsRef<Path>) -> Self {
+        self.overlay(|it| it.config_file(path))
+    }
+
+    /// As [`Application::config_tree`].
+    pub fn config_tree(self, path: impl AsRef<Path>) -> Self {
+        self.overlay(|it| it.config_tree(path))
+    }
+
+    /// As [`Application::config_defaults`].
+    pub fn config_defaults(self, name: impl AsRef<str>, value: &(impl Serialize + ?Sized)) -> Self {
+        self.overlay(|it| it.config_defaults(name, value))
+    }
+
+    /// As [`Application::config_overrides`], below the test's properties.
+    pub fn config_overrides(
+        self,
+        name: impl AsRef<str>,
+        value: &(impl Serialize + ?Sized),
+    ) -> Self {
+        self.overlay(|it| it.config_overrides(name, value))
+    }
+
+    /// As [`Application::env_prefix`].
+    pub fn env_prefix(self, prefix: impl AsRef<str>) -> Self {
+        self.overlay(|it| it.env_prefix(prefix))
     }
 
     /// Sets an environment variable as the context sees it. The process's stay as they are.

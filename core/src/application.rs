@@ -2,8 +2,11 @@ use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 
+use serde_core::Serialize;
+
 use crate::context::{ApplicationContext, Extensions, Launch};
 use crate::definition::IntoConfiguration;
+use crate::environment::{ConfigPath, Serialized};
 use crate::error::Error;
 use crate::plan::{Plan, Request, Settings};
 
@@ -55,8 +58,36 @@ impl Application {
 
     /// Adds active profiles. One that no bean and no file mentions is an error.
     pub fn active_profiles(mut self, profiles: impl IntoIterator<Item: AsRef<str>>) -> Self {
-        let profiles = profiles.into_iter().map(|name| name.as_ref().to_owned());
-        self.settings.environment.profiles.extend(profiles);
+        self.settings.environment.profiles.extend(names(profiles));
+        self
+    }
+
+    /// Takes active profiles from this variable, with commas between them. It is then no property.
+    ///
+    /// If it is unset or empty, a program without [default profiles](Self::default_profiles) does
+    /// not start.
+    pub fn profiles_variable(mut self, name: impl AsRef<str>) -> Self {
+        self.settings.environment.variable_names.profiles = Some(name.as_ref().to_owned());
+        self
+    }
+
+    /// Adds profiles that apply when none is active.
+    pub fn default_profiles(mut self, profiles: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        self.settings
+            .environment
+            .default_profiles
+            .extend(names(profiles));
+        self
+    }
+
+    /// Makes the profile `group` bring `members` along. Their files outrank the group's.
+    pub fn profile_group(
+        mut self,
+        group: impl AsRef<str>,
+        members: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Self {
+        let group = (group.as_ref().to_owned(), names(members).collect());
+        self.settings.environment.profile_groups.push(group);
         self
     }
 
@@ -67,11 +98,88 @@ impl Application {
         self
     }
 
-    /// Adds a folder of `application.*` and `application-{profile}.*` files, below the variables.
-    /// A relative path starts at the working directory.
-    pub fn config_dir(mut self, path: impl AsRef<Path>) -> Self {
-        let folders = &mut self.settings.environment.config_dirs;
-        folders.push(path.as_ref().to_owned());
+    /// Lets only variables that start with `{prefix}_` or `{prefix}__` set properties, with `__`
+    /// between levels: `APP_DATABASE__POOL_SIZE` sets `database.pool_size`.
+    ///
+    /// A placeholder in capitals, such as `${DATABASE_URL}`, still finds any variable.
+    pub fn env_prefix(mut self, prefix: impl AsRef<str>) -> Self {
+        let prefix = prefix.as_ref().trim_end_matches('_');
+        self.settings.environment.variable_names.prefix = Some(prefix.to_owned());
+        self
+    }
+
+    /// Adds a folder's `{base}.*`, which must exist, and above it `{profile}.*` for each profile.
+    ///
+    /// Files rank below the variables, and those of a later call above those of an earlier one.
+    /// A relative path starts at the working directory. A path that is missing is an error, unless
+    /// it starts with `optional:`.
+    pub fn config_layers(self, folder: impl AsRef<Path>, base: impl AsRef<str>) -> Self {
+        let (folder, base) = (folder.as_ref().to_owned(), base.as_ref().to_owned());
+        self.reading(ConfigPath::Layers { folder, base })
+    }
+
+    /// Adds a folder's `application.*` and `application-{profile}.*`, ranked as in
+    /// [`config_layers`](Self::config_layers). A folder with only other property files is an error.
+    pub fn config_dir(self, path: impl AsRef<Path>) -> Self {
+        self.reading(ConfigPath::Dir(path.as_ref().to_owned()))
+    }
+
+    /// Adds one file and the `name-{profile}.*` beside it, ranked as in
+    /// [`config_layers`](Self::config_layers). For `.env`, that is `.env.{profile}`.
+    pub fn config_file(self, path: impl AsRef<Path>) -> Self {
+        self.reading(ConfigPath::File(path.as_ref().to_owned()))
+    }
+
+    /// Adds a folder of secrets, as Docker and Kubernetes mount them, ranked as in
+    /// [`config_layers`](Self::config_layers).
+    ///
+    /// Each file's name is a key: `database.password`, `database/password` or `DATABASE_PASSWORD`.
+    /// Its text is the value, taken literally and never shown in a message.
+    pub fn config_tree(self, path: impl AsRef<Path>) -> Self {
+        self.reading(ConfigPath::Tree(path.as_ref().to_owned()))
+    }
+
+    /// Adds the fields of a struct or a map as properties, below everything else. Messages call
+    /// them `name`. Their text is taken literally, and a `None` sets nothing.
+    ///
+    /// ```
+    /// # use beanbed_core::prelude::*;
+    /// #[derive(serde::Serialize)]
+    /// struct Options {
+    ///     host: Option<&'static str>,
+    ///     port: Option<u16>,
+    /// }
+    ///
+    /// let plan = Application::new()
+    ///     .env_prefix("SHOP")
+    ///     .config_defaults("defaults", &Options { host: Some("localhost"), port: Some(80) })
+    ///     .config_overrides("the command line", &Options { host: None, port: Some(8080) })
+    ///     .plan()?;
+    /// assert_eq!(plan.environment().resolve_placeholders("${host}:${port}")?, "localhost:8080");
+    /// # Ok::<(), beanbed_core::Error>(())
+    /// ```
+    pub fn config_defaults(
+        mut self,
+        name: impl AsRef<str>,
+        value: &(impl Serialize + ?Sized),
+    ) -> Self {
+        let defaults = Serialized::new(name.as_ref(), value);
+        self.settings.environment.defaults.push(defaults);
+        self
+    }
+
+    /// As [`config_defaults`](Self::config_defaults), but above every file and variable. Of these
+    /// and [`property`](Self::property), the later call wins.
+    pub fn config_overrides(
+        mut self,
+        name: impl AsRef<str>,
+        value: &(impl Serialize + ?Sized),
+    ) -> Self {
+        let settings = &mut self.settings.environment;
+        let overrides = Serialized::new(name.as_ref(), value);
+        settings
+            .overrides
+            .push((overrides, settings.properties.len()));
         self
     }
 
@@ -109,6 +217,11 @@ impl Application {
         self.launch()?.start_async().await
     }
 
+    fn reading(mut self, path: ConfigPath) -> Self {
+        self.settings.environment.files.push(path);
+        self
+    }
+
     fn launch(&self) -> Result<Launch, Error> {
         let request = Request {
             application: Some(self.settings.clone()),
@@ -125,6 +238,12 @@ impl Application {
             .field("properties", &keys)
             .finish_non_exhaustive()
     }
+}
+
+/// An empty name, as from a variable that is not set, names no profile.
+fn names(profiles: impl IntoIterator<Item: AsRef<str>>) -> impl Iterator<Item = String> {
+    let names = profiles.into_iter().map(|name| name.as_ref().to_owned());
+    names.filter(|name| !name.trim().is_empty())
 }
 
 impl fmt::Debug for Application {

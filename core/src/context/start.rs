@@ -38,7 +38,7 @@ impl Launch {
             variables.retain(|(name, _)| layers.passed_variables.contains(name));
         }
         extensions.pool.take_if(|_| layers.is_private);
-        let planner = Planner::new(&request, variables)?;
+        let planner = Planner::new(&request, variables, extensions.warn)?;
         Ok(Self {
             request,
             planner,

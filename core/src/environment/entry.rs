@@ -4,17 +4,19 @@ use std::ffi::OsString;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-#[derive(PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub(super) struct Entry {
     pub(super) key: String,
+    /// The whole name of a variable or a file, if the key is only made from it.
+    pub(super) full_name: Option<Box<str>>,
     pub(super) value: Value,
     pub(super) value_type: ValueType,
-    pub(super) site: Site,
+    pub(super) line: Option<usize>,
     /// What joining a tree's names into `key` has lost. Most keys have none.
     pub(super) marks: Box<[Mark]>,
 }
 
-#[derive(PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub(super) enum Value {
     /// Text in which placeholders are expanded.
     Template(String),
@@ -42,16 +44,6 @@ pub(super) enum ValueType {
     EmptyTable,
 }
 
-/// Where an entry is within its source.
-#[derive(PartialEq, Eq)]
-pub(super) enum Site {
-    /// Its key says all there is to say.
-    Key,
-    Line(usize),
-    /// The full name of a variable whose key is only a part of it.
-    Variable(Box<str>),
-}
-
 #[derive(Clone, PartialEq, Eq)]
 pub(super) enum Mark {
     /// This part of the key was written as one name, though it looks like several or like an index.
@@ -67,28 +59,27 @@ impl Entry {
             key,
             value,
             value_type: ValueType::Untyped,
-            site: Site::Key,
+            full_name: None,
+            line: None,
             marks: Box::default(),
         }
     }
 
-    pub(super) fn at(self, site: Site) -> Self {
-        Self { site, ..self }
+    pub(super) fn at(self, line: usize) -> Self {
+        let line = Some(line);
+        Self { line, ..self }
     }
 
-    pub(super) fn line(&self) -> Option<usize> {
-        match self.site {
-            Site::Line(line) => Some(line),
-            Site::Key | Site::Variable(_) => None,
-        }
+    /// The same entry under another key. Messages still show the name that it had.
+    pub(super) fn renamed(mut self, key: String) -> Self {
+        let name = std::mem::replace(&mut self.key, key);
+        self.full_name = Some(name.into());
+        self
     }
 
-    /// The key as a message shows it: for a variable, its full name.
+    /// The key as a message shows it.
     pub(super) fn name(&self) -> &str {
-        match &self.site {
-            Site::Variable(name) => name,
-            Site::Key | Site::Line(_) => &self.key,
-        }
+        self.full_name.as_deref().unwrap_or(&self.key)
     }
 
     pub(super) fn id(&self) -> EntryId {

@@ -7,7 +7,7 @@ use super::entry::Value;
 use super::placeholder::Expander;
 use super::profile_expression::profile_names;
 use super::properties::Lookup;
-use super::secrets::{is_secret, scrubbed};
+use super::secrets::scrubbed;
 use super::source::Found;
 use crate::wording::{counted, listed, plain, quoted};
 
@@ -134,7 +134,7 @@ impl Environment {
             let Some(raw) = found.entry.value.raw() else {
                 continue;
             };
-            let secret = is_secret(&found.entry.key);
+            let secret = found.is_secret();
             if !secret && !raw.contains('@') && !raw.contains("://") && !raw.contains("${") {
                 continue;
             }

@@ -8,10 +8,8 @@ pub(super) enum Style {
     /// `DB_PEERS_0_POOL_SIZE`, where `_` may or may not end an element.
     Variable,
     /// `DB__PEERS__0__POOL_SIZE`, where only `__` ends an element: a variable after its prefix.
-    #[allow(dead_code)]
     Prefixed,
     /// A variable that is no property. Only its very name finds it, and only in capitals.
-    #[allow(dead_code)]
     Verbatim,
 }
 
@@ -158,9 +156,13 @@ pub(super) fn lacks_an_element(key: &str) -> bool {
 }
 
 /// The usual name of the variable that answers `key`.
-pub(super) fn variable_name(key: &str) -> String {
+pub(super) fn variable_name(key: &str, prefix: Option<&str>) -> String {
     let elements: Vec<_> = Style::Dotted.elements(key).collect();
-    elements.join("_").replace('-', "_").to_uppercase()
+    let name = match prefix.filter(|_| !names_a_variable(key)) {
+        Some(prefix) => format!("{prefix}_{}", elements.join("__")),
+        None => elements.join("_"),
+    };
+    name.replace('-', "_").to_uppercase()
 }
 
 pub(super) fn child(parent: &str, name: &str) -> String {

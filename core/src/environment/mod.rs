@@ -20,7 +20,9 @@ mod tree;
 pub use self::api::Environment;
 pub(crate) use self::bind::{Expression, Reads};
 pub(crate) use self::format::read_text;
-pub(crate) use self::load::{EnvironmentSettings, Loader, Location, Root, Variables};
+pub(crate) use self::load::{
+    ConfigPath, EnvironmentSettings, Loader, Location, Root, Serialized, VariableNames, Variables,
+};
 pub use self::load::{VariableChange, check_variables};
 pub use self::origin::Origin;
 pub(crate) use self::placeholder::Text;

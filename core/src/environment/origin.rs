@@ -28,6 +28,13 @@ pub enum Origin {
         /// The line, counted from 1.
         line: usize,
     },
+    /// A value that [`config_defaults`](crate::Application::config_defaults) or
+    /// [`config_overrides`](crate::Application::config_overrides) was given.
+    #[non_exhaustive]
+    Serialized {
+        /// The name that came with it.
+        name: String,
+    },
 }
 
 impl fmt::Display for Origin {
@@ -37,6 +44,7 @@ impl fmt::Display for Origin {
             Self::TestProperty => f.write_str("test properties"),
             Self::ApplicationProperty => f.write_str("Application::property"),
             Self::Variable { name } => write!(f, "variable {}", plain(name)),
+            Self::Serialized { name } => f.write_str(&plain(name)),
             Self::File { path, line } => write!(f, "{}:{line}", plain(&path.to_string_lossy())),
         }
     }

@@ -167,7 +167,7 @@ impl<'e> Expander<'e> {
                 return Err(property_error(message));
             }
         };
-        text.secret |= is_secret(key);
+        text.secret |= found.is_secret();
         Ok(text)
     }
 
@@ -256,9 +256,8 @@ impl<'e> Expander<'e> {
         let Some(holder) = self.path.last() else {
             return self.properties.find(key);
         };
-        let is_not_above = |found: &Found<'_>| {
-            found.is_beside(holder) && found.entry.line() >= holder.entry.line()
-        };
+        let is_not_above =
+            |found: &Found<'_>| found.is_beside(holder) && found.entry.line >= holder.entry.line;
         let is_being_defined = |found: &Found<'_>| {
             (found.is_variable() || !found.exact)
                 && found.entry.key == holder.entry.key
@@ -340,5 +339,9 @@ impl<'e> Expander<'e> {
 }
 
 fn describe(found: &Found<'_>) -> String {
-    format!("property {} ({})", quoted(&found.entry.key), found.origin())
+    format!(
+        "property {} ({})",
+        quoted(found.entry.name()),
+        found.origin()
+    )
 }

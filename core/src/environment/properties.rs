@@ -83,8 +83,9 @@ impl Properties {
     /// Says that `key` is not set, where we looked, and what may have been meant.
     pub(super) fn absence(&self, key: &str) -> String {
         let key = &without_url_passwords(key);
-        let variable = key::variable_name(key);
-        let variables = if variable == *key || key.contains(['.', '-', '[']) {
+        let variable = self.variable_name(key);
+        let is_only_name = variable == *key || key.contains(['.', '-', '[']);
+        let variables = if is_only_name || self.variable_prefix().is_some() {
             format!("variable {}", plain(&variable))
         } else {
             format!("variables {} and {}", plain(key), plain(&variable))
@@ -102,6 +103,15 @@ impl Properties {
             }
             None => absence,
         }
+    }
+
+    /// The variable that would set `key`.
+    pub(super) fn variable_name(&self, key: &str) -> String {
+        key::variable_name(key, self.variable_prefix())
+    }
+
+    fn variable_prefix(&self) -> Option<&str> {
+        self.sources().find_map(|s| s.variable_prefix.as_deref())
     }
 
     pub(super) fn source_names(&self, variables: &str) -> Vec<String> {
@@ -153,7 +163,8 @@ fn name_of(source: &Source, variables: &str) -> String {
         Place::Test => "test properties".to_owned(),
         Place::Application => "Application::property".to_owned(),
         Place::Variables => variables.to_owned(),
-        Place::File(path) => plain(&path.to_string_lossy()),
+        Place::File(path) | Place::SecretFolder(path) => plain(&path.to_string_lossy()),
+        Place::Serialized(name) => plain(name),
     }
 }
 

@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use super::entry::{Entry, Mark};
 use super::key::{self, Style};
 use super::origin::Origin;
+use super::secrets::is_secret;
 
 const SCANS_BEFORE_INDEXING: usize = 16;
 
@@ -18,12 +19,18 @@ pub(super) enum Place {
     Application,
     Variables,
     File(Arc<Path>),
+    /// A folder with a file for each key.
+    SecretFolder(Arc<Path>),
+    /// A value that was serialized, under the name that it was given.
+    Serialized(Arc<str>),
 }
 
 pub(super) struct Source {
     pub(super) place: Place,
     pub(super) style: Style,
     pub(super) entries: Vec<Entry>,
+    /// What stood before the keys, in the style `Prefixed`.
+    pub(super) variable_prefix: Option<Box<str>>,
     /// Squashed keys with their entries' positions, sorted. Most contexts read few properties,
     /// and sorting the variables for those would cost more than the rest of the start.
     index: OnceLock<Vec<(String, usize)>>,
@@ -48,6 +55,7 @@ impl Source {
             place,
             style,
             entries,
+            variable_prefix: None,
             index,
             scans: AtomicUsize::new(0),
         }
@@ -142,15 +150,18 @@ impl Source {
 
 impl PartialEq for Source {
     fn eq(&self, other: &Self) -> bool {
-        // Restoring a variable can move it within the process's list.
-        fn by_name(source: &Source) -> Vec<&Entry> {
+        // Restoring a variable can move it within the process's list, and properties can be set in
+        // any order. It matters only among the spellings of one key, and a stable sort keeps that.
+        fn sorted(source: &Source) -> Vec<&Entry> {
             let mut entries: Vec<_> = source.entries.iter().collect();
-            entries.sort_by(|a, b| a.name().cmp(b.name()));
+            match source.place {
+                Place::Variables => entries.sort_by_key(|entry| entry.name()),
+                _ => entries.sort_by_cached_key(|entry| key::squashed(&entry.key)),
+            }
             entries
         }
-        self.place == other.place
-            && (self.entries == other.entries
-                || self.place == Place::Variables && by_name(self) == by_name(other))
+        (&self.place, self.style) == (&other.place, other.style)
+            && (self.entries == other.entries || sorted(self) == sorted(other))
     }
 }
 
@@ -227,6 +238,10 @@ impl<'e> Found<'e> {
         self.source.style != Style::Dotted
     }
 
+    pub(super) fn is_secret(&self) -> bool {
+        matches!(self.source.place, Place::SecretFolder(_)) || is_secret(&self.entry.key)
+    }
+
     pub(super) fn is_beside(&self, other: &Self) -> bool {
         std::ptr::eq(self.source, other.source)
     }
@@ -241,7 +256,14 @@ impl<'e> Found<'e> {
             },
             Place::File(path) => Origin::File {
                 path: path.to_path_buf(),
-                line: self.entry.line().unwrap_or(1),
+                line: self.entry.line.unwrap_or(1),
+            },
+            Place::SecretFolder(folder) => Origin::File {
+                path: folder.join(self.entry.name()),
+                line: 1,
+            },
+            Place::Serialized(name) => Origin::Serialized {
+                name: name.to_string(),
             },
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::entry::{Entry, Mark, Site, Value, ValueType};
+use super::entry::{Entry, Mark, Value, ValueType};
 use super::key;
 use crate::limits::{MAX_DEPTH, MAX_EXPANDED_BYTES};
 
@@ -57,6 +57,10 @@ impl Flattener {
         self.marks.truncate(marks);
     }
 
+    pub(super) fn is_at_root(&self) -> bool {
+        self.levels.is_empty()
+    }
+
     fn push_name(&mut self, name: &str) {
         // Without brackets, a name that is empty or all dots would vanish from the key.
         if name.bytes().all(|byte| byte == b'.') {
@@ -86,7 +90,7 @@ impl Flattener {
         &mut self,
         value: Value,
         value_type: ValueType,
-        site: Site,
+        line: Option<usize>,
     ) -> Result<(), TreeLimit> {
         // A long key or an alias is written once and repeated for each value below it.
         self.bytes += self.key.len() + size_of_val(&self.marks[..]);
@@ -94,12 +98,13 @@ impl Flattener {
         if self.bytes > MAX_EXPANDED_BYTES {
             return Err(TreeLimit::Bytes);
         }
-        if !self.levels.is_empty() {
+        if !self.is_at_root() {
             self.entries.push(Entry {
                 key: self.key.clone(),
                 value,
                 value_type,
-                site,
+                full_name: None,
+                line,
                 marks: self.marks[..].into(),
             });
         }

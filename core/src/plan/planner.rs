@@ -10,7 +10,7 @@ use super::resolve::{duplicates, link_all, replace, spared};
 use super::roots::Roots;
 use super::{Catalog, Graph, Id, Problem, Request};
 use crate::definition::Conditional;
-use crate::environment::{Environment, Loader, Location, Variables};
+use crate::environment::{Environment, Loader, Location, VariableNames, Variables};
 use crate::error::{Error, ErrorKind};
 use crate::limits::MAX_DEPTH;
 use crate::wording::{listed, plain};
@@ -20,6 +20,7 @@ pub(crate) struct Planner {
     pub(crate) catalog: Arc<Catalog>,
     variables: Variables,
     roots: Roots,
+    warn: fn(&str),
 }
 
 /// Planning broke off.
@@ -41,17 +42,24 @@ impl Planner {
     pub(crate) fn new(
         request: &Request,
         process: Vec<(OsString, OsString)>,
+        warn: fn(&str),
     ) -> Result<Self, Error> {
+        let settings = request.test.iter().chain(&request.application);
+        let names = settings.fold(VariableNames::default(), |higher, settings| {
+            higher.or(&settings.environment.variable_names)
+        });
         let variables = Variables::new(
             process,
             &request.layers.variables,
             request.application.is_some(),
+            names,
         )?;
         let catalog = Catalog::new(request)?;
         Ok(Self {
             roots: Roots::new(request, &catalog),
             catalog: Arc::new(catalog),
             variables,
+            warn,
         })
     }
 
@@ -187,7 +195,9 @@ impl Planner {
             test: request.test.as_ref().map(|it| &it.environment),
             test_files: &request.layers.property_files,
             variables: &self.variables,
-            root: &self.roots.main,
+            application_root: &self.roots.application,
+            test_root: &self.roots.main,
+            warn: self.warn,
         };
         loader.load(&files, &dynamic)
     }

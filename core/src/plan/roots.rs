@@ -10,6 +10,8 @@ use crate::environment::Root;
 pub(crate) struct Roots {
     /// A program's working directory, or a test's package, which Cargo makes its working directory.
     pub(crate) main: Root,
+    /// The same, for the paths that the application names.
+    pub(crate) application: Root,
 }
 
 impl Roots {
@@ -23,14 +25,19 @@ impl Roots {
                     .unwrap_or_else(|| ".".into()),
             ),
         };
-        Self { main }
+        let application = match catalog.subject {
+            Subject::Program => main.clone(),
+            Subject::Test { .. } => main.clone().hiding_secrets(),
+        };
+        Self { main, application }
     }
 
     /// A program has no source tree, so its test must not find its files there either.
     pub(crate) fn of(&self, module: &Module) -> Root {
         match module.package {
-            Some(package) if !module.is_of_application => Root::of_test(package.root()),
-            _ => self.main.clone(),
+            _ if module.is_of_application => self.application.clone(),
+            Some(package) => Root::of_test(package.root()),
+            None => self.main.clone(),
         }
     }
 }

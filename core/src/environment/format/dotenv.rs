@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::error::ParseError;
-use crate::environment::entry::{Entry, Site, Value};
+use crate::environment::entry::{Entry, Value};
 
 const BLANKS: [char; 2] = [' ', '\t'];
 
@@ -21,7 +21,7 @@ pub(super) fn parse(mut text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
             let key = checked_name(name, line)?;
             let value;
             (value, rest) = read_value(&text[name.len() + 1..], line, &names)?;
-            entries.push(Entry::new(key.to_owned(), value).at(Site::Line(line)));
+            entries.push(Entry::new(key.to_owned(), value).at(line));
             names.insert(key);
         }
         line += text[..text.len() - rest.len()].matches('\n').count();

@@ -13,7 +13,7 @@ pub(super) fn refuse_in_keys(documents: Vec<Vec<Entry>>) -> Result<Vec<Vec<Entry
     let mut entries = documents.iter().flatten();
     match entries.find(|e| !e.key.is_ascii() && Style::Dotted.elements(&e.key).any(is_padded)) {
         Some(entry) => Err(ParseError {
-            line: entry.line(),
+            line: entry.line,
             ..ParseError::new(format!("the key touches {ADVICE}"))
         }),
         None => Ok(documents),

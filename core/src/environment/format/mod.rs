@@ -56,7 +56,7 @@ pub(crate) fn read_text(on_disk: &Path, shown: &Path) -> Result<String, Error> {
     text.map_err(|error| error.in_file(shown))
 }
 
-fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+pub(super) fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     // Opening a pipe could wait for ever.
     if !path.metadata()?.is_file() {
         return Err(io::Error::other("it is not a regular file"));
@@ -66,6 +66,11 @@ fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
         .take(MAX_BYTES as u64 + 1)
         .read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// Whether the file holds variables.
+pub(super) fn is_env_file(path: &Path, hint: Option<&str>) -> bool {
+    matches!(format_of(path, hint), Ok((_, Style::Variable)))
 }
 
 fn format_of(path: &Path, hint: Option<&str>) -> Result<(Parser, Style), ParseError> {

@@ -1,7 +1,7 @@
 //! What YAML, TOML and JSON share: their trees have lines and limits.
 
 use super::error::ParseError;
-use crate::environment::entry::{Site, Value, ValueType};
+use crate::environment::entry::{Value, ValueType};
 use crate::environment::tree::{Flattener, Step, TreeLimit};
 
 /// The parsers need hundreds of bytes for a value that takes two in the file.
@@ -31,12 +31,8 @@ pub(super) fn leaf(
         true => ValueType::Untyped,
         false => value_type,
     };
-    flat.leaf(
-        Value::Template(text.to_owned()),
-        value_type,
-        Site::Line(line),
-    )
-    .map_err(|limit| past(limit, line))
+    flat.leaf(Value::Template(text.to_owned()), value_type, Some(line))
+        .map_err(|limit| past(limit, line))
 }
 
 fn past(limit: TreeLimit, line: usize) -> ParseError {

@@ -1,7 +1,7 @@
 //! Java's `.properties` format, with Spring Boot's `#---` between documents.
 
 use super::error::ParseError;
-use crate::environment::entry::{Entry, Site, Value};
+use crate::environment::entry::{Entry, Value};
 
 const BLANKS: [char; 3] = [' ', '\t', '\u{C}'];
 
@@ -50,7 +50,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
                 return Err(ParseError::at(line, message));
             }
             if let Some(document) = documents.last_mut().filter(|_| !key.is_empty()) {
-                document.push(Entry::new(key, Value::Template(value)).at(Site::Line(number)));
+                document.push(Entry::new(key, Value::Template(value)).at(number));
             }
         }
         above = line;

@@ -27,7 +27,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
     file.table(table.get_ref(), &mut flat)?;
     let mut document = flat.take_entries();
     // The crate sorts a table's keys; maps should keep the file's order.
-    document.sort_by_key(Entry::line);
+    document.sort_by_key(|entry| entry.line);
     Ok(vec![document])
 }
 

@@ -1,97 +1,20 @@
-//! Chooses the active profiles, and the documents that they switch on.
+//! Spring's keys that say when a document applies.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use crate::environment::Environment;
 use crate::environment::key::{self, Style};
 use crate::environment::profiles::Profiles;
 use crate::environment::source::Source;
-use crate::environment::{Environment, profile_names};
 use crate::error::{Error, ErrorKind};
 use crate::wording::{nearest, plain, quoted};
 
-const ACTIVE: &str = "spring.profiles.active";
-const DEFAULT: &str = "spring.profiles.default";
-const INCLUDE: &str = "spring.profiles.include";
-const GROUP: &str = "spring.profiles.group";
+pub(super) const ACTIVE: &str = "spring.profiles.active";
+pub(super) const DEFAULT: &str = "spring.profiles.default";
+pub(super) const INCLUDE: &str = "spring.profiles.include";
+pub(super) const GROUP: &str = "spring.profiles.group";
 const ON_PROFILE: &str = "spring.config.activate.on-profile";
 const ON_PLATFORM: &str = "spring.config.activate.on-cloud-platform";
-
-impl Profiles {
-    /// Reads Spring's profile keys from `sources`, highest first. The test's own profiles replace
-    /// `spring.profiles.active`.
-    pub(super) fn choose(own: &[String], sources: &[Arc<Source>]) -> Result<Self, Error> {
-        let mut chosen = Vec::new();
-        let mut defaults = vec!["default".to_owned()];
-        let mut groups = HashMap::<String, Vec<String>>::new();
-        if sources.iter().any(|source| source.may_have_spring_keys()) {
-            let all = Environment::new(sources.to_vec(), Self::default());
-            for source in sources {
-                chosen.extend(checked(list_in(source, INCLUDE, &all)?, INCLUDE, &all)?);
-            }
-            if own.is_empty() {
-                chosen.extend(checked(all.bind(ACTIVE)?, ACTIVE, &all)?);
-            }
-            if let Some(names) = all.property(DEFAULT)? {
-                defaults = checked(names, DEFAULT, &all)?;
-            }
-            for (group, members) in all.bind::<HashMap<String, Vec<String>>>(GROUP)? {
-                let members = checked(members, &key::child(GROUP, &group), &all)?;
-                groups.insert(group, members);
-            }
-        }
-        for name in own {
-            chosen.push(check_name(name.trim())?.to_owned());
-        }
-        let mut mentioned: Vec<_> = groups.keys().cloned().collect();
-        mentioned.sort_unstable();
-        Ok(Self {
-            active: expand(chosen, &groups),
-            defaults: expand(defaults, &groups),
-            mentioned,
-        })
-    }
-}
-
-/// Puts each group's members after its own name, depth first, and every name once.
-fn expand(mut pending: Vec<String>, groups: &HashMap<String, Vec<String>>) -> Vec<String> {
-    let mut expanded = Vec::new();
-    let mut seen = HashSet::new();
-    pending.reverse();
-    while let Some(name) = pending.pop() {
-        if seen.insert(name.clone()) {
-            pending.extend(groups.get(&name).into_iter().flatten().rev().cloned());
-            expanded.push(name);
-        }
-    }
-    expanded
-}
-
-fn check_name(name: &str) -> Result<&str, Error> {
-    if profile_names(name).eq([name]) && !name.contains(['/', '\\']) {
-        return Ok(name);
-    }
-    let message = format!(
-        "{} cannot be the name of a profile: give each name on its own, \
-         without spaces or any of ! & | ( ) , / \\",
-        quoted(name)
-    );
-    Err(Error::new(ErrorKind::Profile, message))
-}
-
-fn checked(names: Vec<String>, key: &str, all: &Environment) -> Result<Vec<String>, Error> {
-    let names = names
-        .iter()
-        .map(|name| name.trim())
-        .filter(|name| !name.is_empty());
-    let names = names.map(|name| check_name(name).map(str::to_owned));
-    names
-        .collect::<Result<_, _>>()
-        .map_err(|error| match all.properties.under(key).first() {
-            Some(found) => error.followed_by(format!("  in {key} ({})", found.origin())),
-            None => error,
-        })
-}
 
 /// The list that `source` alone gives for `key`, with placeholders looked up in `all`.
 pub(super) fn list_in(source: &Source, key: &str, all: &Environment) -> Result<Vec<String>, Error> {

@@ -1,7 +1,9 @@
 //! Turns `optional:classpath:app.yml` into a place on disk.
 
+use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
+use std::{fs, io};
 
 use crate::environment::secrets::without_url_passwords;
 use crate::error::{Error, ErrorKind};
@@ -13,6 +15,8 @@ pub(crate) struct Root {
     folder: Arc<Path>,
     /// The folders that `classpath:` looks in.
     class_path: &'static [&'static str],
+    /// Whether `.env` files and secret folders are passed over.
+    pub(super) hides_secrets: bool,
 }
 
 impl Root {
@@ -20,6 +24,7 @@ impl Root {
         Self {
             folder: folder.into(),
             class_path: &["resources"],
+            hides_secrets: false,
         }
     }
 
@@ -27,6 +32,15 @@ impl Root {
         Self {
             folder: folder.into(),
             class_path: &["tests/resources", "resources"],
+            hides_secrets: false,
+        }
+    }
+
+    /// For the paths that an application names, in its test: they may lead to real credentials.
+    pub(crate) fn hiding_secrets(self) -> Self {
+        Self {
+            hides_secrets: true,
+            ..self
         }
     }
 
@@ -87,7 +101,7 @@ impl Location {
     /// The first candidate that exists, relative to the root.
     pub(crate) fn find(&self) -> Option<&Path> {
         let mut candidates = self.candidates.iter().map(PathBuf::as_path);
-        candidates.find(|path| self.root.join(path).exists())
+        candidates.find(|path| is_there(&self.root.join(path)))
     }
 
     /// What a `*` in place of a folder stands for, in alphabetical order; otherwise just this.
@@ -98,17 +112,11 @@ impl Location {
         };
         let parent = star.parent().unwrap_or(star);
         let below = path.strip_prefix(star).unwrap_or(path);
-        let entries = std::fs::read_dir(self.root.join(parent));
-        let names = entries
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|e| e.file_name());
+        let names = names_in(&self.root.join(parent)).into_iter();
         // Kubernetes keeps a second copy of what it mounts, in `..data`.
         let names = names.filter(|name| !name.as_encoded_bytes().starts_with(b".."));
         let mut paths: Vec<_> = names.map(|name| parent.join(name).join(below)).collect();
         paths.retain(|path| self.root.join(path).exists());
-        paths.sort_unstable();
         if paths.is_empty() {
             return vec![self];
         }
@@ -127,6 +135,26 @@ impl Location {
         &self.candidates[0]
     }
 
+    /// The file or folder, unless it is optional and missing.
+    pub(super) fn resolve(&self, is_folder: bool) -> Result<Option<PathBuf>, Error> {
+        let (what, otherwise) = match is_folder {
+            true => ("config folder", "is not a folder"),
+            false => ("property file", "is a folder"),
+        };
+        match self.find() {
+            Some(path) if self.root.join(path).is_dir() == is_folder => Ok(Some(path.to_owned())),
+            Some(path) => {
+                let message = format!("{what} {} {otherwise}", plain(&path.to_string_lossy()));
+                Err(Error::new(ErrorKind::File, message))
+            }
+            None if self.optional => Ok(None),
+            None => {
+                let hint = "  hint: write `optional:` before the path if it may be missing";
+                Err(self.not_found(what).followed_by(hint))
+            }
+        }
+    }
+
     pub(crate) fn not_found(&self, what: &str) -> Error {
         let places = self.candidates.iter().map(|path| self.root.join(path));
         let places: Vec<_> = places.map(|path| plain(&path.to_string_lossy())).collect();
@@ -137,6 +165,25 @@ impl Location {
         );
         Error::new(ErrorKind::File, without_url_passwords(&message))
     }
+}
+
+/// Whether anything has this path. A dangling link counts, as does what we may not look at:
+/// reading those fails with the cause, where passing over them would hide it.
+pub(super) fn is_there(path: &Path) -> bool {
+    use io::ErrorKind::{InvalidFilename, InvalidInput, NotADirectory, NotFound};
+    let kind = path.symlink_metadata().err().map(|error| error.kind());
+    !matches!(
+        kind,
+        Some(NotFound | NotADirectory | InvalidFilename | InvalidInput)
+    )
+}
+
+/// The names in a folder, in order. There are none if it cannot be listed.
+pub(super) fn names_in(folder: &Path) -> Vec<OsString> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut names: Vec<_> = entries.map(|entry| entry.file_name()).collect();
+    names.sort_unstable();
+    names
 }
 
 /// Drops each `.`, so that an origin reads `config/a.yml` and not `config/./a.yml`.

@@ -13,8 +13,61 @@ use crate::wording::quoted;
 /// Sets a variable, or with `None` removes it.
 pub type VariableChange = (OsString, Option<OsString>);
 
+/// Which variables set properties.
+#[derive(Clone, Default)]
+pub(crate) struct VariableNames {
+    pub(crate) prefix: Option<String>,
+    /// The variable that names the active profiles.
+    pub(crate) profiles: Option<String>,
+}
+
+impl VariableNames {
+    /// These, with what they leave open taken from `lower`.
+    pub(crate) fn or(&self, lower: &Self) -> Self {
+        Self {
+            prefix: self.prefix.clone().or_else(|| lower.prefix.clone()),
+            profiles: self.profiles.clone().or_else(|| lower.profiles.clone()),
+        }
+    }
+
+    /// `DB__PORT` for `APP_DB__PORT` and `APP__DB__PORT`.
+    pub(super) fn without_prefix<'n>(&self, name: &'n str) -> Option<&'n str> {
+        let prefix = self.prefix.as_ref()?;
+        let (start, rest) = name.split_at_checked(prefix.len())?;
+        let key = rest.strip_prefix("__").or(rest.strip_prefix('_'))?;
+        (start.eq_ignore_ascii_case(prefix) && !key.is_empty()).then_some(key)
+    }
+
+    /// Sorts variables into those that set properties, and those that only their name finds.
+    pub(super) fn sources(&self, place: &Place, entries: Vec<Entry>) -> Vec<Source> {
+        let names_profiles = |entry: &Entry| self.profiles.as_ref() == Some(&entry.key);
+        let source = |style, entries| Source::new(place.clone(), style, entries);
+        let Some(prefix) = &self.prefix else {
+            if self.profiles.is_none() {
+                return vec![source(Style::Variable, entries)];
+            }
+            let (named, others) = entries.into_iter().partition(names_profiles);
+            return vec![
+                source(Style::Variable, others),
+                source(Style::Verbatim, named),
+            ];
+        };
+        let properties = entries.iter().filter(|entry| !names_profiles(entry));
+        let properties = properties.filter_map(|entry| {
+            let key = self.without_prefix(&entry.key)?;
+            Some(entry.clone().renamed(key.to_owned()))
+        });
+        let mut properties = source(Style::Prefixed, properties.collect());
+        properties.variable_prefix = Some(prefix.as_str().into());
+        vec![properties, source(Style::Verbatim, entries)]
+    }
+}
+
 #[derive(Clone)]
-pub(crate) struct Variables(pub(super) Arc<Source>);
+pub(crate) struct Variables {
+    pub(super) names: VariableNames,
+    pub(super) sources: Vec<Arc<Source>>,
+}
 
 impl Variables {
     /// In an application they `are_literal`, since a password may hold `${`.
@@ -22,7 +75,12 @@ impl Variables {
         mut variables: Vec<(OsString, OsString)>,
         changes: &[VariableChange],
         are_literal: bool,
+        names: VariableNames,
     ) -> Result<Self, Error> {
+        if names.prefix.as_deref() == Some("") {
+            let message = "the prefix that `env_prefix` was given is empty";
+            return Err(Error::new(ErrorKind::Variable, message));
+        }
         check_variables(changes)?;
         if !changes.is_empty() {
             let names = changes.iter().map(|(name, _)| name);
@@ -49,8 +107,9 @@ impl Variables {
             let value = value.map_or_else(Value::NotUnicode, text);
             entries.push(Entry::new(key, value));
         }
-        let source = Source::new(Place::Variables, Style::Variable, entries);
-        Ok(Self(Arc::new(source)))
+        let sources = names.sources(&Place::Variables, entries);
+        let sources = sources.into_iter().map(Arc::new).collect();
+        Ok(Self { names, sources })
     }
 }
 
