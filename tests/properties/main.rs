@@ -2,13 +2,17 @@
 
 mod any_text;
 mod binding;
+mod config_crate;
 mod encodings;
 mod formats;
+mod hidden_types;
 mod limits;
 mod parameters;
 mod placeholders;
 mod profile_files;
+mod rust_folders;
 mod secrets;
+mod shapes;
 mod sources;
 mod spring_answers;
 mod support;

@@ -10,19 +10,21 @@ pub(super) fn boolean(text: &str) -> Option<bool> {
     }
 }
 
-/// The signed digits of a whole number, and their radix. A leading zero does not mean octal.
-pub(super) fn digits(text: &str) -> Option<(String, u32)> {
+/// A whole number in decimal digits. A leading zero does not mean octal.
+pub(super) fn decimal(text: &str) -> Option<String> {
     let text: String = text.split_whitespace().collect();
     let unsigned = text.strip_prefix('-').unwrap_or(&text);
     let sign = &text[..text.len() - unsigned.len()];
-    match ["0x", "0X", "#"]
-        .iter()
-        .find_map(|mark| unsigned.strip_prefix(mark))
-    {
-        Some(hex) if hex.starts_with(['+', '-']) => None,
-        Some(hex) => Some((format!("{sign}{hex}"), 16)),
-        None => Some((text, 10)),
+    let mut marks = ["0x", "0X", "#"].iter();
+    match marks.find_map(|mark| unsigned.strip_prefix(mark)) {
+        Some(hex) if hex.starts_with('+') => None,
+        Some(hex) => Some(format!("{sign}{}", u128::from_str_radix(hex, 16).ok()?)),
+        None => Some(text),
     }
+}
+
+pub(super) fn float(text: &str) -> Option<f64> {
+    text.trim().parse().ok()
 }
 
 /// Whether `text` is a number to anyone's eye: `-7`, `0.5` or `1e3`, but not `007`, `+1` or `inf`.

@@ -178,6 +178,11 @@ impl<'e> Found<'e> {
         })
     }
 
+    /// Whether the key goes on with `name`, letter for letter.
+    pub(super) fn is_spelt(&self, name: &str) -> bool {
+        self.rest.trim_start_matches('.').starts_with(name)
+    }
+
     /// The next element of the key, and the entry seen from there.
     pub(super) fn step(self) -> Option<(&'e str, Self)> {
         let (element, rest) = self.source.style.split_first(self.rest)?;
@@ -236,6 +241,11 @@ impl<'e> Found<'e> {
 
     pub(super) fn is_variable(&self) -> bool {
         self.source.style != Style::Dotted
+    }
+
+    /// Whether it is one of many variables, most of which are meant for other programs.
+    pub(super) fn is_ambient(&self) -> bool {
+        matches!(self.source.style, Style::Variable | Style::Verbatim)
     }
 
     pub(super) fn is_secret(&self) -> bool {

@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::failure::Failure;
-use super::node::{Child, Node, Shape};
+use super::fields::Members;
+use super::node::{Named, Node, is_meant_for, is_read_by};
+use super::shape::Shape;
+use crate::environment::entry::ValueType;
 use crate::environment::key::{self, Style};
 use crate::environment::source::{Found, Source};
 use crate::limits::MAX_DEPTH;
@@ -11,8 +13,7 @@ use crate::limits::MAX_DEPTH;
 /// One entry of the map.
 struct Group<'e> {
     name: String,
-    /// Each with its rank among all sources.
-    members: Vec<(usize, Found<'e>)>,
+    members: Members<'e>,
 }
 
 /// The entries so far, with their positions under three spellings of their names.
@@ -25,39 +26,26 @@ struct Groups<'e> {
 }
 
 impl<'s, 'e> Node<'s, 'e> {
-    /// The entries of a map, merged over all sources.
-    pub(super) fn pairs(&self, owner: &'static str) -> Result<Vec<Child<'s, 'e>>, Failure> {
-        self.enter(Shape::Map)?;
-        self.map_reader.set(Some(owner));
-        let shape = self.session.shape_of(owner, "");
-        let fields = self.session.hidden_fields_of(owner);
-
+    /// The entries of a map whose values have this shape, merged over all sources.
+    pub(super) fn pairs(&self, values: Shape) -> Vec<Named<'s, 'e>> {
         // Files give the names; a variable joins the name that it spells, or adds its own.
         let mut groups = Groups::default();
         let (variables, files): (Vec<_>, Vec<_>) =
             self.below().enumerate().partition(|(_, f)| f.is_variable());
         for (rank, found) in files.into_iter().chain(variables) {
-            let spelt = fields
-                .iter()
-                .filter_map(|&f| Some((f.to_owned(), found.descend(f)?)));
-            let longest = spelt.min_by_key(|(_, child)| child.rest.len());
-            let Some((name, child)) = longest.or_else(|| next_name(found, shape)) else {
+            let Some((name, child)) = next_name(found, values) else {
                 continue;
             };
-            let (position, child) = match groups.spelt_by(found, child) {
-                Some(known) => known,
-                None => (groups.named(name, found), child),
-            };
-            groups.list[position].members.push((rank, child));
+            let known = groups.spelt_by(found, child);
+            if is_meant_for(known.map_or(child, |(_, child)| child), values) {
+                let (position, child) = known.unwrap_or_else(|| (groups.named(name, found), child));
+                groups.list[position].members.push((rank, child));
+            }
         }
-        let children = groups.list.into_iter().map(|Group { name, mut members }| {
-            members.sort_by(|a, b| a.0.cmp(&b.0));
-            let child = self.child(&name, members.into_iter().map(|(_, found)| found).collect());
-            (name, child)
-        });
-        Ok(children
-            .filter(|(_, child)| child.is_meant_for(shape))
-            .collect())
+        let groups = groups.list.into_iter();
+        groups
+            .map(|group| self.ranked_child(&group.name, group.members))
+            .collect()
     }
 }
 
@@ -99,17 +87,22 @@ impl<'e> Groups<'e> {
 
 /// The key of a map that `found` falls under. When the values are scalars or lists it may have
 /// dots, as in `logging.level.app.db=debug`.
-fn next_name(found: Found<'_>, values: Option<Shape>) -> Option<(String, Found<'_>)> {
-    let (first, mut child) = found.step()?;
+pub(super) fn next_name(found: Found<'_>, values: Shape) -> Option<(String, Found<'_>)> {
+    let is_value = |child: Found<'_>| match values {
+        // Files put an index in brackets: `10.0.0.1` and `v1.2` are names.
+        Shape::List if !child.is_variable() && !child.rest.starts_with('[') => child.is_leaf(),
+        Shape::Choice(_) => is_read_by(child, values) || child.tag().is_some(),
+        Shape::Scalar | Shape::List => is_read_by(child, values),
+        _ => true,
+    };
+    let whole = found
+        .marked_name()
+        .filter(|&(_, child)| is_one_name(found, child, values));
+    let (first, mut child) = whole.or_else(|| found.step())?;
     let mut name = first.to_owned();
-    while let Some((element, next)) = child.step() {
-        match values {
-            Some(Shape::Scalar) => {}
-            Some(Shape::List) if !key::is_index(element) => {}
-            // Files put an index in brackets: `10.0.0.1` and `v1.2` are names.
-            Some(Shape::List) if !child.is_variable() && !child.rest.starts_with('[') => {}
-            _ => break,
-        }
+    while !is_value(child)
+        && let Some((element, next)) = child.marked_name().or_else(|| child.step())
+    {
         name.extend([".", element]);
         child = next;
     }
@@ -117,4 +110,24 @@ fn next_name(found: Found<'_>, values: Option<Shape>) -> Option<(String, Found<'
         name = name.to_lowercase();
     }
     Some((name, child))
+}
+
+/// Whether the name with dots that leads from `found` to `child` is one key of the map, as in
+/// `"shop.example": {user: u}`, and not a key with a path into its value, as in `a.url: x`.
+fn is_one_name(found: Found<'_>, child: Found<'_>, values: Shape) -> bool {
+    let has_field = |at: Found<'_>, fields: &[&str]| fields.iter().any(|f| at.descend(f).is_some());
+    let is_table = match child.is_leaf() {
+        true => child.entry.value_type == ValueType::EmptyTable,
+        false => child.index().is_none() || child.marked_name().is_some(),
+    };
+    match values {
+        Shape::Scalar | Shape::List => true,
+        Shape::Struct(fields) | Shape::Choice(fields) => {
+            has_field(child, fields)
+                || !found
+                    .step()
+                    .is_some_and(|(_, next)| has_field(next, fields))
+        }
+        Shape::Map | Shape::HiddenStruct | Shape::Any => is_table,
+    }
 }

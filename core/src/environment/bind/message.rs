@@ -1,49 +1,78 @@
 //! Words a failed conversion: the key, what was found, what was wanted and the origin.
 
-use super::failure::Failure;
-use super::node::{Node, Shape};
-use super::session::Lesson;
+use super::error::BindError;
+use super::node::Node;
+use super::shape::Shape;
+use crate::environment::key;
+use crate::environment::placeholder::Text;
 use crate::environment::properties::property_error;
 use crate::environment::secrets::scrubbed;
 use crate::environment::source::Found;
-use crate::environment::{Text, key};
 use crate::error::Error;
 use crate::wording::{listed, quoted, short_type_name, suggestion};
 
 impl Node<'_, '_> {
     /// Words `failure`, which came from reading this node as the type `wanted`.
-    pub(super) fn explain(&self, failure: Failure, wanted: &str) -> Error {
+    pub(super) fn explain(&self, failure: BindError, wanted: &str) -> Error {
         let wanted = short_type_name(wanted);
-        let environment = self.session.environment;
         let expected = match failure {
-            Failure::Placed(error) => return error,
-            Failure::Shape(Shape::Scalar) if self.is_absent() => {
-                return property_error(environment.absence(&self.path));
+            BindError::Placed(error) => return error,
+            BindError::Shape(Shape::Scalar) if self.is_absent() => {
+                return property_error(self.session.properties.absence(&self.path));
             }
-            Failure::MissingField(field) => {
-                if let Some(owner) = self.map_reader.get() {
-                    self.session.learn(Lesson::Field(owner, field));
-                }
-                let absence = environment.absence(&key::child(&self.path, field));
+            BindError::MissingField(field) => {
+                let absence = self.absence_of(field);
                 return property_error(format!(
                     "{wanted} needs a value for `{field}`\n  {absence}"
                 ));
             }
-            Failure::UnknownField(field, known) => return self.unknown(&field, known, &wanted),
-            Failure::Custom(_) if self.text.get().is_some_and(|text| text.secret) => {
+            BindError::UnknownField(field, known) => return self.unknown(&field, known, &wanted),
+            BindError::Custom(_) if self.text.get().is_some_and(|text| text.secret) => {
                 "its own message is withheld, since it may quote the secret".to_owned()
             }
-            Failure::Custom(message) => self.scrub(&message),
-            Failure::NotText { ref text, .. } => {
-                self.session.learn(Lesson::NotText(text.clone()));
-                failure.to_string()
-            }
-            Failure::Shape(_) | Failure::Wanted(_) => failure.to_string(),
+            BindError::Custom(message) => self.scrub(&message),
+            _ => failure.to_string(),
         };
         property_error(format!(
             "{} cannot be read as {wanted}: {expected}",
             self.found()
         ))
+    }
+
+    /// As [`explain`](Self::explain), where serde hides the type and its name.
+    pub(super) fn explain_hidden(&self, failure: BindError) -> Error {
+        match failure {
+            BindError::Mismatch { wanted, .. } => {
+                property_error(format!("{} cannot be read as {wanted}", self.found()))
+            }
+            BindError::MissingField(_) | BindError::UnknownField(..) => {
+                self.explain(failure, &quoted(&self.path))
+            }
+            _ => self.explain(failure, "its type"),
+        }
+    }
+
+    fn absence_of(&self, field: &str) -> String {
+        let (properties, key) = (self.session.properties, key::child(&self.path, field));
+        let set_below = properties
+            .under(&key)
+            .into_iter()
+            .find(|it| !it.is_variable());
+        let hint = match self.path.contains('[') {
+            true => "a list is taken whole from the highest source that sets any of it",
+            false => "a `null` hides what lower sources set below it",
+        };
+        match (set_below, self.entries.first()) {
+            (Some(lower), Some(highest)) if !self.entries.iter().any(|it| it.is(&lower)) => {
+                format!(
+                    "property {} is set by {}, but not by {}\n  hint: {hint}",
+                    quoted(&key),
+                    lower.origin(),
+                    highest.origin(),
+                )
+            }
+            _ => properties.absence(&key),
+        }
     }
 
     fn found(&self) -> String {
@@ -63,7 +92,7 @@ impl Node<'_, '_> {
             (None, _, Some(first)) => {
                 format!(
                     "{subject} has keys such as {} (from {}), which",
-                    quoted(&first.entry.key),
+                    quoted(first.entry.name()),
                     first.origin()
                 )
             }

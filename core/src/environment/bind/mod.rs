@@ -1,12 +1,19 @@
 //! Turns properties into typed values, through serde.
 
+mod binding;
 mod deserializer;
-mod failure;
+mod draft;
+mod error;
+mod fields;
+mod hidden;
+mod input;
+mod list;
 mod map;
 mod message;
 mod node;
 mod session;
-mod unset;
+mod shape;
+mod trial;
 
 use std::any::type_name;
 use std::borrow::Cow;
@@ -15,13 +22,17 @@ use serde_core::de::DeserializeOwned;
 
 pub(crate) use self::session::Reads;
 
-use self::failure::Failure;
+use self::binding::Binding;
+use self::deserializer::Reader;
+use self::error::BindError;
+use self::input::{Input, Outcome, Presence};
 use self::node::Node;
 use self::session::Session;
-use super::properties::Properties as Environment;
-use super::properties::property_error;
+use self::trial::Route;
+use super::placeholder::Text;
+use super::properties::{Properties, property_error};
+use super::secrets::shown;
 use super::source::Found;
-use super::{Text, shown};
 use crate::error::Error;
 use crate::wording::short_type_name;
 
@@ -37,29 +48,29 @@ pub(crate) enum Expression {
 impl Expression {
     pub(super) fn read<T: DeserializeOwned>(
         &self,
-        environment: &Environment,
+        properties: &Properties,
         reads: &mut Reads,
     ) -> Result<T, Error> {
         match self {
-            Self::Bind(prefix) => prefixed(environment, prefix, reads),
-            Self::Value(template) => value(environment, template, reads),
+            Self::Bind(prefix) => prefixed(properties, prefix, reads),
+            Self::Value(template) => value(properties, template, reads),
         }
     }
 }
 
 fn value<T: DeserializeOwned>(
-    environment: &Environment,
+    properties: &Properties,
     template: &str,
     reads: &mut Reads,
 ) -> Result<T, Error> {
     // Read as a key, a lone placeholder gets an origin and can be an indexed list.
     if let Some(key) = lone_key(template) {
         let has_default = template.contains(':');
-        let unset = || if has_default { None } else { unset::value() };
-        let value = optional(environment, key, reads)?.or_else(unset);
-        return value.map_or_else(|| expanded(environment, template, key, reads), Ok);
+        let unset = || (!has_default).then(|| T::deserialize(Reader(&Unset)).ok())?;
+        let value = optional(properties, key, reads)?.or_else(unset);
+        return value.map_or_else(|| expanded(properties, template, key, reads), Ok);
     }
-    let outcome = expanded(environment, template, template, reads);
+    let outcome = expanded(properties, template, template, reads);
     if outcome.is_ok() || template.contains("${") {
         return outcome;
     }
@@ -78,45 +89,45 @@ fn lone_key(template: &str) -> Option<&str> {
 }
 
 pub(super) fn optional<T: DeserializeOwned>(
-    environment: &Environment,
+    properties: &Properties,
     key: &str,
     reads: &mut Reads,
 ) -> Result<Option<T>, Error> {
-    let entries = environment.under(key);
+    let entries = properties.under(key);
     if entries.is_empty() {
         return Ok(None);
     }
-    attempt(environment, key, &entries, None, reads)
+    attempt(properties, key, &entries, None, reads)
 }
 
 pub(super) fn prefixed<T: DeserializeOwned>(
-    environment: &Environment,
+    properties: &Properties,
     prefix: &str,
     reads: &mut Reads,
 ) -> Result<T, Error> {
-    entries(environment, prefix, environment.under(prefix), reads)
+    entries(properties, prefix, properties.under(prefix), reads)
 }
 
 pub(super) fn entries<T: DeserializeOwned>(
-    environment: &Environment,
+    properties: &Properties,
     prefix: &str,
     entries: Vec<Found<'_>>,
     reads: &mut Reads,
 ) -> Result<T, Error> {
-    match attempt(environment, prefix, &entries, None, reads)? {
+    match attempt(properties, prefix, &entries, None, reads)? {
         Some(value) => Ok(value),
-        None => attempt(environment, prefix, &[], None, reads)?
-            .ok_or_else(|| not_set(environment, prefix)),
+        None => attempt(properties, prefix, &[], None, reads)?
+            .ok_or_else(|| not_set(properties, prefix)),
     }
 }
 
 fn expanded<T: DeserializeOwned>(
-    environment: &Environment,
+    properties: &Properties,
     template: &str,
     name: &str,
     reads: &mut Reads,
 ) -> Result<T, Error> {
-    let session = Session::new(environment);
+    let session = Session::new(properties);
     let text = session.expanding(|expander| expander.text(template));
     reads.awaited = session.reads.take().awaited;
     let text = text?;
@@ -127,37 +138,45 @@ fn expanded<T: DeserializeOwned>(
         name
     };
     let name = &super::secrets::without_url_passwords(name);
-    let value = attempt(environment, name, &[], Some(&text), reads)?;
+    let value = attempt(properties, name, &[], Some(&text), reads)?;
     reads.values.push((name.clone(), Some(text)));
-    value.ok_or_else(|| not_set(environment, name))
+    value.ok_or_else(|| not_set(properties, name))
 }
 
-fn not_set(environment: &Environment, key: &str) -> Error {
-    property_error(environment.absence(key))
+fn not_set(properties: &Properties, key: &str) -> Error {
+    property_error(properties.absence(key))
 }
 
 /// Reads `entries`, or else `text`. `None` means that nothing there is meant for a `T`.
 fn attempt<T: DeserializeOwned>(
-    environment: &Environment,
+    properties: &Properties,
     path: &str,
     entries: &[Found<'_>],
     text: Option<&Text>,
     reads: &mut Reads,
 ) -> Result<Option<T>, Error> {
-    let session = Session::new(environment);
-    loop {
-        let mut root = Node::root(&session, path, entries.to_vec());
-        if let Some(text) = text {
-            root = root.holding(text.clone());
+    let session = Session::new(properties);
+    let mut node = Node::root(&session, path, entries.to_vec());
+    if let Some(text) = text {
+        node = node.holding(text.clone());
+    }
+    let root = Binding::new(node, Route::to_root::<T>());
+    let outcome = match T::deserialize(Reader(&root)) {
+        Ok(value) => Ok(Some(value)),
+        Err(BindError::Shape(shape)) if text.is_none() && root.node.is_unrelated_to(shape) => {
+            Ok(None)
         }
-        let outcome = match T::deserialize(&root) {
-            Ok(value) => Ok(Some(value)),
-            Err(Failure::Shape(shape)) if text.is_none() && root.is_unrelated_to(shape) => Ok(None),
-            Err(failure) => Err(root.explain(failure, type_name::<T>())),
-        };
-        if !session.wants_another_attempt() {
-            *reads = session.reads.take();
-            return outcome;
-        }
+        Err(error) => Err(root.node.explain(error, type_name::<T>())),
+    };
+    *reads = session.reads.take();
+    outcome
+}
+
+/// Only a type that has a value for "not set" can be read from this, as `Option` has.
+struct Unset;
+
+impl Input for Unset {
+    fn presence(&self, _: &'static str) -> Outcome<Presence<'_>> {
+        Ok(Presence::Absent)
     }
 }

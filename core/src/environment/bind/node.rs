@@ -1,35 +1,20 @@
 //! A place in the tree of keys, across all sources.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::OnceCell;
 
-use super::failure::Failure;
+use super::error::BindError;
+use super::input::Outcome;
 use super::session::Session;
+use super::shape::Shape;
+use crate::environment::entry::ValueType;
 use crate::environment::key;
-use crate::environment::properties::property_error;
-use crate::environment::secrets::has_url_password;
+use crate::environment::placeholder::Text;
+use crate::environment::secrets::is_secret;
 use crate::environment::source::Found;
-use crate::environment::{Text, is_secret};
 use crate::limits::{MAX_DEPTH, too_deep};
 use crate::wording::quoted;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Shape {
-    Scalar,
-    List,
-    Map,
-    Struct(&'static [&'static str]),
-}
-
-impl Shape {
-    pub(super) fn description(self) -> &'static str {
-        match self {
-            Self::Scalar => "a single value",
-            Self::List => "a list",
-            Self::Map | Self::Struct(_) => "keys below it",
-        }
-    }
-}
-
+#[derive(Clone)]
 pub(super) struct Node<'s, 'e> {
     pub(super) session: &'s Session<'e>,
     pub(super) path: String,
@@ -37,16 +22,13 @@ pub(super) struct Node<'s, 'e> {
     pub(super) entries: Vec<Found<'e>>,
     /// The value, once it is expanded. It is set from the start for a piece of a longer text.
     pub(super) text: OnceCell<Text>,
-    /// The shape that this was read as, if that left keys below it unread. In a map, those are
-    /// entries of their own: `level.app` and `level.app.db`.
-    pub(super) read_short: Cell<Option<Shape>>,
-    /// The type that read this as a map.
-    pub(super) map_reader: Cell<Option<&'static str>>,
+    /// Whether the text is an item that was cut out of a longer one.
+    pub(super) is_piece: bool,
     depth: usize,
 }
 
 /// A child of a struct or a map, with its name there.
-pub(super) type Child<'s, 'e> = (String, Node<'s, 'e>);
+pub(super) type Named<'s, 'e> = (String, Node<'s, 'e>);
 
 impl<'s, 'e> Node<'s, 'e> {
     pub(super) fn root(session: &'s Session<'e>, path: &str, entries: Vec<Found<'e>>) -> Self {
@@ -55,8 +37,7 @@ impl<'s, 'e> Node<'s, 'e> {
             path: path.to_owned(),
             entries,
             text: OnceCell::new(),
-            read_short: Cell::new(None),
-            map_reader: Cell::new(None),
+            is_piece: false,
             depth: 0,
         }
     }
@@ -68,14 +49,30 @@ impl<'s, 'e> Node<'s, 'e> {
 
     pub(super) fn child(&self, name: &str, entries: Vec<Found<'e>>) -> Self {
         Self {
-            session: self.session,
-            path: key::child(&self.path, name),
-            entries,
-            text: OnceCell::new(),
-            read_short: Cell::new(None),
-            map_reader: Cell::new(None),
             depth: self.depth + 1,
+            ..Self::root(self.session, &key::child(&self.path, name), entries)
         }
+    }
+
+    /// The same place, as if only these entries were set.
+    pub(super) fn with_only(&self, entries: Vec<Found<'e>>) -> Self {
+        Self {
+            depth: self.depth,
+            ..Self::root(self.session, &self.path, entries)
+        }
+    }
+
+    /// A node whose value is the name of the child `named`.
+    pub(super) fn name(&self, name: &str, named: &Self) -> Self {
+        let text = Text {
+            text: name.to_owned(),
+            secret: false,
+        };
+        let origin = named
+            .entries
+            .first()
+            .map(|&found| Found { rest: "", ..found });
+        self.child(name, Vec::from_iter(origin)).holding(text)
     }
 
     /// The entry that gives this very key a value.
@@ -101,24 +98,35 @@ impl<'s, 'e> Node<'s, 'e> {
         self.entries.is_empty() && self.text.get().is_none()
     }
 
-    pub(super) fn text(&self) -> Result<&Text, Failure> {
+    pub(super) fn text(&self) -> Outcome<&Text> {
         if let Some(text) = self.text.get() {
             return Ok(text);
         }
         let mut text = self
             .session
-            .value(self.own().ok_or(Failure::Shape(Shape::Scalar))?)?;
+            .value(self.own().ok_or(BindError::Shape(Shape::Scalar))?)?;
         text.secret |= is_secret(&self.path);
         self.session.note(&self.path, Some(&text));
         Ok(self.text.get_or_init(|| text))
     }
 
-    /// The text, for a type that takes nothing else.
-    pub(super) fn scalar(&self) -> Result<&str, Failure> {
-        if self.below().next().is_some() {
-            self.read_short.set(Some(Shape::Scalar));
+    /// The type that its source gives the value. A piece of a longer text has none.
+    pub(super) fn value_type(&self) -> ValueType {
+        self.own()
+            .filter(|_| !self.is_piece)
+            .map_or(ValueType::Untyped, |found| found.entry.value_type)
+    }
+
+    /// How many entries outrank the highest `null`, which hides those below it from an `Option`.
+    pub(super) fn above_null(&self) -> Option<usize> {
+        let is_null = |it: &Found<'_>| it.is_leaf() && it.entry.value_type == ValueType::Null;
+        let null = self.entries.iter().find(|it| is_null(it))?;
+        // Beside `db:`, the same file may go on with `db.host:`.
+        let is_shown = |it: &Found<'_>| it.is_beside(null) && !is_null(it);
+        match self.entries.iter().rposition(is_shown) {
+            Some(_) => None,
+            None => self.entries.iter().position(is_null),
         }
-        Ok(&self.text()?.text)
     }
 
     /// Whether the highest source that speaks of this key gives it a value and nothing more.
@@ -129,33 +137,20 @@ impl<'s, 'e> Node<'s, 'e> {
         }
     }
 
-    pub(super) fn is_blank(&self) -> Result<bool, Failure> {
+    pub(super) fn is_blank(&self) -> Outcome<bool> {
         Ok(self.is_scalar() && self.text()?.text.trim().is_empty())
     }
 
     pub(super) fn has_only_variables(&self) -> bool {
-        self.entries.iter().all(Found::is_variable)
+        self.entries.iter().all(Found::is_ambient)
     }
 
     /// Whether a type of this shape would find anything here.
     pub(super) fn fits(&self, shape: Shape) -> bool {
-        let is_read_by = |found: Found<'_>| match shape {
-            Shape::Scalar => found.is_leaf(),
-            Shape::List => found
-                .step()
-                .is_none_or(|(element, _)| key::is_index(element)),
-            Shape::Struct(fields) if found.is_variable() => {
-                fields.iter().any(|field| found.descend(field).is_some())
-            }
-            // YAML's `db:` with nothing below it is an empty value.
-            Shape::Map | Shape::Struct(_) => {
-                !found.is_leaf() || !found.is_variable() && found.entry.value.raw() == Some("")
-            }
-        };
-        self.entries.iter().copied().any(is_read_by)
+        self.entries.iter().any(|&found| is_read_by(found, shape))
     }
 
-    pub(super) fn enter(&self, shape: Shape) -> Result<(), Failure> {
+    pub(super) fn enter(&self, shape: Shape) -> Outcome<()> {
         if self.depth > MAX_DEPTH {
             return Err(too_deep(format!("property {} nests", quoted(&self.path))).into());
         }
@@ -164,132 +159,36 @@ impl<'s, 'e> Node<'s, 'e> {
             _ => self.entries.is_empty() || self.fits(shape),
         };
         if !fits {
-            return Err(Failure::Shape(shape));
+            return Err(BindError::Shape(shape));
         }
         self.session.note(&self.path, None);
         Ok(())
-    }
-
-    /// The items of a list, all from the highest source that has any.
-    pub(super) fn items(&self) -> Result<Box<dyn Iterator<Item = Self> + '_>, Failure> {
-        self.enter(Shape::List)?;
-        let is_item = |found: &Found<'_>| found.step().is_some_and(|(e, _)| key::is_index(e));
-        let is_surely_an_item = |found: Found<'_>| {
-            is_item(&found) && (found.is_variable() || found.rest.starts_with('['))
-        };
-        if !self.below().all(is_surely_an_item) {
-            self.read_short.set(Some(Shape::List));
-        }
-        let highest = self.entries.iter().copied().find(is_item);
-        let own = self.entries.iter().position(Found::is_leaf);
-        let outranks = |at: usize, item: &Found<'_>| {
-            self.entries[at].is_beside(item) || !self.entries[..at].iter().any(is_item)
-        };
-        match highest {
-            Some(item) if !own.is_some_and(|at| outranks(at, &item)) => {
-                Ok(Box::new(self.indexed_items(item)?.into_iter()))
-            }
-            _ if self.is_absent() => Ok(Box::new(std::iter::empty())),
-            _ => Ok(Box::new(self.comma_separated_items()?)),
-        }
-    }
-
-    fn indexed_items(&self, first: Found<'e>) -> Result<Vec<Self>, Failure> {
-        let mut indexed: Vec<(usize, _)> = Vec::new();
-        for found in self.below().filter(|found| found.is_beside(&first)) {
-            if let Some((element, item)) = found.step().filter(|(e, _)| key::is_index(e)) {
-                indexed.push((element.parse().unwrap_or(usize::MAX), item));
-            }
-        }
-        indexed.sort_by_key(|item| item.0);
-        let mut items = Vec::new();
-        for item in indexed.chunk_by(|a, b| a.0 == b.0) {
-            let (index, entries) = (
-                item[0].0,
-                Vec::from_iter(item.iter().map(|&(_, found)| found)),
-            );
-            if index != items.len() {
-                let (found, missing) = (entries[0], items.len());
-                return Err(property_error(format!(
-                    "the list {} has no item {missing}, but {} ({}) comes after it\n  \
-                     hint: a list is taken whole from the highest source that sets any of it",
-                    quoted(&self.path),
-                    quoted(&found.entry.key),
-                    found.origin(),
-                ))
-                .into());
-            }
-            items.push(self.child(&format!("[{index}]"), entries));
-        }
-        Ok(items)
-    }
-
-    /// One at a time, since a node is far larger than the comma that asks for it.
-    fn comma_separated_items(&self) -> Result<impl Iterator<Item = Self>, Failure> {
-        let Text { text, secret } = self.text()?;
-        // A comma may cut a URL's password, and neither half would look like one.
-        let secret = *secret || text.contains(',') && has_url_password(text);
-        let whole = Vec::from_iter(self.own());
-        let pieces = text.split(',').filter(|_| !text.is_empty()).enumerate();
-        let item = move |(index, piece): (usize, &str)| {
-            let text = piece.trim().to_owned();
-            self.child(&format!("[{index}]"), whole.clone())
-                .holding(Text { text, secret })
-        };
-        Ok(pieces.map(item))
-    }
-
-    /// The fields that are set, then the keys of files that match no field.
-    pub(super) fn fields(
-        &self,
-        owner: &'static str,
-        fields: &'static [&'static str],
-    ) -> Result<Vec<Child<'s, 'e>>, Failure> {
-        self.enter(Shape::Struct(fields))?;
-        let mut by_field = vec![Vec::new(); fields.len()];
-        let mut unknown = Vec::new();
-        for found in self.below() {
-            let matches = fields.iter().enumerate();
-            let matches: Vec<_> = matches
-                .filter_map(|(n, f)| Some((n, found.descend(f)?)))
-                .collect();
-            // An alias may be just another spelling of its field, and must not set it twice.
-            let first_alike = |n: usize, child: &Found<'_>| {
-                matches
-                    .iter()
-                    .find(|(_, other)| other.rest == child.rest)
-                    .is_some_and(|m| m.0 == n)
-            };
-            for (n, child) in matches.iter().filter(|(n, child)| first_alike(*n, child)) {
-                by_field[*n].push(*child);
-            }
-            if matches.is_empty() && !found.is_variable() {
-                unknown.extend(found.step());
-            }
-        }
-        let named = fields
-            .iter()
-            .zip(by_field)
-            .filter(|(_, entries)| !entries.is_empty());
-        let mut children: Vec<_> = named
-            .map(|(&f, entries)| (f.to_owned(), self.child(f, entries)))
-            .collect();
-        children.retain(|(field, child)| child.is_meant_for(self.session.shape_of(owner, field)));
-        children.extend(
-            unknown
-                .into_iter()
-                .map(|(name, found)| (name.to_owned(), self.child(name, vec![found]))),
-        );
-        Ok(children)
     }
 
     /// Whether failing to fit `shape` means "not set" and not "set wrongly".
     pub(super) fn is_unrelated_to(&self, shape: Shape) -> bool {
         shape == Shape::Scalar || self.has_only_variables()
     }
+}
 
-    /// Variables that merely start like this key are not meant for it.
-    pub(super) fn is_meant_for(&self, shape: Option<Shape>) -> bool {
-        shape.is_none_or(|shape| self.fits(shape) || !self.has_only_variables())
+/// Whether a type of this shape has a use for `found`.
+pub(super) fn is_read_by(found: Found<'_>, shape: Shape) -> bool {
+    let goes_on_with = |names: &[&str]| names.iter().any(|name| found.descend(name).is_some());
+    match shape {
+        Shape::Any => true,
+        Shape::Scalar => found.is_leaf(),
+        Shape::List => found.is_leaf() || found.index().is_some(),
+        Shape::Choice(names) => found.is_leaf() || goes_on_with(names),
+        Shape::Struct(fields) if found.is_variable() => goes_on_with(fields),
+        // YAML's `db:` with nothing below it is an empty value.
+        Shape::Map | Shape::Struct(_) | Shape::HiddenStruct => {
+            !found.is_leaf() || !found.is_variable() && found.entry.value.raw() == Some("")
+        }
     }
+}
+
+/// Whether `found` may be meant for a type of this shape. A variable whose name merely starts
+/// like the key is not, unless it has the application's prefix: then it is set wrongly.
+pub(super) fn is_meant_for(found: Found<'_>, shape: Shape) -> bool {
+    !found.is_ambient() || is_read_by(found, shape)
 }
