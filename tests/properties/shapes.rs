@@ -193,7 +193,8 @@ fn half_an_item_above_a_list_is_told_that_lists_are_taken_whole() {
 #[test]
 fn a_list_counts_as_set_for_a_condition() {
     let folder = Folder::of(&[("application.yml", "cluster.hosts: [a, b]")]);
-    let bean = BeanDefinition::new("cluster", || ()).conditional(OnProperty::new("cluster.hosts"));
+    let bean = BeanDefinition::new("cluster", || ())
+        .annotate(Conditional::new(OnProperty::new("cluster.hosts")));
     let runner = folder
         .runner()
         .configuration(Configuration::new("app").bean(bean));
