@@ -9,6 +9,7 @@ mod magic;
 mod order;
 mod problems;
 mod scale;
+mod spies;
 mod support;
 mod teardown;
 mod test_beans;

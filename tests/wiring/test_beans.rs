@@ -155,13 +155,3 @@ fn a_test_bean_does_not_make_a_circle_of_conditions_on_names() {
     let runner = runner_of([after("a", "b"), after("b", "c"), tag("c")]);
     assert_eq!(tags(runner.test_beans(fake("a"))), ["fake", "b", "c"]);
 }
-
-#[test]
-fn a_test_bean_that_takes_what_it_replaces_is_told_so() {
-    let spy = configuration_of("fakes", [BeanDefinition::new("spy", |_: &Tag| Tag("spy"))]);
-    let runner = runner_of([never("real")]).test_beans(spy);
-    let message = runner.plan().unwrap_err().to_string();
-    let heading = "spy needs Tag, but the only one is the bean that it replaces";
-    assert_eq!(message.lines().next(), Some(heading));
-    assert!(message.contains("to wrap it, call its constructor"));
-}

@@ -20,6 +20,8 @@ pub(crate) struct Graph {
     pub(crate) decisions: Vec<OnceLock<Box<Decision>>>,
     pub(crate) wiring: Wiring,
     pub(crate) replacements: Replacements,
+    /// The replaced beans that are built all the same, for their test beans alone.
+    pub(crate) wrapped: HashSet<Id>,
     /// What only replaced beans need. A test of an application does not start it.
     pub(crate) spared: HashSet<Id>,
     pub(crate) problems: Vec<Problem>,
@@ -28,7 +30,7 @@ pub(crate) struct Graph {
 pub(crate) enum Wiring {
     /// Conditions are being decided, and only the beans that they had built are linked.
     Early(OnceLock<Vec<EarlyLinks>>),
-    /// A link for each parameter of each bean that exists.
+    /// A link for each parameter of each bean that exists or is wrapped.
     Complete {
         links: Vec<Link>,
         /// Where each element's links start, and where the last one's end.
@@ -46,6 +48,7 @@ impl Graph {
             environment,
             environment_bean: OnceLock::new(),
             wiring: Wiring::Early(OnceLock::new()),
+            wrapped: HashSet::new(),
             spared: HashSet::new(),
             replacements: Replacements::default(),
             problems: Vec::new(),
@@ -85,6 +88,12 @@ impl Graph {
     #[inline]
     pub(crate) fn exists(&self, id: Id) -> bool {
         self.is_active(id) && self.replacements.of(id).is_none()
+    }
+
+    /// Whether it exists, or a test bean wraps it.
+    #[inline]
+    pub(crate) fn is_buildable(&self, id: Id) -> bool {
+        self.exists(id) || self.wrapped.contains(&id)
     }
 
     /// The beans of the context, in declaration order.
@@ -143,11 +152,11 @@ impl Graph {
         }
     }
 
-    /// Whether it exists with its parameters resolved. While conditions are decided, few do.
+    /// Whether its parameters are resolved. While conditions are decided, those of few are.
     pub(crate) fn is_wired(&self, id: Id) -> bool {
         match self.wiring {
             Wiring::Early(_) => self.early_links(id).is_some(),
-            Wiring::Complete { .. } => self.exists(id),
+            Wiring::Complete { .. } => self.is_buildable(id),
         }
     }
 

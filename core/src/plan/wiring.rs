@@ -20,6 +20,8 @@ pub(crate) enum Link {
 pub(crate) enum LinkError {
     Missing,
     Ambiguous,
+    /// A test bean takes its own type, and replaces no bean that has it.
+    NothingToWrap,
     Property(Error),
     /// A `Property` parameter that was told no keys.
     NoKey,

@@ -81,11 +81,6 @@ pub(crate) fn absence(graph: &Graph, parameter: &Parameter, taker: Option<Id>) -
                 near_misses(graph, parameter, wanted),
             );
         }
-        [only] if taker.is_some() && graph.replacements.of(only) == taker => {
-            let hint = "hint: a replaced bean is never built; to wrap it, call its constructor";
-            let details = vec![graph.describe(only), hint.to_owned()];
-            return Reason::new("the only one is the bean that it replaces", details);
-        }
         [only] => fate(graph, only).replacen("it", "the only one", 1),
         _ if defined.iter().any(|&id| graph.is_active(id)) => "none is left".to_owned(),
         _ => "every bean of that type was skipped".to_owned(),
@@ -94,6 +89,17 @@ pub(crate) fn absence(graph: &Graph, parameter: &Parameter, taker: Option<Id>) -
     if defined.iter().any(|&id| graph.is_active(id)) {
         details.extend(trait_hint(wanted));
     }
+    Reason::new(clause, details)
+}
+
+/// Why `parameter`, by which the test bean `taker` asks for its own type, finds nothing.
+pub(crate) fn nothing_to_wrap(graph: &Graph, parameter: &Parameter, taker: Id) -> Reason {
+    let wanted = parameter.bean_type().expect("only beans can be wrapped");
+    let mut others: Vec<_> = graph.catalog.of_type(wanted).collect();
+    others.retain(|&id| id != taker);
+    let mut details = accounts(graph, &others);
+    details.extend(trait_hint(wanted).filter(|_| others.is_empty()));
+    let clause = "there is nothing to wrap: it replaces no bean of that type";
     Reason::new(clause, details)
 }
 

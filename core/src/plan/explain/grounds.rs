@@ -55,7 +55,12 @@ impl<'g> Explainer<'g> {
     pub(crate) fn grounds(&mut self, id: Id, depth: usize) -> Vec<String> {
         let graph = self.graph;
         if let Some(test_bean) = graph.replacements.of(id) {
-            return vec![format!("replaced by {}", self.mention(test_bean))];
+            let fate = if graph.wrapped.contains(&id) {
+                "wrapped"
+            } else {
+                "replaced"
+            };
+            return vec![format!("{fate} by {}", self.mention(test_bean))];
         }
         let module = graph.catalog.module(id).id;
         let decision = graph.decision(id);

@@ -41,10 +41,17 @@ pub(crate) fn draw(graph: &Graph) -> String {
             .filter(|&target| drawn.insert(target))
         {
             let is_circular = circular.contains(&(&id, &target));
-            let arrow = if is_circular { "==>" } else { "-->" };
+            let arrow = match (is_circular, graph.replacements.of(target) == Some(id)) {
+                (false, false) => "-->",
+                (true, false) => "==>",
+                (false, true) => "-- wraps -->",
+                (true, true) => "== wraps ==>",
+            };
             lines.push(format!("n{id} {arrow} n{target}"));
         }
-        if let Some(test_bean) = graph.replacements.of(id) {
+        if let Some(test_bean) = graph.replacements.of(id)
+            && !graph.wrapped.contains(&id)
+        {
             lines.push(format!("n{test_bean} -. replaces .-> n{id}"));
         }
     }
@@ -60,6 +67,7 @@ fn node(graph: &Graph, id: Id, problem: Option<&str>) -> Option<String> {
         Some(problem) => (Some(problem), ":::broken"),
         None if bean.is_none() => return None,
         None if graph.exists(id) => (None, ""),
+        None if graph.wrapped.contains(&id) => (Some("wrapped"), ""),
         None if graph.is_active(id) => (Some("replaced"), ":::skipped"),
         None => (Some("skipped"), ":::skipped"),
     };
@@ -76,6 +84,7 @@ fn gap(graph: &Graph, id: Id, position: usize) -> Vec<String> {
     let note = match fault {
         LinkError::Ambiguous => "ambiguous",
         LinkError::Unshared(_) => "not shared",
+        LinkError::NothingToWrap => "nothing to wrap",
         _ => "missing",
     };
     let (gap, need) = (
@@ -88,7 +97,9 @@ fn gap(graph: &Graph, id: Id, position: usize) -> Vec<String> {
     ];
     let candidates: Vec<_> = match (fault, &parameter.qualifier, parameter.bean_type()) {
         (LinkError::Missing, Some(name), _) => graph.catalog.named(name).take(8).collect(),
-        (LinkError::Missing, _, Some(wanted)) => graph.catalog.of_type(wanted).take(8).collect(),
+        (LinkError::Missing | LinkError::NothingToWrap, _, Some(wanted)) => {
+            graph.catalog.of_type(wanted).take(8).collect()
+        }
         (LinkError::Ambiguous, _, Some(wanted)) => graph.resolver().of_type(wanted),
         _ => Vec::new(),
     };

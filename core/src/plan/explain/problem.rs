@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::absence::{Reason, absence, accounts, ambiguity};
+use super::absence::{Reason, absence, accounts, ambiguity, nothing_to_wrap};
 use super::grounds::Explainer;
 use super::profiles::{footer, unknown_profile_details, unused_profile};
 use crate::definition::{BeanType, Parameter};
@@ -48,7 +48,7 @@ pub(crate) fn problem_kind(graph: &Graph, problem: &Problem) -> ErrorKind {
         (Problem::Cycle(_), _) => ErrorKind::Cycle,
         (Problem::UnknownProfile(_), _) => ErrorKind::Profile,
         (&Problem::Link(id, position), _) => match link_error(graph, id, position).1 {
-            LinkError::Missing => ErrorKind::MissingBean,
+            LinkError::Missing | LinkError::NothingToWrap => ErrorKind::MissingBean,
             LinkError::Ambiguous => ErrorKind::AmbiguousBean,
             _ => ErrorKind::Definition,
         },
@@ -143,6 +143,7 @@ fn broken_link(graph: &Graph, id: Id, position: usize) -> (String, Vec<String>) 
     let but = |reason: Reason| (format!(", but {}", reason.clause), reason.details);
     let (clause, mut details) = match fault {
         LinkError::Missing => but(absence(graph, parameter, Some(id))),
+        LinkError::NothingToWrap => but(nothing_to_wrap(graph, parameter, id)),
         LinkError::Ambiguous => but(ambiguity(graph, parameter, Some(id))),
         LinkError::Property(error) => (String::new(), vec![error.to_string()]),
         LinkError::NoKey => {

@@ -53,6 +53,8 @@ pub enum BeanStatus {
     Replaced,
     /// It is active, and no condition had a say in that.
     Unconditional,
+    /// A test bean took its place and takes it as a parameter, so it is built for that one alone.
+    Wrapped,
 }
 
 impl Report {
@@ -76,6 +78,7 @@ impl ReportEntry {
         let reasons = Explainer::for_report(graph).grounds(id, 0);
         let status = match (graph.is_active(id), graph.exists(id)) {
             (false, _) => BeanStatus::Skipped,
+            (true, false) if graph.wrapped.contains(&id) => BeanStatus::Wrapped,
             (true, false) => BeanStatus::Replaced,
             _ if reasons.is_empty() => BeanStatus::Unconditional,
             _ => BeanStatus::Matched,
@@ -134,6 +137,7 @@ impl fmt::Display for BeanStatus {
             Self::Skipped => "skipped",
             Self::Replaced => "replaced",
             Self::Unconditional => "unconditional",
+            Self::Wrapped => "wrapped",
         })
     }
 }

@@ -1,8 +1,9 @@
 //! Resolves parameters, and finds the wiring mistakes.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::resolver::{Candidates, InjectionPoint, Resolver};
+use super::wrap::wrap;
 use crate::definition::{BeanDefinition, BeanType, Parameter, Want};
 use crate::environment::{Environment, Reads};
 use crate::plan::graph::Wiring;
@@ -21,8 +22,9 @@ pub(crate) fn link(graph: &Graph, parameter: &Parameter) -> Link {
     link_with(graph, &graph.resolver(), None, parameter, &mut None)
 }
 
-/// Resolves the parameters of every bean that exists.
+/// Resolves the parameters of every bean that exists or is wrapped.
 pub(crate) fn link_all(graph: &mut Graph) -> Vec<Problem> {
+    graph.wrapped = wrapped(graph);
     let elements = graph.catalog.len();
     let mut links = Vec::with_capacity(elements * 2);
     let mut bounds = Vec::with_capacity(elements + 1);
@@ -31,7 +33,7 @@ pub(crate) fn link_all(graph: &mut Graph) -> Vec<Problem> {
     for id in 0..elements {
         let start = links.len();
         bounds.push(start);
-        let (Some(definition), true) = (graph.catalog.bean(id), graph.exists(id)) else {
+        let (Some(definition), true) = (graph.catalog.bean(id), graph.is_buildable(id)) else {
             continue;
         };
         for parameter in &*definition.parameters {
@@ -55,6 +57,28 @@ pub(crate) fn link_all(graph: &mut Graph) -> Vec<Problem> {
     problems
 }
 
+/// The replaced beans that their test beans take.
+fn wrapped(graph: &Graph) -> HashSet<Id> {
+    let (resolver, mut memo) = (graph.resolver(), Some(HashMap::new()));
+    let mut wrapped = HashSet::new();
+    // From the last layer down, since a replaced test bean takes nothing unless it is wrapped.
+    for &id in graph.catalog.test_beans.iter().rev() {
+        if !graph.exists(id) && !wrapped.contains(&id) {
+            continue;
+        }
+        for parameter in &*graph.definition(id).parameters {
+            if let Want::One(_) = parameter.want
+                && let Link::Bean(taken) =
+                    link_with(graph, &resolver, Some(id), parameter, &mut memo)
+                && graph.replacements.of(taken) == Some(id)
+            {
+                wrapped.insert(taken);
+            }
+        }
+    }
+    wrapped
+}
+
 #[inline]
 pub(crate) fn link_with(
     graph: &Graph,
@@ -63,8 +87,9 @@ pub(crate) fn link_with(
     parameter: &Parameter,
     memo: &mut Memo,
 ) -> Link {
+    let itself = bean.map(|id| resolver.stand_in(id, parameter));
     let point = InjectionPoint {
-        bean,
+        bean: itself,
         parameter: &parameter.name,
     };
     let mut pick = |bean_type| match (&parameter.qualifier, memo.as_mut()) {
@@ -80,7 +105,12 @@ pub(crate) fn link_with(
         Want::Property(_) => link_property(graph, parameter),
         Want::One(wanted) | Want::Optional(wanted) if wanted == ENVIRONMENT => Link::Environment,
         Want::One(wanted) => match (pick(wanted), bean) {
-            (Ok(id), _) => Link::Bean(id),
+            (Ok(found), _) if Some(found) != itself => Link::Bean(found),
+            (found, Some(id)) if graph.catalog.module(id).layer > 0 => {
+                let error = found.err().unwrap_or(LinkError::Missing);
+                wrap(resolver, id, parameter, wanted, error)
+            }
+            (Ok(found), _) => Link::Bean(found),
             (Err(LinkError::Missing), Some(id)) if takes_itself(graph, id, parameter) => {
                 Link::Bean(id)
             }
@@ -96,7 +126,7 @@ pub(crate) fn link_with(
                 Some(_) => pick(wanted).into_iter().collect(),
                 None => resolver.of_type(wanted),
             };
-            Link::Beans(beans.into_iter().filter(|&id| Some(id) != bean).collect())
+            Link::Beans(beans.into_iter().filter(|&id| Some(id) != itself).collect())
         }
     }
 }

@@ -5,6 +5,7 @@ mod replace;
 mod replacements;
 mod resolver;
 mod spare;
+mod wrap;
 
 pub(crate) use self::link::{
     broken_links, cycles, duplicates, for_bean, link, link_all, link_with,

@@ -1,7 +1,7 @@
 //! The rules that find a bean among the active ones.
 
 use super::Replacements;
-use crate::definition::BeanType;
+use crate::definition::{BeanType, Parameter};
 use crate::plan::{Catalog, Id, LinkError};
 
 /// The active beans. While conditions are being decided, `is_active` decides on demand.
@@ -117,6 +117,18 @@ impl<A: Fn(Id) -> bool> Resolver<'_, A> {
             .ok_or(LinkError::Ambiguous),
             (Err(LinkError::Ambiguous), primary) => primary,
             (at_most_one, _) => at_most_one,
+        }
+    }
+
+    /// The bean that is no candidate for `parameter` of `id`: itself, or the test bean in its place.
+    #[inline]
+    pub(crate) fn stand_in(&self, id: Id, parameter: &Parameter) -> Id {
+        let has = |wanted| self.catalog.definition(id).has_type(wanted);
+        match self.replacements.of(id) {
+            Some(test_bean) if parameter.bean_type().is_some_and(has) => {
+                self.replacements.last(test_bean)
+            }
+            _ => id,
         }
     }
 

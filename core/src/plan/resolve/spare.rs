@@ -10,7 +10,10 @@ pub(crate) fn spared(graph: &Graph) -> HashSet<Id> {
     let (catalog, resolver) = (&graph.catalog, graph.resolver());
     let mut taken = Vec::new();
     for (id, bean) in catalog.beans() {
-        if graph.replacements.of(id).is_some() {
+        if graph.wrapped.contains(&id) {
+            // It starts if its wrapper does.
+            taken.push(id);
+        } else if graph.replacements.of(id).is_some() {
             for parameter in &*bean.parameters {
                 taken.extend(link_with(graph, &resolver, Some(id), parameter, &mut None).targets());
             }
