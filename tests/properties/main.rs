@@ -16,3 +16,4 @@ mod shapes;
 mod sources;
 mod spring_answers;
 mod support;
+mod unused;

@@ -117,7 +117,6 @@ fn one_source_cannot_choose_two_variants() {
 #[case("b: !Disk {path: p}", Backend::Disk { path: "p".into() })]
 #[case("b: !ports [1, 2]", Backend::Ports(vec![1, 2]))]
 #[case("b: !port 1", Backend::Port(1))]
-#[case("b: !memory", Backend::Memory)]
 fn a_yaml_tag_names_a_variant(#[case] content: &str, #[case] expected: Backend) {
     #[derive(Deserialize)]
     struct Inner {

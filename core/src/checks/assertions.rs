@@ -3,6 +3,7 @@ use std::io::IsTerminal;
 
 use pretty_assertions::StrComparison;
 
+use super::unused::usage;
 use crate::context::ApplicationContext;
 use crate::definition::{BeanType, Parameter};
 use crate::environment::{is_secret, shown};
@@ -208,6 +209,49 @@ impl Assertions<'_> {
             count => {
                 let reason = Reason::new(format!("found {count}"), Vec::new());
                 self.fail("expected no unused profiles", reason)
+            }
+        }
+    }
+
+    /// A parameter, a placeholder or a condition reads each key in a file, in a variable with the
+    /// [prefix](crate::Application::env_prefix) and in the test's properties. What only a skipped
+    /// bean would read counts as read, so this holds in every scenario of a [`Matrix`](crate::Matrix).
+    ///
+    /// ```should_panic
+    /// # use beanbed::prelude::*;
+    /// let pool = BeanDefinition::new("pool", |url: beanbed::Property<String>| url.0)
+    ///     .value(0, "${database.url:sqlite::memory:}");
+    /// let runner = ContextRunner::new().configuration(Configuration::new("app").bean(pool));
+    ///
+    /// // "databse.url" (test properties); did you mean "database.url"?
+    /// let plan = runner.property("databse.url", "postgres://db").plan().unwrap();
+    /// plan.assert().has_no_unused_properties();
+    /// ```
+    #[track_caller]
+    pub fn has_no_unused_properties(self) -> Self {
+        self.has_no_unused_properties_except([""; 0])
+    }
+
+    /// As [`has_no_unused_properties`](Self::has_no_unused_properties), apart from the keys at or
+    /// below these prefixes: those that a bean reads through `&Environment`, for example.
+    #[track_caller]
+    pub fn has_no_unused_properties_except(
+        self,
+        prefixes: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Self {
+        let mut usage = usage(self.0);
+        for prefix in prefixes {
+            usage.add_prefix(prefix.as_ref());
+        }
+        match usage.unused() {
+            (0, _) => self,
+            (count, mut details) => {
+                let hint = "hint: exempt what is read through `&Environment` with \
+                            `has_no_unused_properties_except([\"prefix\"])`";
+                details.push(hint.to_owned());
+                let reason =
+                    Reason::new(format!("nothing reads {}", counted(count, "key")), details);
+                self.fail("expected no unused properties", reason)
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod assertions;
 mod matrix;
+mod unused;
 
 pub use self::assertions::Assertions;
 pub use self::matrix::Matrix;

@@ -76,6 +76,10 @@ impl Condition for OnProperty {
         }
         format!("conditional_on_property({arguments})")
     }
+
+    fn known_property_keys(&self) -> Vec<&str> {
+        vec![&self.key]
+    }
 }
 
 /// The description, in which a secret is masked.

@@ -54,6 +54,12 @@ pub trait Condition: Send + Sync + 'static {
         }
     }
 
+    /// The properties that it is known to read, so that they count as used where it is not asked.
+    #[doc(hidden)]
+    fn known_property_keys(&self) -> Vec<&str> {
+        Vec::new()
+    }
+
     /// Matches if both do. `other` is asked only if this one matches.
     fn and(self, other: impl Condition) -> impl Condition
     where
@@ -99,6 +105,10 @@ impl<A: Condition, B: Condition> Condition for And<A, B> {
     fn description(&self) -> String {
         joined::<Self, A>(&self.0, "and", &self.1)
     }
+
+    fn known_property_keys(&self) -> Vec<&str> {
+        [self.0.known_property_keys(), self.1.known_property_keys()].concat()
+    }
 }
 
 struct Or<A, B>(A, B);
@@ -110,6 +120,10 @@ impl<A: Condition, B: Condition> Condition for Or<A, B> {
 
     fn description(&self) -> String {
         joined::<Self, A>(&self.0, "or", &self.1)
+    }
+
+    fn known_property_keys(&self) -> Vec<&str> {
+        [self.0.known_property_keys(), self.1.known_property_keys()].concat()
     }
 }
 
@@ -131,6 +145,10 @@ impl<A: Condition> Condition for Not<A> {
 
     fn description(&self) -> String {
         format!("(not {})", self.0.description())
+    }
+
+    fn known_property_keys(&self) -> Vec<&str> {
+        self.0.known_property_keys()
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use serde_core::de::DeserializeOwned;
 
 use super::{BeanType, Instance};
-use crate::environment::{Environment, Expression, Reads};
+use crate::environment::{Environment, Expression, Reads, Target};
 use crate::error::Error;
 use crate::threads::lock;
 
@@ -38,6 +38,7 @@ pub enum Want {
 #[derive(Clone, Copy)]
 pub struct PropertyType {
     id: TypeId,
+    pub(crate) target: Target,
     read: fn(&Expression, &Environment, &mut Reads) -> Result<PropertyValue, Error>,
 }
 
@@ -47,6 +48,7 @@ impl PropertyType {
     const fn of<T: DeserializeOwned + Send + 'static>() -> Self {
         Self {
             id: TypeId::of::<T>(),
+            target: Target::of::<T>(),
             read: |expression, environment, reads| {
                 Ok(Box::new(environment.evaluate::<T>(expression, reads)?))
             },

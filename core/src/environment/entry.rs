@@ -48,7 +48,7 @@ pub(super) enum ValueType {
 pub(super) enum Mark {
     /// This part of the key was written as one name, though it looks like several or like an index.
     Name(Range<usize>),
-    /// The list or table whose key ends at this offset has a YAML tag, which may name a variant.
+    /// The value whose key ends at this offset has a YAML tag, which may name a variant.
     Tag(usize, Arc<str>),
 }
 

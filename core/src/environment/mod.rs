@@ -16,9 +16,10 @@ mod scalar;
 mod secrets;
 mod source;
 mod tree;
+mod usage;
 
 pub use self::api::Environment;
-pub(crate) use self::bind::{Expression, Reads};
+pub(crate) use self::bind::{Expression, Reads, Target};
 pub(crate) use self::format::read_text;
 pub(crate) use self::load::{
     ConfigPath, EnvironmentSettings, Loader, Location, Root, Serialized, VariableNames, Variables,
@@ -30,3 +31,4 @@ pub(crate) use self::profile_expression::profile_expression_flaw;
 pub(crate) use self::profile_expression::profile_names;
 pub(crate) use self::properties::Lookup;
 pub(crate) use self::secrets::{is_secret, shown};
+pub(crate) use self::usage::Usage;

@@ -38,8 +38,6 @@ pub(super) struct Expander<'e> {
     finished: HashMap<EntryId, Rc<Text>>,
     written: usize,
     unresolved: usize,
-    /// Every entry that was expanded, or tried.
-    pub(super) visited: Vec<EntryId>,
     /// The supplier of a dynamic property that was read before it had a value.
     pub(super) awaited: Option<usize>,
 }
@@ -115,7 +113,6 @@ impl<'e> Expander<'e> {
             finished: HashMap::new(),
             written: 0,
             unresolved: 0,
-            visited: Vec::new(),
             awaited: None,
         }
     }
@@ -126,6 +123,19 @@ impl<'e> Expander<'e> {
 
     pub(super) fn value(&mut self, found: Found<'e>) -> Result<Text, Error> {
         self.property(found, 0)
+    }
+
+    /// The keys of all placeholders in `text`, also of those in a default that does not apply.
+    pub(super) fn keys_in(&mut self, text: &str) -> Vec<String> {
+        let template = Template::new(text, &[]);
+        let key_of = |&(start, end): &(usize, usize)| {
+            let key_end = template.separator(start + 2..end).unwrap_or(end);
+            let mut key = Text::default();
+            self.expand(&template, start + 2..key_end, 0, &mut key)
+                .ok()?;
+            Some(key.text.replace("\\:", ":"))
+        };
+        template.placeholders.iter().filter_map(key_of).collect()
     }
 
     fn whole(&mut self, text: &str, backslashes: &[usize], depth: usize) -> Result<Text, Error> {
@@ -145,7 +155,14 @@ impl<'e> Expander<'e> {
 
     fn property(&mut self, found: Found<'e>, depth: usize) -> Result<Text, Error> {
         let key = &found.entry.key;
-        self.visited.push(found.entry.id());
+        // `!Env HOME` must not pass for the text `HOME`. The tag may be a part of a password.
+        if found.tag().is_some() {
+            return Err(property_error(format!(
+                "{} has a YAML tag, which only an enum can read\n  \
+                 hint: put a value that starts with `!` in quotes",
+                describe(&found)
+            )));
+        }
         let mut text = match (&found.entry.value, found.entry.value.raw()) {
             (Value::Template(template), _) => self.template(found, template, &[], depth)?,
             (Value::Unescaped(template, backslashes), _) => {

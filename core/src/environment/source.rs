@@ -46,6 +46,8 @@ pub(super) struct Found<'e> {
     pub(super) rest: &'e str,
     /// Whether the prefix is spelt just as it was asked for.
     pub(super) exact: bool,
+    /// The offset in the key of a YAML tag that an enum has read already.
+    spent_tag: Option<usize>,
 }
 
 impl Source {
@@ -128,12 +130,13 @@ impl Source {
             entry,
             rest: &entry.key,
             exact: true,
+            spent_tag: None,
         }
     }
 
     fn view(&self, position: usize, prefix: &str) -> Option<Found<'_>> {
         let whole = self.whole(&self.entries[position]);
-        let itself = (whole.rest == prefix).then_some(Found { rest: "", ..whole });
+        let itself = (whole.rest == prefix).then_some(whole.at_end());
         let may_relax = match self.style {
             Style::Verbatim => return itself.filter(|_| key::names_a_variable(prefix)),
             Style::Prefixed if key::names_a_variable(prefix) => return None,
@@ -208,12 +211,24 @@ impl<'e> Found<'e> {
         })
     }
 
-    /// The YAML tag of the list or table that the entry is seen from.
+    /// The YAML tag of the value that the entry is seen from.
     pub(super) fn tag(&self) -> Option<&'e str> {
         self.entry.marks.iter().find_map(|mark| match mark {
-            Mark::Tag(at, tag) if *at == self.offset() => Some(&**tag),
+            Mark::Tag(at, tag) if *at == self.offset() && self.spent_tag != Some(*at) => {
+                Some(&**tag)
+            }
             _ => None,
         })
+    }
+
+    pub(super) fn without_tag(self) -> Self {
+        let spent_tag = Some(self.offset());
+        Self { spent_tag, ..self }
+    }
+
+    /// The same entry, seen from its whole key.
+    pub(super) fn at_end(self) -> Self {
+        Self { rest: "", ..self }
     }
 
     fn offset(&self) -> usize {

@@ -79,7 +79,7 @@ impl Flattener {
         }
     }
 
-    /// Gives the list or table that was just entered a tag.
+    /// Gives the value that was just entered a tag.
     #[cfg_attr(not(feature = "yaml"), allow(dead_code))]
     pub(super) fn tag(&mut self, tag: &Arc<str>) {
         self.marks.push(Mark::Tag(self.key.len(), Arc::clone(tag)));

@@ -184,7 +184,7 @@ impl<'s, 'e: 's> Input for Binding<'s, 'e> {
             return Ok(Presence::Whole);
         }
         if let Some(above) = node.above_null() {
-            node.session.note(&node.path, None);
+            node.note(None);
             let node = node.with_only(node.entries[..above].to_vec());
             return Ok(match above {
                 0 => Presence::Absent,

@@ -115,16 +115,16 @@ impl<'de> Deserializer<'de> for Reader<'_> {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        let part;
-        let inner = match self.0.presence(type_name::<V>())? {
+        let part = match self.0.presence(type_name::<V>())? {
             Presence::Absent => return visitor.visit_none(),
-            Presence::Whole => self,
-            Presence::Part(child) => {
-                part = child;
-                Reader(&*part)
-            }
+            Presence::Whole => None,
+            Presence::Part(part) => Some(part),
         };
-        visitor.visit_some(inner)
+        let outcome = visitor.visit_some(part.as_deref().map_or(self, Reader));
+        outcome.map_err(|error| match &part {
+            Some(part) => part.place(error, type_name::<V::Value>()),
+            None => error,
+        })
     }
 
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {

@@ -59,6 +59,7 @@ impl<'s, 'e> Node<'s, 'e> {
 
     /// The variant that the highest source chooses, and its content.
     pub(super) fn variant(&self, variants: &'static [&'static str]) -> Outcome<Named<'s, 'e>> {
+        self.check_depth()?;
         let spelt_by = |found: &Found<'e>| {
             let matches = variants
                 .iter()
@@ -66,7 +67,7 @@ impl<'s, 'e> Node<'s, 'e> {
             matches.min_by_key(|&(name, child)| (child.rest.len(), !found.is_spelt(name)))
         };
         let chosen_by = |found: &Found<'e>| match found.tag() {
-            Some(tag) => Some((relaxed(tag, variants), *found)),
+            Some(tag) => Some((relaxed(tag, variants), found.without_tag())),
             None => spelt_by(found),
         };
         let mut choices = self

@@ -13,6 +13,7 @@ mod message;
 mod node;
 mod session;
 mod shape;
+mod survey;
 mod trial;
 
 use std::any::type_name;
@@ -21,6 +22,8 @@ use std::borrow::Cow;
 use serde_core::de::DeserializeOwned;
 
 pub(crate) use self::session::Reads;
+pub(super) use self::survey::survey;
+pub(crate) use self::trial::Target;
 
 use self::binding::Binding;
 use self::deserializer::Reader;
@@ -82,7 +85,7 @@ fn value<T: DeserializeOwned>(
 }
 
 /// The key in `${key}` or `${key:default}`, if that is all there is.
-fn lone_key(template: &str) -> Option<&str> {
+pub(super) fn lone_key(template: &str) -> Option<&str> {
     let inside = template.strip_prefix("${")?.strip_suffix('}')?;
     let key = inside.split(':').next().unwrap_or(inside);
     (!inside.contains(['{', '}']) && !key.contains('\\') && !key.is_empty()).then_some(key)
@@ -160,7 +163,7 @@ fn attempt<T: DeserializeOwned>(
     if let Some(text) = text {
         node = node.holding(text.clone());
     }
-    let root = Binding::new(node, Route::to_root::<T>());
+    let root = Binding::new(node, Route::to_root(Target::of::<T>()));
     let outcome = match T::deserialize(Reader(&root)) {
         Ok(value) => Ok(Some(value)),
         Err(BindError::Shape(shape)) if text.is_none() && root.node.is_unrelated_to(shape) => {

@@ -68,10 +68,7 @@ impl<'s, 'e> Node<'s, 'e> {
             text: name.to_owned(),
             secret: false,
         };
-        let origin = named
-            .entries
-            .first()
-            .map(|&found| Found { rest: "", ..found });
+        let origin = named.entries.first().map(|it| it.at_end().without_tag());
         self.child(name, Vec::from_iter(origin)).holding(text)
     }
 
@@ -106,7 +103,7 @@ impl<'s, 'e> Node<'s, 'e> {
             .session
             .value(self.own().ok_or(BindError::Shape(Shape::Scalar))?)?;
         text.secret |= is_secret(&self.path);
-        self.session.note(&self.path, Some(&text));
+        self.note(Some(&text));
         Ok(self.text.get_or_init(|| text))
     }
 
@@ -138,7 +135,8 @@ impl<'s, 'e> Node<'s, 'e> {
     }
 
     pub(super) fn is_blank(&self) -> Outcome<bool> {
-        Ok(self.is_scalar() && self.text()?.text.trim().is_empty())
+        let is_tagged = self.own().is_some_and(|own| own.tag().is_some());
+        Ok(self.is_scalar() && !is_tagged && self.text()?.text.trim().is_empty())
     }
 
     pub(super) fn has_only_variables(&self) -> bool {
@@ -150,10 +148,15 @@ impl<'s, 'e> Node<'s, 'e> {
         self.entries.iter().any(|&found| is_read_by(found, shape))
     }
 
-    pub(super) fn enter(&self, shape: Shape) -> Outcome<()> {
+    pub(super) fn check_depth(&self) -> Outcome<()> {
         if self.depth > MAX_DEPTH {
             return Err(too_deep(format!("property {} nests", quoted(&self.path))).into());
         }
+        Ok(())
+    }
+
+    pub(super) fn enter(&self, shape: Shape) -> Outcome<()> {
+        self.check_depth()?;
         let fits = match self.text.get() {
             Some(text) if self.entries.is_empty() => shape == Shape::List || text.text.is_empty(),
             _ => self.entries.is_empty() || self.fits(shape),
@@ -161,8 +164,17 @@ impl<'s, 'e> Node<'s, 'e> {
         if !fits {
             return Err(BindError::Shape(shape));
         }
-        self.session.note(&self.path, None);
+        self.note(None);
         Ok(())
+    }
+
+    /// Records that this key is read: as a value if there is `text`, else as a list or a table.
+    pub(super) fn note(&self, text: Option<&Text>) {
+        self.session.note(&self.path, text);
+        let is_read =
+            |it: &Found<'_>| it.is_leaf() && (text.is_some() || it.entry.value.raw() == Some(""));
+        self.session
+            .claim(self.entries.iter().copied().filter(is_read));
     }
 
     /// Whether failing to fit `shape` means "not set" and not "set wrongly".

@@ -19,13 +19,21 @@ pub(crate) struct Reads {
     pub(crate) values: Vec<(String, Option<Text>)>,
     /// The supplier of a dynamic property that was needed and has no value yet.
     pub(crate) awaited: Option<usize>,
-    /// The entries that were read, also through placeholders, and also if the binding failed.
-    pub(crate) consumed: Vec<EntryId>,
+}
+
+/// What a type would read, whether or not all of it is there and right.
+#[derive(Default)]
+pub(in crate::environment) struct Claims {
+    pub(in crate::environment) entries: Vec<EntryId>,
+    /// Also those that are not set.
+    pub(in crate::environment) keys: Vec<String>,
 }
 
 pub(super) struct Session<'e> {
     pub(super) properties: &'e Properties,
     pub(super) reads: RefCell<Reads>,
+    /// Present in a survey, which goes on past a value that does not resolve.
+    pub(super) claims: Option<RefCell<Claims>>,
     /// One for all values, so that the limit on work holds for the whole binding.
     expander: RefCell<Expander<'e>>,
     /// By the struct's reader, the address of its fields, and the field.
@@ -58,6 +66,7 @@ impl<'e> Session<'e> {
         Self {
             properties,
             reads: RefCell::default(),
+            claims: None,
             expander: Expander::new(properties).into(),
             slots: Memo::new(),
             map_values: Memo::new(),
@@ -71,21 +80,30 @@ impl<'e> Session<'e> {
         values.push((key.to_owned(), text.cloned()));
     }
 
-    /// Looks at values without counting them as used, or as awaited.
+    pub(super) fn claim(&self, entries: impl Iterator<Item = Found<'e>>) {
+        if let Some(claims) = &self.claims {
+            let ids = entries.map(|found| found.entry.id());
+            claims.borrow_mut().entries.extend(ids);
+        }
+    }
+
+    /// Looks at values without counting them as claimed, or as awaited.
     pub(super) fn quietly<T>(&self, look: impl FnOnce() -> T) -> T {
-        let (consumed, awaited) = {
-            let reads = self.reads.borrow();
-            (reads.consumed.len(), reads.awaited)
-        };
+        let awaited = self.reads.borrow().awaited;
+        let claims = self.claims.as_ref().map(|kept| (kept, kept.take()));
         let outcome = look();
-        let mut reads = self.reads.borrow_mut();
-        reads.consumed.truncate(consumed);
-        reads.awaited = awaited;
+        if let Some((claims, before)) = claims {
+            claims.replace(before);
+        }
+        self.reads.borrow_mut().awaited = awaited;
         outcome
     }
 
     pub(super) fn value(&self, found: Found<'e>) -> Result<Text, Error> {
-        self.expanding(|expander| expander.value(found))
+        match self.expanding(|expander| expander.value(found)) {
+            Err(_) if self.claims.is_some() => Ok(Text::default()),
+            outcome => outcome,
+        }
     }
 
     pub(super) fn expanding(
@@ -95,7 +113,6 @@ impl<'e> Session<'e> {
         let mut expander = self.expander.borrow_mut();
         let text = expand(&mut expander);
         let mut reads = self.reads.borrow_mut();
-        reads.consumed.append(&mut expander.visited);
         reads.awaited = expander.awaited.take().or(reads.awaited);
         text
     }

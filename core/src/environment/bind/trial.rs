@@ -17,11 +17,20 @@ use super::error::{BindError, Kind};
 use super::input::{AnyValue, Child, Entries, Input, Items, Outcome, Table};
 use super::shape::Shape;
 
+/// A type that properties are bound to. It reads itself, and tells whether that worked.
+#[derive(Clone, Copy)]
+pub(crate) struct Target(fn(Reader<'_>) -> bool);
+
+impl Target {
+    pub(crate) const fn of<T: DeserializeOwned>() -> Self {
+        Self(|reader| T::deserialize(reader).is_ok())
+    }
+}
+
 /// The way from the type that is bound to a place within it.
 #[derive(Clone)]
 pub(super) struct Route<'i> {
-    /// Reads that type, and tells whether that worked.
-    read: fn(Reader<'_>) -> bool,
+    target: Target,
     last: Option<Rc<Step<'i>>>,
 }
 
@@ -55,17 +64,14 @@ pub(super) struct Slot {
 }
 
 impl<'i> Route<'i> {
-    pub(super) fn to_root<T: DeserializeOwned>() -> Self {
-        Self {
-            read: |reader| T::deserialize(reader).is_ok(),
-            last: None,
-        }
+    pub(super) fn to_root(target: Target) -> Self {
+        Self { target, last: None }
     }
 
     pub(super) fn then(&self, turn: Turn<'i>) -> Self {
         let before = self.last.clone();
         Self {
-            read: self.read,
+            target: self.target,
             last: Some(Rc::new(Step { before, turn })),
         }
     }
@@ -79,7 +85,7 @@ impl<'i> Route<'i> {
             inner = Rc::new(Passage { turn, inner, stop });
         }
         let mut is_read = false;
-        let errors = BindError::heard_during(|| is_read = (self.read)(Reader(&*inner)));
+        let errors = BindError::heard_during(|| is_read = (self.target.0)(Reader(&*inner)));
         Verdict {
             errors,
             is_accepted: is_read || stop.0.get(),
@@ -123,6 +129,33 @@ impl Verdict {
                 _ => None,
             },
             _ => None,
+        })
+    }
+
+    /// How many errors came before a probe was met. They belong to what stands around it.
+    pub(super) fn errors_before_probe(&self) -> usize {
+        let met_probe = |error: &BindError| {
+            matches!(
+                error,
+                BindError::Mismatch {
+                    found: Kind::Probe | Kind::VisibleProbe(_),
+                    ..
+                }
+            )
+        };
+        self.errors.iter().position(met_probe).unwrap_or(0)
+    }
+
+    /// Whether a probe went to a type that serde does not hide.
+    pub(super) fn refused_visibly(&self) -> bool {
+        self.errors.iter().any(|error| {
+            matches!(
+                error,
+                BindError::Mismatch {
+                    found: Kind::VisibleProbe(_),
+                    ..
+                }
+            )
         })
     }
 

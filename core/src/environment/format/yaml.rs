@@ -367,14 +367,8 @@ fn merge(value: &Rc<YamlNode>, into: &mut Vec<Pair>) -> Result<(), ParseError> {
 
 fn flatten(node: &YamlNode, flat: &mut Flattener) -> Result<(), ParseError> {
     let line = node.line;
-    match (&node.variant, &node.content) {
-        // Its variant is a part of its key, or `!Env HOME` could be read as the text `HOME`.
-        (Some(name), Content::Scalar { text, value_type }) => {
-            let value = |flat: &mut _| scalar_leaf(flat, text, *value_type, line);
-            return descend(flat, Step::Name(name), line, value);
-        }
-        (Some(name), _) => flat.tag(name),
-        (None, _) => {}
+    if let Some(name) = &node.variant {
+        flat.tag(name);
     }
     let mut visit = |step, child: &YamlNode| descend(flat, step, child.line, |f| flatten(child, f));
     match &node.content {
@@ -387,20 +381,7 @@ fn flatten(node: &YamlNode, flat: &mut Flattener) -> Result<(), ParseError> {
             .try_for_each(|(name, value)| visit(Step::Name(name), value)),
         Content::List(_) => leaf(flat, "", ValueType::EmptyList, line),
         Content::Map(_) => leaf(flat, "", ValueType::EmptyTable, line),
-        Content::Scalar { text, value_type } => scalar_leaf(flat, text, *value_type, line),
+        Content::Scalar { .. } if node.is_null() => leaf(flat, "", ValueType::Null, line),
+        Content::Scalar { text, value_type } => leaf(flat, text, *value_type, line),
     }
-}
-
-fn scalar_leaf(
-    flat: &mut Flattener,
-    text: &str,
-    value_type: ValueType,
-    line: usize,
-) -> Result<(), ParseError> {
-    let text = if value_type == ValueType::Null {
-        ""
-    } else {
-        text
-    };
-    leaf(flat, text, value_type, line)
 }

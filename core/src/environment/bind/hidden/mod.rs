@@ -16,7 +16,7 @@ use self::resolver::{Detail, Resolver};
 pub(super) use self::structure::Flattened;
 use super::draft::Draft;
 use super::input::Outcome;
-use super::node::Node;
+use super::node::{Named, Node};
 use super::trial::Route;
 
 /// The value of `node`, for a type that does not say what it wants.
@@ -58,4 +58,11 @@ pub(super) fn flattened<'s, 'e>(
     }
     // Even if it was accepted: a flattened `Option` turns every error into `None`.
     resolver.blame(&verdict).map(|()| fields)
+}
+
+/// Reads the hidden fields of a struct that flattens others, right or wrong, and gives the rest.
+pub(super) fn visible_fields<'s, 'e>(node: &Node<'s, 'e>, route: &Route<'_>) -> Vec<Named<'s, 'e>> {
+    let offer = |draft| route.offer(Rc::new(draft));
+    let fields = Resolver::new(node, false).flattened(node, &offer);
+    fields.map_or_else(|_| Vec::new(), |(it, _)| it.visible)
 }

@@ -47,6 +47,7 @@ impl<'s, 'e> Resolver<'s, 'e> {
         offer: Offer<'_>,
         detail: Detail,
     ) -> Outcome<Draft> {
+        let offer: Offer<'_> = &focused(offer);
         let probed = offer(Draft::Probe);
         let readers: Vec<_> = probed.readers().map(|(expected, _)| expected).collect();
         if readers.is_empty() || takes_anything(&readers) {
@@ -55,7 +56,7 @@ impl<'s, 'e> Resolver<'s, 'e> {
         if let Some(above) = node.above_null()
             && offer(Draft::Null).refusals(Kind::Null).count() < readers.len()
         {
-            node.session.note(&node.path, None);
+            node.note(None);
             return match above {
                 0 => Ok(Draft::Null),
                 _ => self.value(
@@ -218,6 +219,17 @@ impl<'s, 'e> Resolver<'s, 'e> {
     }
 }
 
+/// `offer`, without the errors that are raised on the way, as by the variants that an untagged
+/// enum beside it passes over.
+fn focused(offer: Offer<'_>) -> impl Fn(Draft) -> Verdict {
+    let on_the_way = offer(Draft::Probe).errors_before_probe();
+    move |draft| {
+        let mut verdict = offer(draft);
+        verdict.errors.drain(..on_the_way.min(verdict.errors.len()));
+        verdict
+    }
+}
+
 /// Such as `serde_json::Value`.
 fn takes_anything(readers: &[&str]) -> bool {
     matches!(readers, [expected] if expected.starts_with("any "))
@@ -225,6 +237,7 @@ fn takes_anything(readers: &[&str]) -> bool {
 
 /// The shape of the type that gets what is offered.
 pub(super) fn shape(offer: Offer<'_>) -> Shape {
+    let offer = focused(offer);
     let takes = |draft: Draft| offer(draft.clone()).refusals(draft.kind()).next().is_none();
     let probed = offer(Draft::Probe);
     match *probed.readers().collect::<Vec<_>>() {

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::resolver::{Detail, NO_NAME, Offer, Resolver, shape};
 use super::spellings::{beginnings, spellings};
 use crate::environment::bind::draft::Draft;
-use crate::environment::bind::error::{BindError, Kind};
+use crate::environment::bind::error::BindError;
 use crate::environment::bind::fields::Assignment;
 use crate::environment::bind::input::Outcome;
 use crate::environment::bind::node::{Named, Node};
@@ -49,7 +49,7 @@ impl<'s, 'e> Resolver<'s, 'e> {
         let structure = Structure::find(self, node, offer, detail)?;
         match detail {
             Detail::Sketch => Ok(structure.sketch(|_| true)),
-            Detail::Full => Ok(structure.fill()?.hidden),
+            Detail::Full => Ok(structure.fill(|_| false)?.hidden),
         }
     }
 
@@ -61,7 +61,7 @@ impl<'s, 'e> Resolver<'s, 'e> {
     ) -> Outcome<(Flattened<'s, 'e>, Vec<Entry>)> {
         let structure = Structure::find(self, node, offer, Detail::Full)?;
         Ok((
-            structure.fill()?,
+            structure.fill(|field| field.is_visible)?,
             structure.sketch(|field| field.is_visible),
         ))
     }
@@ -111,18 +111,41 @@ impl<'r, 's, 'e> Structure<'r, 's, 'e> {
         (self.offer)(Draft::Table(table.into()))
     }
 
+    /// Tries values of `name` after as little of the sketch as leads to it. More could set the
+    /// field under an alias, or let the struct go on and raise errors about others.
+    fn place_of<'p>(&'p self, name: &'p str) -> impl Fn(Draft) -> Verdict {
+        let sketch = self.sketch(|field| field.name != name);
+        let longest = sketch.len();
+        let after = move |length: usize, value| {
+            let table = [&sketch[..length], &[(Draft::text(name), value)]].concat();
+            (self.offer)(Draft::Table(table.into()))
+        };
+        let readers = |length| {
+            let verdict = after(length, Draft::Probe);
+            verdict
+                .duplicate()
+                .is_none()
+                .then(|| expectations(&verdict))
+        };
+        let mut length = 0;
+        if longest > 0 {
+            let all = (0..=longest).rev().find_map(readers);
+            length = (0..longest).find(|&n| readers(n) == all).unwrap_or(longest);
+        }
+        move |value| after(length, value)
+    }
+
     fn draft(&self, name: &str, child: &Node<'s, 'e>, detail: Detail) -> Outcome<Draft> {
-        self.resolver
-            .value(child, &|draft| self.try_with(&[(name, draft)]), detail)
+        self.resolver.value(child, &self.place_of(name), detail)
     }
 
     /// What the types that read `name` expect.
     fn readers(&self, name: &str) -> Vec<String> {
         let verdict = self.try_with(&[(name, Draft::Probe)]);
-        verdict
-            .readers()
-            .map(|(expected, _)| expected.to_owned())
-            .collect()
+        match verdict.duplicate() {
+            Some(_) => expectations(&self.place_of(name)(Draft::Probe)),
+            None => expectations(&verdict),
+        }
     }
 
     /// The fields that are missed, and are this struct's and not those of one around it.
@@ -141,25 +164,20 @@ impl<'r, 's, 'e> Structure<'r, 's, 'e> {
     }
 
     fn add(&mut self, name: &str) -> usize {
-        self.position(name).unwrap_or_else(|| {
-            let probed = self.try_with(&[(name, Draft::Probe)]);
-            let is_visible = |error: &BindError| {
-                matches!(
-                    error,
-                    BindError::Mismatch {
-                        found: Kind::VisibleProbe(_),
-                        ..
-                    }
-                )
-            };
-            self.fields.push(Field {
+        if let Some(known) = self.position(name) {
+            return known;
+        }
+        let field = {
+            let offer = self.place_of(name);
+            Field {
                 name: name.to_owned(),
-                shape: shape(&|draft| self.try_with(&[(name, draft)])),
-                is_visible: probed.errors.iter().any(is_visible),
+                shape: shape(&offer),
+                is_visible: offer(Draft::Probe).refused_visibly(),
                 sketch: None,
-            });
-            self.fields.len() - 1
-        })
+            }
+        };
+        self.fields.push(field);
+        self.fields.len() - 1
     }
 
     fn assignment(&self) -> Assignment<'e> {
@@ -293,7 +311,8 @@ impl<'r, 's, 'e> Structure<'r, 's, 'e> {
         Ok(())
     }
 
-    fn fill(&self) -> Outcome<Flattened<'s, 'e>> {
+    /// Makes the draft of each field that is set, unless it is left to the caller.
+    fn fill(&self, is_left: fn(&Field) -> bool) -> Outcome<Flattened<'s, 'e>> {
         let mut assignment = self.assignment();
         self.merge_aliases(&mut assignment)?;
         let (mut visible, mut hidden) = (Vec::new(), Vec::new());
@@ -301,7 +320,7 @@ impl<'r, 's, 'e> Structure<'r, 's, 'e> {
             let (name, child) = self.node.ranked_child(&field.name, members);
             if child.is_absent() {
                 continue;
-            } else if field.is_visible {
+            } else if is_left(field) {
                 visible.push((name, child));
             } else {
                 hidden.push((Draft::text(&name), self.draft(&name, &child, Detail::Full)?));
@@ -337,4 +356,9 @@ impl<'r, 's, 'e> Structure<'r, 's, 'e> {
         };
         Ok(node.pairs(Shape::Any).into_iter().map(entry).collect())
     }
+}
+
+fn expectations(probed: &Verdict) -> Vec<String> {
+    let readers = probed.readers();
+    readers.map(|(expected, _)| expected.to_owned()).collect()
 }
