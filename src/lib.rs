@@ -4,6 +4,7 @@
 mod attributes;
 #[cfg(feature = "rstest")]
 mod fixtures;
+mod hosting;
 mod isolation;
 mod runner;
 mod runtime;
@@ -54,6 +55,10 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use beanbed_core::__private::bean;
+
+    pub mod hosting {
+        pub use crate::hosting::*;
+    }
 
     pub mod test {
         pub use crate::scope::*;

@@ -10,6 +10,7 @@ use beanbed_core::{
 };
 use serde_core::Serialize;
 
+use crate::hosting;
 use crate::isolation::process_env;
 use crate::runtime::{CallersRuntime, SharedRuntime, TestCloser, warn};
 use crate::sharing::{self, ProcessPool};
@@ -282,6 +283,7 @@ fn extensions(executor: &'static dyn Executor) -> Extensions {
     extensions.executor = executor;
     extensions.closer = &TestCloser;
     extensions.pool = Some(&ProcessPool);
+    extensions.hosts = hosting::HOSTS;
     extensions.observer = sharing::observer();
     extensions.variables = process_env::variables;
     extensions.warn = warn;

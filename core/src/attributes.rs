@@ -55,6 +55,7 @@ pub use beanbed_macros::configuration;
 /// | `provides(dyn A, dyn B)` | the same instance is found as these types too |
 /// | `lazy` | is built when it is first needed, not at the start |
 /// | `shared` | is built once for all contexts that give it the same inputs |
+/// | `hosted` | in tests, is built once for the whole run, in a process of its own; only a [`#[dynamic_property]`](dynamic_property) can take it |
 /// | `destroy = close` | calls `close(&T)` when it is closed: sync or async, `()` or `Result` |
 ///
 /// ```

@@ -52,6 +52,12 @@ pub(crate) fn harness() -> Crate {
         .unwrap_or_else(|| Crate::unrenamed(HARNESS))
 }
 
+/// Whether the manifest names the core, and not the harness.
+pub(crate) fn has_only_core() -> bool {
+    let crates = crates();
+    crates.core.package == CORE && crates.harness.is_none()
+}
+
 /// For a path that an error should point at as a whole.
 pub(crate) fn core_at(span: Span) -> (Span, Crate) {
     (span, Crate { span, ..core() })

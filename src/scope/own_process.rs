@@ -144,6 +144,8 @@ impl Launch {
                 None => command.env_remove(name),
             };
         }
+        #[cfg(unix)]
+        crate::hosting::hand_down(&mut command);
         command
             .args(["--exact", name(test), "--nocapture", "--include-ignored"])
             .env(TEST_VARIABLE, test.path)

@@ -2,7 +2,7 @@
 
 mod cache;
 mod pool;
-mod stats;
+pub(crate) mod stats;
 
 pub(crate) use self::cache::get_or_start;
 pub(crate) use self::pool::ProcessPool;

@@ -77,6 +77,22 @@ pub(super) fn reused(request: &PoolRequest<'_>) {
     }
 }
 
+/// Notes that a test has waited `time` for a host, which it may have started.
+#[cfg(unix)]
+pub(crate) fn hosted(bean: &BeanLabel, has_started_it: bool, time: Duration) {
+    if *IS_ON {
+        let key = (format!("{} (hosted)", bean.name()), bean.place().to_owned());
+        let mut beans = lock(&BEANS);
+        let record = beans.entry(key).or_default();
+        record.is_shared = true;
+        record.time += time;
+        match has_started_it {
+            true => record.builds += 1,
+            false => record.reuses += 1,
+        }
+    }
+}
+
 /// Notes why a shared bean is about to be built once more, if it is. `earlier` gives the test that
 /// had it built first, and how the inputs differ.
 pub(super) fn built_again<'a>(

@@ -26,12 +26,21 @@ impl Built {
         arguments: &[Argument<'_>],
         executor: &dyn Executor,
     ) -> Result<Self, Error> {
+        Self::call(graph.definition(id), arguments, executor).map_err(|it| failed(graph, id, it))
+    }
+
+    #[inline]
+    pub(super) fn call(
+        definition: &BeanDefinition,
+        arguments: &[Argument<'_>],
+        executor: &dyn Executor,
+    ) -> Result<Self, CallError> {
         let arguments = &Arguments(arguments);
-        let made = match &graph.definition(id).factory {
+        let made = match &definition.factory {
             Factory::Sync(make) => attempt(|| make(arguments)),
             Factory::Async(make) => wait(executor, || make.call(arguments)),
         };
-        Self::of(graph, id, made)
+        Self::with_views(definition, made?)
     }
 
     pub(super) async fn new_async(
@@ -44,27 +53,18 @@ impl Built {
             Factory::Sync(make) => attempt(|| make(arguments)),
             Factory::Async(make) => attempt_async(make.call(arguments)).await,
         };
-        Self::of(graph, id, made)
+        made.and_then(|instance| Self::with_views(graph.definition(id), instance))
+            .map_err(|failure| failed(graph, id, failure))
     }
 
     #[inline]
-    fn of(graph: &Graph, id: Id, made: Result<Instance, CallError>) -> Result<Self, Error> {
-        let with_views = |instance| {
-            let mut views = Vec::new();
-            for provision in graph.definition(id).provisions() {
-                let view = catch(|| (provision.convert)(&instance)).map_err(CallError::Panicked)?;
-                views.push((provision.bean_type, view));
-            }
-            Ok(Self { instance, views })
-        };
-        made.and_then(with_views).map_err(|failure| {
-            let message = BeanLabel::new(graph, id).word("the factory of", &failure);
-            let error = Error::new(ErrorKind::Factory, message);
-            match failure {
-                CallError::Failed(source) => caused_by(error, &graph.environment, source),
-                _ => error,
-            }
-        })
+    fn with_views(definition: &BeanDefinition, instance: Instance) -> Result<Self, CallError> {
+        let mut views = Vec::new();
+        for provision in definition.provisions() {
+            let view = catch(|| (provision.convert)(&instance)).map_err(CallError::Panicked)?;
+            views.push((provision.bean_type, view));
+        }
+        Ok(Self { instance, views })
     }
 
     #[inline]
@@ -95,6 +95,15 @@ impl Built {
             Some(Hook::Sync(close)) => attempt(|| close(&self.instance)),
             Some(Hook::Async(close)) => attempt_async(close.call(&self.instance)).await,
         }
+    }
+}
+
+fn failed(graph: &Graph, id: Id, failure: CallError) -> Error {
+    let message = BeanLabel::new(graph, id).word("the factory of", &failure);
+    let error = Error::new(ErrorKind::Factory, message);
+    match failure {
+        CallError::Failed(source) => caused_by(error, &graph.environment, source),
+        _ => error,
     }
 }
 

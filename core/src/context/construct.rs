@@ -1,14 +1,17 @@
 //! Gives beans their arguments, and keeps what their factories return.
 
 use std::sync::{Arc, Mutex, OnceLock};
+use std::thread;
 use std::time::Instant;
 
 use super::built::Built;
 use super::executor::enter;
 use super::extensions::Extensions;
+use super::hosts::BeanHosts;
 use super::label::BeanLabel;
 use super::pool::{BeanKey, BeanPool, Input, PoolRequest, PooledBean};
 use super::schedule::Schedule;
+use super::visit::{Arrival, POLL, Visit, has_inputs};
 use crate::definition::{Argument, BeanType, Instance, Parameter};
 use crate::environment::Reads;
 use crate::error::{Error, ErrorKind};
@@ -22,6 +25,9 @@ pub(super) type Slot = OnceLock<Result<Held, Error>>;
 pub(super) enum Held {
     Own(Built),
     Shared(PooledBean),
+    Hosted(Box<Visit>),
+    /// A dynamic property of a hosted bean.
+    Text(Box<str>),
 }
 
 impl Held {
@@ -29,7 +35,15 @@ impl Held {
         match self {
             Self::Own(built) => built,
             Self::Shared(shared) => &shared.built,
+            Self::Hosted(_) | Self::Text(_) => unreachable!("the plan lets nothing here take it"),
         }
+    }
+}
+
+pub(super) fn visit_in(slot: &Slot) -> Option<&Visit> {
+    match slot.get() {
+        Some(Ok(Held::Hosted(visit))) => Some(visit),
+        _ => None,
     }
 }
 
@@ -92,6 +106,8 @@ impl<'s> OpenStore<'s> {
                 let slot = &self.slots[id];
                 if self.graph.definition(id).factory.is_async()
                     && self.pool_of(id).is_none()
+                    && self.hosts_of(id).is_none()
+                    && self.visit_for(id).is_none()
                     && slot.get().is_none()
                 {
                     let held = self.make_async(id, &mut arguments).await;
@@ -103,6 +119,40 @@ impl<'s> OpenStore<'s> {
                 .map_err(|error| self.blame(error, &schedule.waiting()))?;
         }
         Ok(())
+    }
+
+    /// Joins the hosts that `beans` need, each as soon as it has its inputs, so that they start
+    /// side by side. One that needs an ordinary bean first is left for [`build`](Self::build).
+    pub(super) fn join_hosts(&self, beans: &[Id]) -> Result<(), Error> {
+        let graph = self.graph;
+        let (Some(hosts), [_, ..]) = (self.extensions.hosts, &*graph.catalog.hosted) else {
+            return Ok(());
+        };
+        self.supply_properties();
+        let takers = |bean: Id| {
+            let takes_it = move |&id: &Id| graph.dependencies(id).eq([bean]);
+            beans.iter().copied().filter(takes_it)
+        };
+        let mut due = graph.catalog.hosted.clone();
+        due.retain(|&id| !self.is_built(id) && (beans.contains(&id) || takers(id).count() > 0));
+        let mut arrivals = Vec::new();
+        loop {
+            let ready = due.extract_if(.., |id| has_inputs(graph, *id));
+            arrivals.extend(ready.map(|id| self.arrive(id, hosts)));
+            if arrivals.is_empty() {
+                return Ok(());
+            }
+            let arrival = loop {
+                match arrivals.iter().position(|arrival| !arrival.is_pending()) {
+                    Some(position) => break arrivals.remove(position),
+                    None => thread::sleep(POLL),
+                }
+            };
+            let id = arrival.id;
+            let visit = arrival.wait(graph).map_err(|it| self.blame(it, &[]))?;
+            self.slots[id].get_or_init(|| Ok(Held::Hosted(visit.into())));
+            self.build(&Vec::from_iter(takers(id)), Occasion::Start)?;
+        }
     }
 
     fn schedule<'b>(&'b self, beans: &'b [Id]) -> Schedule<'b, impl Fn(Id) -> bool> {
@@ -156,8 +206,10 @@ impl<'s> OpenStore<'s> {
     fn supply_property(&self, id: Id) {
         let definition = self.graph.definition(id);
         if let Some(supply) = definition.supply() {
-            let value = self.held(id).built().as_type(definition.bean_type());
-            self.graph.environment.supply(id, || (supply.render)(value));
+            self.graph.environment.supply(id, || match self.held(id) {
+                Held::Text(text) => text.to_string(),
+                held => (supply.render)(held.built().as_type(definition.bean_type())),
+            });
         }
     }
 
@@ -168,8 +220,35 @@ impl<'s> OpenStore<'s> {
             .filter(|_| self.graph.definition(id).options.shared)
     }
 
+    #[inline]
+    fn hosts_of(&self, id: Id) -> Option<&'static dyn BeanHosts> {
+        let is_hosted = self.graph.catalog.hosted.contains(&id);
+        self.extensions.hosts.filter(|_| is_hosted)
+    }
+
+    /// The hosted bean that `id` takes, which makes it a dynamic property.
+    #[inline]
+    fn visit_for(&self, id: Id) -> Option<&'s Visit> {
+        match self.graph.links(id) {
+            &[Link::Bean(bean)] => visit_in(&self.slots[bean]),
+            _ => None,
+        }
+    }
+
+    fn arrive(&self, id: Id, hosts: &dyn BeanHosts) -> Arrival {
+        Arrival::new(self.graph, id, hosts, |id| visit_in(&self.slots[id]))
+    }
+
     fn make(&self, id: Id, arguments: &mut Vec<Argument<'s>>) -> Result<Held, Error> {
         let graph = self.graph;
+        if let Some(visit) = self.visit_for(id) {
+            return Ok(Held::Text(visit.text(graph, id)?.into()));
+        }
+        if let Some(hosts) = self.hosts_of(id) {
+            // For the usual error, if a parameter cannot be read.
+            self.gather(id, arguments, None)?;
+            return Ok(Held::Hosted(self.arrive(id, hosts).wait(graph)?.into()));
+        }
         if let Some(pool) = self.pool_of(id) {
             let mut inputs = Vec::new();
             self.gather(id, arguments, Some(&mut inputs))?;
@@ -278,7 +357,7 @@ impl<'s> OpenStore<'s> {
                 let held = link.targets().iter().map(|&id| self.held(id));
                 let shared = held.filter_map(|held| match held {
                     Held::Shared(shared) => Some(Arc::clone(&shared.recipe)),
-                    Held::Own(_) => None,
+                    _ => None,
                 });
                 Input::Beans(shared.collect())
             }

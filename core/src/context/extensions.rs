@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use super::executor::{Executor, NoRuntime};
+use super::hosts::BeanHosts;
 use super::label::BeanLabel;
 use super::pool::BeanPool;
 use super::teardown::{Closer, InPlace};
@@ -26,6 +27,8 @@ pub struct Extensions {
     pub closer: &'static dyn Closer,
     /// Holds the shared beans. Without one, each context builds its own.
     pub pool: Option<&'static dyn BeanPool>,
+    /// Holds the hosted beans. Without it, each context builds its own.
+    pub hosts: Option<&'static dyn BeanHosts>,
     /// Hears of the other beans.
     pub observer: Option<&'static dyn Observer>,
     /// Reads the process's environment variables.
@@ -40,6 +43,7 @@ impl Default for Extensions {
             executor: &NoRuntime,
             closer: &InPlace,
             pool: None,
+            hosts: None,
             observer: None,
             variables: || env::vars_os().collect(),
             warn: |text| drop(writeln!(io::stderr(), "warning: {text}")),

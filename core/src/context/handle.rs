@@ -62,10 +62,10 @@ impl ApplicationContext {
     pub fn try_bean<T: ?Sized + 'static>(&self) -> Result<Arc<T>, Error> {
         let (graph, wanted) = (self.graph(), BeanType::of::<T>());
         match graph.resolver().pick(wanted, InjectionPoint::default()) {
-            Ok(id) => self.0.store.open(graph, |store| {
+            Ok(id) if !graph.catalog.hosted.contains(&id) => self.0.store.open(graph, |store| {
                 Ok(Arc::clone(store.bean(id, wanted, Occasion::LookUp)?.get()))
             }),
-            Err(_) => inject(self, &Parameter::looking_up(wanted, None)),
+            _ => inject(self, &Parameter::looking_up(wanted, None)),
         }
     }
 
@@ -235,7 +235,8 @@ impl Running {
     }
 
     pub(super) fn teardown(&self) -> Teardown {
-        Teardown::new(self.plan.clone(), self.store.take())
+        let losses = self.store.losses(&self.plan.0);
+        Teardown::new(self.plan.clone(), self.store.take(), losses)
     }
 }
 

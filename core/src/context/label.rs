@@ -2,7 +2,7 @@
 
 use crate::environment::Environment;
 use crate::error::BoxError;
-use crate::plan::explain::cause;
+use crate::plan::explain::with_sources;
 use crate::plan::{Graph, Id};
 use crate::wording::outline;
 
@@ -12,6 +12,23 @@ pub(super) enum CallError {
     Panicked(String),
     /// It is async, and its caller is not. With what to do instead.
     NotAwaited(&'static str),
+}
+
+impl CallError {
+    /// For where there is no environment, so no secret is masked.
+    pub(super) fn word(&self, step: &str, bean: &str) -> String {
+        self.word_with(step, bean, str::to_owned)
+    }
+
+    fn word_with(&self, step: &str, bean: &str, scrub: impl Fn(&str) -> String) -> String {
+        let (outcome, cause) = match self {
+            Self::Failed(error) => ("failed", scrub(&with_sources(&**error))),
+            Self::Panicked(panic) => ("panicked", scrub(panic)),
+            Self::NotAwaited(advice) => ("is async, and was not run", (*advice).to_owned()),
+        };
+        let cause = cause.replace('\n', "\n    ");
+        format!("{step} {bean} {outcome}: {cause}")
+    }
 }
 
 /// A bean's name and place. It keeps nothing of its context, which would keep a test's mocks alive.
@@ -51,13 +68,7 @@ impl BeanLabel {
     }
 
     pub(super) fn word(&self, step: &str, error: &CallError) -> String {
-        let (outcome, cause) = match error {
-            CallError::Failed(error) => ("failed", cause(&self.environment, &**error)),
-            CallError::Panicked(panic) => ("panicked", self.environment.scrub(panic)),
-            CallError::NotAwaited(advice) => ("is async, and was not run", (*advice).to_owned()),
-        };
-        let cause = cause.replace('\n', "\n    ");
-        let heading = format!("{step} {} {outcome}: {cause}", self.name);
+        let heading = error.word_with(step, &self.name, |text| self.environment.scrub(text));
         outline(heading, [self.description.clone()])
     }
 }

@@ -38,6 +38,7 @@ impl Launch {
             variables.retain(|(name, _)| layers.passed_variables.contains(name));
         }
         extensions.pool.take_if(|_| layers.is_private);
+        extensions.hosts.take_if(|_| layers.is_private);
         let planner = Planner::new(&request, variables, extensions.warn)?;
         Ok(Self {
             request,
@@ -68,9 +69,11 @@ impl Launch {
         let started = (running.plan.check())
             .and_then(|()| refuse_async_in_program(graph))
             .and_then(|()| {
-                running
-                    .store
-                    .open(graph, |store| store.build(&graph.eager(), Occasion::Start))
+                let beans = graph.eager();
+                running.store.open(graph, |store| {
+                    store.join_hosts(&beans)?;
+                    store.build(&beans, Occasion::Start)
+                })
             });
         match started {
             Ok(()) => Ok(running.into_context()),
@@ -86,10 +89,9 @@ impl Launch {
         let graph = &*running.plan.0;
         let started = async {
             running.plan.check()?;
-            running
-                .store
-                .build_async(graph, &graph.eager(), Occasion::Start)
-                .await
+            let (store, beans) = (&running.store, graph.eager());
+            store.open(graph, |store| store.join_hosts(&beans))?;
+            store.build_async(graph, &beans, Occasion::Start).await
         };
         match started.await {
             Ok(()) => Ok(running.into_context()),

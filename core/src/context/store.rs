@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::built::Built;
-use super::construct::{Held, Occasion, OpenStore, Slot};
+use super::construct::{Held, Occasion, OpenStore, Slot, visit_in};
 use super::extensions::Extensions;
 use super::teardown::{close_all, teardown_outcome};
 use crate::definition::{BeanType, Instance};
@@ -49,6 +49,13 @@ impl Store {
     ) -> Result<(), Error> {
         let slots = self.shared();
         self.view(graph, &slots)?.build_async(beans, occasion).await
+    }
+
+    /// What has become of each hosted bean that was up, and is gone.
+    pub(super) fn losses(&self, graph: &Graph) -> Vec<String> {
+        let slots = self.shared();
+        let loss = |&id: &Id| visit_in(&slots.as_ref()?[id])?.loss(graph, id);
+        graph.catalog.hosted.iter().filter_map(loss).collect()
     }
 
     /// Closes the store, and hands over its own beans, each after all that it needs.

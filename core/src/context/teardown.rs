@@ -40,8 +40,7 @@ pub struct Teardown {
 }
 
 impl Teardown {
-    pub(super) fn new(plan: Plan, beans: Vec<(Id, Built)>) -> Self {
-        let failures = Vec::new();
+    pub(super) fn new(plan: Plan, beans: Vec<(Id, Built)>, failures: Vec<String>) -> Self {
         Self {
             plan,
             beans,

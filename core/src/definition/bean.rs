@@ -1,3 +1,4 @@
+use std::any::Any;
 use std::borrow::Cow;
 use std::fmt;
 use std::panic::{Location, RefUnwindSafe, UnwindSafe};
@@ -57,6 +58,17 @@ struct Extras {
     provisions: Vec<Provision>,
     hook: Option<Hook>,
     supply: Option<Supply>,
+    site: Option<Site>,
+}
+
+/// What lets the harness find a hosted bean from another process.
+#[derive(Clone, Copy)]
+pub(crate) struct Site(pub(crate) &'static (dyn Any + Send + Sync));
+
+impl PartialEq for Site {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::addr_eq(self.0, other.0)
+    }
 }
 
 /// The dynamic property that a definition gives in place of a bean.
@@ -120,6 +132,13 @@ impl BeanDefinition {
     /// cannot be compared.
     pub fn shared(mut self) -> Self {
         self.options.shared = true;
+        self
+    }
+
+    /// The option `hosted`, which only the attribute can give.
+    #[doc(hidden)]
+    pub fn __hosted(mut self, site: &'static (dyn Any + Send + Sync)) -> Self {
+        self.extras().site = Some(Site(site));
         self
     }
 
@@ -263,6 +282,11 @@ impl BeanDefinition {
 
     pub(crate) fn supply(&self) -> Option<&Supply> {
         self.extras.as_ref()?.supply.as_ref()
+    }
+
+    /// Only a hosted bean has one.
+    pub(crate) fn site(&self) -> Option<Site> {
+        self.extras.as_ref()?.site
     }
 
     /// Whether both would build and close the same thing from the same arguments.

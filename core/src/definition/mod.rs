@@ -15,6 +15,7 @@ mod parameter;
 mod views;
 
 pub use self::bean::BeanDefinition;
+pub(crate) use self::bean::Site;
 pub use self::bean_type::BeanType;
 #[cfg(feature = "tokio")]
 pub use self::closure::AsyncFactoryFn;

@@ -40,6 +40,8 @@ pub(super) struct Expander<'e> {
     unresolved: usize,
     /// The supplier of a dynamic property that was read before it had a value.
     pub(super) awaited: Option<usize>,
+    /// Those of all dynamic properties that were read.
+    pub(super) suppliers: Vec<usize>,
 }
 
 /// Text, and where each `${` in it is closed.
@@ -114,6 +116,7 @@ impl<'e> Expander<'e> {
             written: 0,
             unresolved: 0,
             awaited: None,
+            suppliers: Vec::new(),
         }
     }
 
@@ -162,6 +165,9 @@ impl<'e> Expander<'e> {
                  hint: put a value that starts with `!` in quotes",
                 describe(&found)
             )));
+        }
+        if let Value::Dynamic { supplier, .. } = found.entry.value {
+            self.suppliers.push(supplier);
         }
         let mut text = match (&found.entry.value, found.entry.value.raw()) {
             (Value::Template(template), _) => self.template(found, template, &[], depth)?,

@@ -8,6 +8,7 @@
 //! | [`Executor`] | on which runtime factories and hooks run when nobody awaits them |
 //! | [`Closer`] | when a context closes, and what a failure there does |
 //! | [`BeanPool`] | how long shared beans live |
+//! | [`BeanHosts`] | in which process hosted beans live |
 //! | [`Observer`] | who hears what was built |
 //!
 //! This module serves the version of `beanbed` that is released with it, and may change with that.
@@ -17,8 +18,9 @@ pub mod wording;
 
 pub use self::launcher::{ContextKey, Launcher};
 pub use crate::context::{
-    BeanKey, BeanLabel, BeanPool, Closer, Executor, Extensions, Observer, PoolRequest, PooledBean,
-    Task, Teardown, build_for, inject, keep_open, teardown_outcome,
+    BeanHosts, BeanKey, BeanLabel, BeanPool, Closer, Executor, Extensions, Guest, HostRequest,
+    HostedBean, HostedProperties, Observer, PoolRequest, PooledBean, Task, Teardown, build_for,
+    inject, keep_open, teardown_outcome,
 };
 pub use crate::definition::{LocalFuture, Parameter};
 pub use crate::environment::{VariableChange, check_variables};

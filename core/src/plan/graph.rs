@@ -200,6 +200,9 @@ impl Graph {
         match self.catalog.bean(id) {
             None => label,
             Some(bean) if bean.supply().is_some() => format!("{label}, {home}"),
+            Some(bean) if bean.site().is_some() => {
+                format!("{label}: {} (hosted), {home}", bean.bean_type())
+            }
             Some(bean) => format!("{label}: {}, {home}", bean.bean_type()),
         }
     }

@@ -27,6 +27,8 @@ pub(crate) enum LinkError {
     NoKey,
     /// A shared bean takes this bean, which is not.
     Unshared(Id),
+    /// This bean is hosted, and what takes it is not one of its dynamic properties.
+    Hosted(Id),
 }
 
 pub(crate) enum Problem {

@@ -1,5 +1,7 @@
 //! A function marked `#[bean]` or `#[dynamic_property]`.
 
+use std::mem;
+
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
@@ -10,7 +12,7 @@ use super::arguments::{Options, list, text};
 use super::attribute::{Attributes, Kind, Ours, Taken, take_misspelt};
 use super::module::Member;
 use super::parameter::{self, Parameters};
-use super::{Errors, annotation, generated_at, local};
+use super::{Errors, annotation, generated_at, hosted, local};
 use crate::syntax::literal;
 use crate::{misplaced, paths};
 
@@ -20,6 +22,7 @@ const OPTIONS: &[&str] = &[
     "fallback",
     "lazy",
     "shared",
+    "hosted",
     "provides(dyn Trait)",
     "destroy = function",
 ];
@@ -53,7 +56,7 @@ pub(super) fn members(
     for attribute in &taken.ours {
         match attribute.kind {
             Kind::Factory => {
-                let read = errors.check(Settings::read(attribute, &function.sig));
+                let read = errors.check(Settings::read(attribute, function, &parameters));
                 settings.extend(read.map(|it| (taken.guard.and(&attribute.guard), it)));
             }
             Kind::Annotation => {
@@ -156,7 +159,8 @@ struct Settings {
 }
 
 impl Settings {
-    fn read(attribute: &Ours, signature: &Signature) -> Result<Self> {
+    fn read(attribute: &Ours, item: &ItemFn, parameters: &Parameters) -> Result<Self> {
+        let signature = &item.sig;
         let function = signature.ident.unraw().to_string();
         let (mut typed, mut untyped) = (TokenStream::new(), TokenStream::new());
         let mut name = None;
@@ -165,14 +169,22 @@ impl Settings {
             typed = quote_spanned!(returned_at(signature)=> .dynamic_property(#key));
         } else {
             let mut options = Options::new(OPTIONS);
+            let mut is_shared = false;
             attribute.each_argument(|input| {
                 let option = options.next(input)?;
+                if (option == "shared" || option == "hosted") && mem::replace(&mut is_shared, true)
+                {
+                    let message = "`shared` and `hosted` exclude each other; keep one";
+                    return Err(Error::new(option.span(), message));
+                }
                 if option == "name" {
                     name = Some(not_blank(text(input.parse()?)?)?.into_token_stream());
                 } else if option == "provides" {
                     typed.extend(list(&option, input)?.iter().map(provides));
                 } else if option == "destroy" {
                     typed.extend(destroy(&input.parse()?)?);
+                } else if option == "hosted" {
+                    untyped.extend(hosted::call(&option, item, parameters)?);
                 } else {
                     untyped.extend(quote!(.#option()));
                 }

@@ -7,6 +7,7 @@ mod annotation;
 mod arguments;
 mod attribute;
 mod bean;
+mod hosted;
 mod module;
 mod parameter;
 

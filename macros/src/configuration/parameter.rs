@@ -1,6 +1,6 @@
 //! A factory's parameters: what each asks for, and how its value is fetched.
 
-use proc_macro2::{Group, Ident, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
@@ -15,12 +15,21 @@ use crate::paths;
 pub(super) struct Parameters {
     pub(super) descriptions: TokenStream,
     pub(super) arguments: TokenStream,
+    pub(super) forms: Vec<Form>,
     /// How many items are certain to be there.
     certain: usize,
     /// When each of the others is there.
     uncertain: Vec<TokenStream>,
     /// Those that the factory declares.
     lifetimes: Vec<Ident>,
+}
+
+/// One item of those lists.
+pub(super) struct Form {
+    pub(super) guard: Guard,
+    pub(super) wanted: TokenStream,
+    pub(super) span: Span,
+    pub(super) is_property: bool,
 }
 
 pub(super) fn attributes(signature: &mut Signature) -> impl Iterator<Item = &mut Vec<Attribute>> {
@@ -96,6 +105,12 @@ impl Parameters {
         let (certain, uncertain) = (self.certain, &self.uncertain);
         self.arguments.extend(quote_spanned! {span=>
             #guard #core::__private::bean::#fetch::<#wanted>(#arguments, #certain #(+ #uncertain)*),
+        });
+        self.forms.push(Form {
+            guard: guard.clone(),
+            wanted,
+            span,
+            is_property,
         });
         if guard.is_always() {
             self.certain += 1;

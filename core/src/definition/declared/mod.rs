@@ -12,4 +12,4 @@ mod shape;
 pub use self::bean::*;
 pub use self::hook::called;
 pub use self::module::{Member, check_profile, fill, made_by, text};
-pub use self::parameter::{bind, plain, property, qualifier, take, value};
+pub use self::parameter::{FromProperties, bind, plain, property, qualifier, take, value};

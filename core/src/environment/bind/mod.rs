@@ -132,7 +132,8 @@ fn expanded<T: DeserializeOwned>(
 ) -> Result<T, Error> {
     let session = Session::new(properties);
     let text = session.expanding(|expander| expander.text(template));
-    reads.awaited = session.reads.take().awaited;
+    let expansion = session.reads.take();
+    reads.awaited = expansion.awaited;
     let text = text?;
     // The template itself may hold a secret default.
     let name = if text.secret && name == template {
@@ -143,6 +144,7 @@ fn expanded<T: DeserializeOwned>(
     let name = &super::secrets::without_url_passwords(name);
     let value = attempt(properties, name, &[], Some(&text), reads)?;
     reads.values.push((name.clone(), Some(text)));
+    reads.suppliers.extend(expansion.suppliers);
     value.ok_or_else(|| not_set(properties, name))
 }
 

@@ -19,6 +19,8 @@ pub(crate) struct Reads {
     pub(crate) values: Vec<(String, Option<Text>)>,
     /// The supplier of a dynamic property that was needed and has no value yet.
     pub(crate) awaited: Option<usize>,
+    /// Those of all dynamic properties that were looked at, also through placeholders.
+    pub(crate) suppliers: Vec<usize>,
 }
 
 /// What a type would read, whether or not all of it is there and right.
@@ -113,6 +115,7 @@ impl<'e> Session<'e> {
         let mut expander = self.expander.borrow_mut();
         let text = expand(&mut expander);
         let mut reads = self.reads.borrow_mut();
+        reads.suppliers.append(&mut expander.suppliers);
         reads.awaited = expander.awaited.take().or(reads.awaited);
         text
     }

@@ -14,6 +14,7 @@ pub(crate) struct Catalog {
     /// The definitions that give dynamic properties. They have no entry in an index.
     pub(crate) suppliers: Vec<Id>,
     pub(crate) test_beans: Vec<Id>,
+    pub(crate) hosted: Vec<Id>,
     /// By the hash of each name.
     by_name: Index<u64>,
     by_type: Index<BeanType>,
@@ -26,7 +27,7 @@ impl Catalog {
         } = Walk::through(request)?;
         let mut by_name = Index::with_capacity(elements.len() * 2);
         let mut by_type = Index::with_capacity(elements.len());
-        let (mut suppliers, mut test_beans) = (Vec::new(), Vec::new());
+        let (mut suppliers, mut test_beans, mut hosted) = (Vec::new(), Vec::new(), Vec::new());
         for (id, element) in elements.iter().enumerate() {
             let module = &modules[element.module];
             let Some(bean) = element.bean else { continue };
@@ -46,6 +47,9 @@ impl Catalog {
             if module.layer > 0 {
                 test_beans.push(id);
             }
+            if definition.site().is_some() {
+                hosted.push(id);
+            }
         }
         Ok(Self {
             subject: request.subject(),
@@ -53,6 +57,7 @@ impl Catalog {
             modules,
             suppliers,
             test_beans,
+            hosted,
             by_name,
             by_type,
         })

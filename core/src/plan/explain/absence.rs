@@ -38,9 +38,23 @@ pub(crate) fn lookup_failure(graph: &Graph, parameter: &Parameter, fault: &LinkE
     let (kind, reason) = match fault {
         LinkError::Property(error) => return error.clone(),
         LinkError::Ambiguous => (ErrorKind::AmbiguousBean, ambiguity(graph, parameter, None)),
+        LinkError::Hosted(id) => (ErrorKind::Definition, out_of_reach(graph, *id)),
         _ => (ErrorKind::MissingBean, absence(graph, parameter, None)),
     };
     Error::new(kind, complaint(graph, &expectation, reason))
+}
+
+/// Why the hosted bean `id` cannot be taken.
+pub(super) fn out_of_reach(graph: &Graph, id: Id) -> Reason {
+    let (name, bean_type) = (graph.label(id), graph.definition(id).bean_type());
+    let hint = format!(
+        "hint: only a dynamic property of the same configuration can take it, and nothing else \
+         with it\n  \
+         beside it: #[dynamic_property(\"{name}.url\")] fn url(bean: &{bean_type}) -> String\n  \
+         elsewhere: #[value(\"${{{name}.url}}\")] url: String"
+    );
+    let clause = format!("{name} is hosted, so it lives in another process");
+    Reason::new(clause, vec![graph.describe(id), hint])
 }
 
 /// Each bean with the grounds for its fate.

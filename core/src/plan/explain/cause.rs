@@ -6,6 +6,10 @@ use crate::limits::MAX_DEPTH;
 
 /// An error from users' code, with its sources and without secrets.
 pub(crate) fn cause(environment: &Environment, error: &dyn std::error::Error) -> String {
+    environment.scrub(&with_sources(error))
+}
+
+pub(crate) fn with_sources(error: &dyn std::error::Error) -> String {
     let mut text = error.to_string();
     for source in std::iter::successors(error.source(), |e| e.source()).take(8) {
         let source = source.to_string();
@@ -13,7 +17,7 @@ pub(crate) fn cause(environment: &Environment, error: &dyn std::error::Error) ->
             text = format!("{text}: {source}");
         }
     }
-    environment.scrub(&text)
+    text
 }
 
 /// `error` with users' own as its source, unless that would show a secret: `anyhow`, for one,

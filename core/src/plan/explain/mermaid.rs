@@ -85,6 +85,7 @@ fn gap(graph: &Graph, id: Id, position: usize) -> Vec<String> {
         LinkError::Ambiguous => "ambiguous",
         LinkError::Unshared(_) => "not shared",
         LinkError::NothingToWrap => "nothing to wrap",
+        LinkError::Hosted(_) => "hosted",
         _ => "missing",
     };
     let (gap, need) = (

@@ -10,7 +10,7 @@ mod report;
 mod trace;
 
 pub(crate) use self::absence::*;
-pub(crate) use self::cause::{cause, caused_by};
+pub(crate) use self::cause::{cause, caused_by, with_sources};
 pub(crate) use self::mermaid::draw;
 pub(crate) use self::problem::*;
 pub(crate) use self::profiles::*;

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::absence::{Reason, absence, accounts, ambiguity, nothing_to_wrap};
+use super::absence::{Reason, absence, accounts, ambiguity, nothing_to_wrap, out_of_reach};
 use super::grounds::Explainer;
 use super::profiles::{footer, unknown_profile_details, unused_profile};
 use crate::definition::{BeanType, Parameter};
@@ -145,6 +145,7 @@ fn broken_link(graph: &Graph, id: Id, position: usize) -> (String, Vec<String>) 
         LinkError::Missing => but(absence(graph, parameter, Some(id))),
         LinkError::NothingToWrap => but(nothing_to_wrap(graph, parameter, id)),
         LinkError::Ambiguous => but(ambiguity(graph, parameter, Some(id))),
+        LinkError::Hosted(hosted) => but(out_of_reach(graph, *hosted)),
         LinkError::Property(error) => (String::new(), vec![error.to_string()]),
         LinkError::NoKey => {
             let hint = format!("hint: add `.value({position}, …)` or `.bind({position}, …)`");

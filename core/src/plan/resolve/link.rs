@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::hosted;
 use super::resolver::{Candidates, InjectionPoint, Resolver};
 use super::wrap::wrap;
 use crate::definition::{BeanDefinition, BeanType, Parameter, Want};
@@ -101,7 +102,7 @@ pub(crate) fn link_with(
             resolver.pick_among(candidates, bean_type, point)
         }),
     };
-    match parameter.want {
+    let link = match parameter.want {
         Want::Property(_) => link_property(graph, parameter),
         Want::One(wanted) | Want::Optional(wanted) if wanted == ENVIRONMENT => Link::Environment,
         Want::One(wanted) => match (pick(wanted), bean) {
@@ -128,7 +129,8 @@ pub(crate) fn link_with(
             };
             Link::Beans(beans.into_iter().filter(|&id| Some(id) != itself).collect())
         }
-    }
+    };
+    hosted::guard(graph, bean, parameter, link)
 }
 
 /// `link`, unless `bean` is shared and would outlive its target.

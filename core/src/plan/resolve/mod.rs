@@ -1,5 +1,6 @@
 //! Finds the bean for each parameter, once test beans have replaced others.
 
+mod hosted;
 mod link;
 mod replace;
 mod replacements;

@@ -1,0 +1,34 @@
+//! Where a program that was started as a keeper or a host turns off, before `main`.
+
+use std::{env, process, thread};
+
+use super::order::{KEEPER, ROLE_VARIABLE};
+use super::origin::Origin;
+use super::{host, keeper, system};
+use crate::hosting::site::{Constructor, Site};
+
+/// What the main thread of a program usually has.
+const STACK: usize = 8 << 20;
+
+/// The constructor of a hosted bean, which is `constructor`, and was given `arguments`.
+pub fn enter(site: &'static Site, constructor: &'static Constructor, arguments: [usize; 3]) {
+    let position = site.register();
+    let Some(role) = env::var_os(ROLE_VARIABLE) else {
+        Origin::get();
+        return;
+    };
+    if role == KEEPER {
+        keeper::keep();
+        process::exit(0);
+    }
+    if role == *position.to_string() {
+        system::remove_variable(ROLE_VARIABLE);
+        system::handle_signals();
+        system::run_later_constructors(constructor, arguments);
+        // A panic must not reach the C library.
+        let thread = thread::Builder::new().name("host".to_owned());
+        let thread = thread.stack_size(STACK).spawn(move || host::serve(site));
+        let is_closed = matches!(thread.map(thread::JoinHandle::join), Ok(Ok(true)));
+        process::exit((!is_closed).into());
+    }
+}
