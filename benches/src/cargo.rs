@@ -68,18 +68,24 @@ impl Generated {
         fs::write(path, text).expect("the target folder is writable");
     }
 
-    /// Runs a Cargo command that has to compile one executable, without any compiler cache.
+    /// A Cargo command in this crate, without any compiler cache.
+    pub fn cargo(&self, arguments: &[&str]) -> Command {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo
+            .args(arguments)
+            .arg("--offline")
+            .current_dir(&self.folder)
+            .env("CARGO_TARGET_DIR", &self.target)
+            .env("CARGO_BUILD_BUILD_DIR", &self.target)
+            .env("CARGO_INCREMENTAL", "0")
+            .env("RUSTC_WRAPPER", "");
+        cargo
+    }
+
+    /// Runs a Cargo command that has to compile one executable.
     pub fn build(&self, arguments: &[&str]) -> PathBuf {
-        let messages = output_of(
-            Command::new(env!("CARGO"))
-                .args(arguments)
-                .args(["--offline", "--message-format=json-render-diagnostics"])
-                .current_dir(&self.folder)
-                .env("CARGO_TARGET_DIR", &self.target)
-                .env("CARGO_BUILD_BUILD_DIR", &self.target)
-                .env("CARGO_INCREMENTAL", "0")
-                .env("RUSTC_WRAPPER", ""),
-        );
+        let format = "--message-format=json-render-diagnostics";
+        let messages = output_of(self.cargo(arguments).arg(format));
         let (_, rest) = messages
             .rsplit_once(r#""executable":""#)
             .expect("cargo names an executable");

@@ -6,6 +6,7 @@
 pub mod cargo;
 pub mod compile;
 pub mod growth;
+pub mod hosted;
 pub mod matrix;
 pub mod start;
 pub mod suite;

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::process::{Command, ExitCode};
 use std::{env, thread};
 
-use beanbed_benches::{cargo, compile, growth, matrix, start, suite};
+use beanbed_benches::{cargo, compile, growth, hosted, matrix, start, suite};
 
 const USAGE: &str = "\
 usage: cargo run --release --manifest-path benches/Cargo.toml -- [SECTION...] [OPTION...]
@@ -18,6 +18,7 @@ sections (all of them, unless some are named):
   heap         their memory, and that of 100,000 contexts
   matrix       1,024 scenarios against 1,024 starts
   suite        a binary of 200 tests with one slow bean
+  hosted       200 tests under nextest with one slow hosted bean
 
 options:
   --rounds N    take each median over N rounds
@@ -28,7 +29,7 @@ for perf and callgrind:
   grow COUNT    start and drop both growth workloads with COUNT beans, ten times";
 
 /// Each section's name, and its default number of rounds.
-const SECTIONS: [(&str, usize); 7] = [
+const SECTIONS: [(&str, usize); 8] = [
     ("start", 15),
     ("compile", 5),
     ("clean-build", 3),
@@ -36,6 +37,7 @@ const SECTIONS: [(&str, usize); 7] = [
     ("heap", 1),
     ("matrix", 7),
     ("suite", 7),
+    ("hosted", 7),
 ];
 
 fn main() -> ExitCode {
@@ -96,6 +98,7 @@ fn run(section: &str, rounds: usize, is_this_build: bool) {
         "clean-build" => compile::clean_build(rounds),
         "heap" => cargo::run_own("heap", "release", &[]),
         "suite" => suite::run(rounds),
+        "hosted" => hosted::run(rounds),
         "start" if is_this_build => start::run(rounds),
         "growth" if is_this_build => growth::run(rounds),
         "matrix" if is_this_build => matrix::run(rounds),

@@ -35,8 +35,11 @@ pub fn medians<T, const N: usize>(
             samples[index].push(measure(&contestants[index]));
         }
     }
-    samples.map(|mut samples| {
-        samples.sort_by(f64::total_cmp);
-        samples[(rounds - 1) / 2].midpoint(samples[rounds / 2])
-    })
+    samples.map(median)
+}
+
+/// The middle one, or the mean of the middle two.
+pub fn median(mut samples: Vec<f64>) -> f64 {
+    samples.sort_by(f64::total_cmp);
+    samples[(samples.len() - 1) / 2].midpoint(samples[samples.len() / 2])
 }
