@@ -55,6 +55,7 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use beanbed_core::__private::bean;
+    pub use beanbed_macros::__scope;
 
     pub mod hosting {
         pub use crate::hosting::*;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use beanbed_core::extend::{Executor, Extensions, Launcher, TestBeans};
 use beanbed_core::{
-    Application, ApplicationContext, Error, IntoConfiguration, Matrix, Package, Plan,
+    Application, ApplicationContext, Conditional, Error, IntoConfiguration, Matrix, Package, Plan,
 };
 use serde_core::Serialize;
 
@@ -266,6 +266,14 @@ impl ContextRunner {
     pub fn in_package(mut self, package: Package) -> Self {
         self.launcher.layers.package = Some(package);
         self
+    }
+
+    /// Why a test with these conditions must not run, unless they all hold.
+    pub(crate) fn skip_reason(
+        &mut self,
+        conditions: Vec<Conditional>,
+    ) -> Result<Option<String>, Error> {
+        (self.launcher).skip_reason(conditions, extensions(&SharedRuntime))
     }
 
     fn overlay(mut self, add: impl FnOnce(Application) -> Application) -> Self {

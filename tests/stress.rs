@@ -197,6 +197,18 @@ macro_rules! slow_rounds {
                 body_sees(Some(OWN));
             }
 
+            /// These know nothing of beanbed, and take `key` before the default key.
+            #[serial]
+            mod g_plain_module {
+                use super::*;
+
+                #[serial(key)]
+                #[test]
+                fn with_a_key() {
+                    body_sees(None);
+                }
+            }
+
             #[own_process]
             #[context_configuration(asynchronous)]
             #[test_env("STRESS" = OWN)]

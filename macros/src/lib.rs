@@ -31,7 +31,8 @@ attributes! { configuration::expand:
 
 attributes! { test::expand:
     context_configuration active_profiles test_properties test_property_source config_dir
-    test_env test_beans cached_context dirties_context own_process __scope
+    test_env test_beans cached_context dirties_context own_process
+    context_from test_runtime enabled_if __scope __on_runtime
 }
 
 #[proc_macro]

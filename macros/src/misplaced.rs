@@ -11,12 +11,15 @@ pub(crate) const TEST_ATTRIBUTES: &[&str] = &[
     "cached_context",
     "config_dir",
     "context_configuration",
+    "context_from",
     "dirties_context",
+    "enabled_if",
     "own_process",
     "test_beans",
     "test_env",
     "test_properties",
     "test_property_source",
+    "test_runtime",
 ];
 
 /// Takes the attributes of tests off a factory, and reports the first.
@@ -33,6 +36,7 @@ pub(crate) fn not_for_beans(name: &str, span: Span) -> Error {
         "active_profiles" => "; to say when a bean exists, write #[profile]",
         "config_dir" | "test_property_source" => "; a configuration takes #[property_source]",
         "context_configuration" => "; a configuration takes #[configuration(import(…))]",
+        "enabled_if" => "; to say when a bean exists, write #[conditional]",
         _ => "",
     };
     let message = format!("#[{name}] goes on a test, not on a bean or a configuration{instead}");

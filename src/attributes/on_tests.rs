@@ -33,6 +33,69 @@
 /// [`#[test_env]`](macro@test_env) test.
 pub use beanbed_macros::context_configuration;
 
+/// Starts a test from the [`Application`](crate::Application) or the
+/// [`ContextRunner`](crate::ContextRunner) that a function returns. The other attributes add to it.
+///
+/// The nearest one wins, and no other is called. An async test also gets
+/// [`#[test_runtime]`](macro@test_runtime). A test of an application sees only the variables that it
+/// sets, and its profiles replace the application's.
+///
+/// ```rust,test_harness
+/// use beanbed::{Application, prelude::*};
+///
+/// fn application() -> Application {
+///     Application::new().property("host", "localhost").property("port", 80)
+/// }
+///
+/// #[context_from(application)]
+/// #[test_properties("port" = 8080)]
+/// #[test]
+/// fn listens_elsewhere(#[value("${host}:${port}")] address: String) {
+///     assert_eq!(address, "localhost:8080");
+/// }
+/// ```
+pub use beanbed_macros::context_from;
+
+/// Starts, runs and closes an async test's beans on the test's own runtime, as `main` does.
+///
+/// Paused time then reaches them, and their tasks end with the test. Shared beans and a cached
+/// context stay on beanbed's runtime. Write it above `#[tokio::test]`, or on a module, where it
+/// passes over sync tests.
+///
+/// ```rust,test_harness
+/// use beanbed::prelude::*;
+/// use tokio::runtime::{Handle, Id};
+///
+/// fn app() -> Configuration {
+///     Configuration::new("app").bean(BeanDefinition::new("runtime", || Handle::current().id()))
+/// }
+///
+/// #[context_configuration(app)]
+/// #[test_runtime]
+/// #[tokio::test]
+/// async fn has_one_runtime(runtime: &Id) {
+///     assert_eq!(*runtime, Handle::current().id());
+/// }
+/// ```
+pub use beanbed_macros::test_runtime;
+
+/// Skips a test unless these [conditions](crate::Condition), and those of its modules, all hold.
+///
+/// They see the test's profiles, properties and variables. A skipped test runs neither a factory
+/// nor its body. It counts as passed, and writes its name and the reason to standard error, past the
+/// capture. With `BEANBED_SKIPS=fail` it fails, as it does if a condition returns an error.
+///
+/// ```rust,test_harness
+/// use beanbed::prelude::*;
+///
+/// #[enabled_if(Profile::new(["!offline"]))]
+/// #[test]
+/// fn needs_the_network(environment: &Environment) {
+///     assert!(!environment.active_profiles().contains(&"offline".to_owned()));
+/// }
+/// ```
+pub use beanbed_macros::enabled_if;
+
 /// Activates profiles, in this order, in place of `spring.profiles.active`.
 ///
 /// ```rust,test_harness

@@ -7,10 +7,10 @@ thread_local! {
     static STAYS: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Runs `work`, during which async factories and hooks are polled on this very thread. A thread
-/// that holds temp-env's lock needs that: a helper thread could not take it.
-pub(crate) fn staying_on_this_thread<T>(work: impl FnOnce() -> T) -> T {
-    setting(&STAYS, true, work)
+/// Runs `work`. If `stays`, factories and hooks run on this very thread meanwhile. Those that call
+/// temp-env need that while this thread holds its lock, which a helper thread could not take.
+pub(crate) fn staying_on_this_thread<T>(stays: bool, work: impl FnOnce() -> T) -> T {
+    setting(&STAYS, stays, work)
 }
 
 fn setting<T>(flag: &'static LocalKey<Cell<bool>>, value: bool, work: impl FnOnce() -> T) -> T {

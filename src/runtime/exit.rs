@@ -69,5 +69,6 @@ fn run_tasks() -> Vec<String> {
 
 /// Unlike `eprintln!`, this does not panic when nobody reads.
 pub(crate) fn report(text: &str) {
-    let _ = writeln!(io::stderr(), "{text}");
+    // One write, so that no other thread's output lands inside the line.
+    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
 }

@@ -10,4 +10,4 @@ pub(crate) use self::closing::{TestCloser, awaiting_closings};
 pub(crate) use self::driver::staying_on_this_thread;
 pub(crate) use self::executors::{CallersRuntime, SharedRuntime};
 pub(crate) use self::exit::{Stage, at_exit, report};
-pub(crate) use self::warnings::warn;
+pub(crate) use self::warnings::{notice, relay_notices, send_notices_to, warn};

@@ -11,16 +11,21 @@ use std::process::{self, Command, ExitCode, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::{env, thread};
 
-use super::settings::Settings;
-use super::{Outcome, Test, gate, serial};
-use crate::isolation::process_env;
 use beanbed_core::extend::VariableChange;
 use beanbed_core::extend::wording::panic_message;
+
+use super::outcome::Outcome;
+use super::test::{self, Test};
+use super::{gate, serial};
+use crate::isolation::process_env;
+use crate::runtime::{relay_notices, send_notices_to};
 
 /// Tells a child which test it is for.
 const TEST_VARIABLE: &str = "BEANBED_OWN_PROCESS_TEST";
 /// Tells a child where to write its verdict.
 const VERDICT_VARIABLE: &str = "BEANBED_OWN_PROCESS_VERDICT";
+/// Tells a child the names in its `#[test_env]`, with `=` between them.
+const NAMES_VARIABLE: &str = "BEANBED_OWN_PROCESS_NAMES";
 /// Separates what the child's test runner prints from what the test does.
 const START: &str = "\n[beanbed: the test starts here]\n";
 
@@ -34,13 +39,21 @@ pub(super) struct Child {
 }
 
 impl Child {
-    pub(super) fn running(test: &Test) -> Option<Self> {
-        if env::var_os(TEST_VARIABLE)? != test.path {
+    pub(super) fn running(test: test::Path) -> Option<Self> {
+        if env::var_os(TEST_VARIABLE)? != *test.name() {
             return None;
         }
-        let verdict = env::var_os(VERDICT_VARIABLE)?.into();
+        let verdict = PathBuf::from(env::var_os(VERDICT_VARIABLE)?);
+        send_notices_to(verdict.with_file_name("notices"));
         print!("{START}");
         Some(Self { verdict })
+    }
+
+    /// What the parent has changed for this test.
+    pub(super) fn variables(&self) -> Vec<VariableChange> {
+        let names = env::var(NAMES_VARIABLE).unwrap_or_default();
+        let names = names.split_terminator('=');
+        names.map(|name| (name.into(), env::var_os(name))).collect()
     }
 
     /// Exits before the test runner can add its summary. Shared beans close as usual.
@@ -59,35 +72,19 @@ impl Child {
 }
 
 /// Has a child run the test, and ends as that did.
-pub(super) fn delegate(test: &'static Test, settings: &Settings) -> Outcome {
-    let launch = match Launch::prepare(settings) {
+pub(super) fn delegate(test: &Test) -> Outcome {
+    let launch = match Outcome::preparing(|| Launch::prepare(test)) {
         Ok(launch) => launch,
-        Err(message) => return Outcome::Failed(message),
+        Err(failure) => return failure,
     };
-    serial::holding(test.locks, false, move || {
-        let outcome = launch.run(test);
-        outcome.unwrap_or_else(|problem| broken(test, &problem))
+    let (path, name) = (test.path, test.path.name());
+    serial::holding(test.survey.locks.clone(), false, move || {
+        launch.run(path).unwrap_or_else(|problem| {
+            Outcome::Broken(format!(
+                "the process of #[own_process] test {name} {problem}"
+            ))
+        })
     })
-}
-
-/// Fails the test even if it should panic: a crash is not the panic that it expects.
-fn broken(test: &Test, problem: &str) -> Outcome {
-    let message = format!(
-        "the process of #[own_process] test {} {problem}",
-        name(test)
-    );
-    if test.should_panic {
-        eprintln!("{message}");
-        return Outcome::Returned(ExitCode::SUCCESS);
-    }
-    Outcome::Failed(message)
-}
-
-/// The name that the test runner knows, which leaves out the crate.
-fn name(test: &Test) -> &str {
-    test.path
-        .split_once("::")
-        .map_or(test.path, |(_, rest)| rest)
 }
 
 struct Launch {
@@ -98,16 +95,16 @@ struct Launch {
 
 impl Launch {
     /// Only this part needs the gate, so a child never holds up a `#[test_env]` test.
-    fn prepare(settings: &Settings) -> Result<Self, String> {
+    fn prepare(test: &Test) -> Result<Self, String> {
         let _pass = gate::pass(false)?;
         Ok(Self {
-            changes: settings.variables().map_err(|error| error.to_string())?,
+            changes: test.variables()?,
             inherited: process_env::variables(),
             temp_dir: env::temp_dir(),
         })
     }
 
-    fn run(self, test: &Test) -> Result<Outcome, String> {
+    fn run(self, test: test::Path) -> Result<Outcome, String> {
         let folder = Folder::create(&self.temp_dir).map_err(|error| {
             let place = self.temp_dir.display();
             format!("needs a folder in {place}, which could not be made: {error}")
@@ -119,6 +116,7 @@ impl Launch {
         let own_output = stdout.split_once(START).map(|(_, own)| own);
         print!("{}", own_output.unwrap_or(&stdout));
         eprint!("{}", folder.read("stderr"));
+        relay_notices(&folder.read("notices"));
 
         let verdict = folder.read("verdict");
         if own_output.is_none() && verdict.is_empty() {
@@ -135,9 +133,11 @@ impl Launch {
         }
     }
 
-    fn spawn(self, test: &Test, folder: &Path) -> io::Result<ExitStatus> {
+    fn spawn(self, test: test::Path, folder: &Path) -> io::Result<ExitStatus> {
         let mut command = Command::new(env::current_exe()?);
         command.env_clear().envs(self.inherited);
+        let names = self.changes.iter().map(|(name, _)| name.to_string_lossy());
+        command.env(NAMES_VARIABLE, names.collect::<Vec<_>>().join("="));
         for (name, value) in self.changes {
             match value {
                 Some(value) => command.env(name, value),
@@ -147,8 +147,9 @@ impl Launch {
         #[cfg(unix)]
         crate::hosting::hand_down(&mut command);
         command
-            .args(["--exact", name(test), "--nocapture", "--include-ignored"])
-            .env(TEST_VARIABLE, test.path)
+            .args(["--exact", "--nocapture", "--include-ignored"])
+            .args(test.spellings())
+            .env(TEST_VARIABLE, test.name())
             .env(VERDICT_VARIABLE, folder.join("verdict"))
             .stdin(Stdio::null())
             .stdout(File::create(folder.join("stdout"))?)

@@ -3,13 +3,19 @@
 use std::any::{Any, TypeId};
 use std::sync::{Arc, OnceLock};
 
+use beanbed_core::extend::{self, Parameter};
+use beanbed_core::{ApplicationContext, Injectable, Property};
 use serde_core::de::DeserializeOwned;
 
-use super::current;
+use super::{current, on_runtime};
 use crate::runner::ContextRunner;
-use beanbed_core::ApplicationContext;
-use beanbed_core::extend::{self, Parameter};
-use beanbed_core::{Injectable, Property};
+
+/// What must be built before a parameter can have its value.
+pub enum Need {
+    Nothing,
+    Context,
+    Beans(Parameter),
+}
 
 /// Owns what a `&T` parameter borrows.
 pub struct Slot(OnceLock<Box<dyn Any + Send + Sync>>);
@@ -23,6 +29,9 @@ pub struct Slot(OnceLock<Box<dyn Any + Send + Sync>>);
 pub trait TestParameter<'a>: Sized {
     /// Its value in the current test.
     fn get(slot: &'a Slot, name: &'static str) -> Result<Self, String>;
+
+    /// What that takes.
+    fn need(name: &'static str) -> Need;
 }
 
 /// A type that names beans, so that a qualifier can choose among them.
@@ -32,6 +41,9 @@ pub trait TestParameter<'a>: Sized {
 pub trait BeanParameter<'a>: Sized {
     /// Its value in the current test.
     fn find(slot: &'a Slot, name: &'static str, bean: Qualifier) -> Result<Self, String>;
+
+    /// What it asks of the context.
+    fn parameter(name: &'static str, bean: Qualifier) -> Parameter;
 }
 
 type Qualifier = Option<&'static str>;
@@ -41,12 +53,20 @@ impl TestParameter<'_> for ApplicationContext {
     fn get(_: &Slot, _: &'static str) -> Result<Self, String> {
         current::context()
     }
+
+    fn need(_: &'static str) -> Need {
+        Need::Context
+    }
 }
 
 #[diagnostic::do_not_recommend]
 impl TestParameter<'_> for ContextRunner {
     fn get(_: &Slot, _: &'static str) -> Result<Self, String> {
         Ok(current::runner())
+    }
+
+    fn need(_: &'static str) -> Need {
+        Need::Nothing
     }
 }
 
@@ -55,10 +75,14 @@ macro_rules! owned_beans {
         #[diagnostic::do_not_recommend]
         impl<T: ?Sized + 'static> BeanParameter<'_> for $type {
             fn find(_: &Slot, name: &'static str, bean: Qualifier) -> Result<Self, String> {
-                inject(&match bean {
+                inject(&Self::parameter(name, bean))
+            }
+
+            fn parameter(name: &'static str, bean: Qualifier) -> Parameter {
+                match bean {
                     Some(bean) => Parameter::qualified::<Self>(name, bean),
                     None => Parameter::of::<Self>(name),
-                })
+                }
             }
         }
 
@@ -66,6 +90,10 @@ macro_rules! owned_beans {
         impl<T: ?Sized + 'static> TestParameter<'_> for $type {
             fn get(slot: &Slot, name: &'static str) -> Result<Self, String> {
                 Self::find(slot, name, None)
+            }
+
+            fn need(name: &'static str) -> Need {
+                Need::Beans(Self::parameter(name, None))
             }
         }
     )*};
@@ -78,6 +106,10 @@ impl<'a, T: ?Sized + Send + Sync + 'static> BeanParameter<'a> for &'a T {
     fn find(slot: &'a Slot, name: &'static str, bean: Qualifier) -> Result<Self, String> {
         Ok(slot.keep(Box::new(Arc::<T>::find(slot, name, bean)?)))
     }
+
+    fn parameter(name: &'static str, bean: Qualifier) -> Parameter {
+        Arc::<T>::parameter(name, bean)
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -89,6 +121,16 @@ impl<'a, T: ?Sized + Send + Sync + 'static> TestParameter<'a> for &'a T {
             Ok(slot.keep(Box::new(Arc::new(current::runner()))))
         } else {
             Self::find(slot, name, None)
+        }
+    }
+
+    fn need(name: &'static str) -> Need {
+        if TypeId::of::<T>() == TypeId::of::<ApplicationContext>() {
+            Need::Context
+        } else if TypeId::of::<T>() == TypeId::of::<ContextRunner>() {
+            Need::Nothing
+        } else {
+            Arc::<T>::need(name)
         }
     }
 }
@@ -105,37 +147,99 @@ impl Slot {
     }
 }
 
+/// A parameter that has yet to get its value.
+pub struct Request<'a, T> {
+    slot: &'a Slot,
+    name: &'static str,
+    /// The argument of its attribute.
+    text: &'static str,
+    get: fn(&Self) -> Result<T, String>,
+    need: fn(&Self) -> Need,
+}
+
+impl<T> Request<'_, T> {
+    /// Builds what it needs on the caller's runtime.
+    pub async fn prepared(self) -> Self {
+        build((self.need)(&self)).await;
+        self
+    }
+
+    /// The value, or else the test fails.
+    #[track_caller]
+    pub fn get(self) -> T {
+        current::or_fail((self.get)(&self))
+    }
+}
+
+/// The context remembers a failure, for [`Request::get`] to report.
+async fn build(need: Need) {
+    if !matches!(need, Need::Nothing) {
+        on_runtime::start().await;
+    }
+    if let Need::Beans(parameter) = need
+        && let Ok(context) = current::context()
+    {
+        let _ = extend::build_for(&context, &parameter).await;
+    }
+}
+
 /// A parameter with no attribute.
-#[track_caller]
-pub fn parameter<'a, T: TestParameter<'a>>(slot: &'a Slot, name: &'static str) -> T {
-    or_panic(T::get(slot, name))
+pub fn parameter<'a, T: TestParameter<'a>>(slot: &'a Slot, name: &'static str) -> Request<'a, T> {
+    Request {
+        slot,
+        name,
+        text: "",
+        get: |it| T::get(it.slot, it.name),
+        need: |it| T::need(it.name),
+    }
 }
 
 /// A parameter with `#[qualifier]`.
-#[track_caller]
-pub fn qualifier<'a, T>(slot: &'a Slot, name: &'static str, bean: &'static str) -> T
+pub fn qualifier<'a, T>(slot: &'a Slot, name: &'static str, text: &'static str) -> Request<'a, T>
 where
     T: BeanParameter<'a>,
 {
-    or_panic(T::find(slot, name, Some(bean)))
+    Request {
+        slot,
+        name,
+        text,
+        get: |it| T::find(it.slot, it.name, Some(it.text)),
+        need: |it| Need::Beans(T::parameter(it.name, Some(it.text))),
+    }
 }
 
 /// A parameter with `#[value]`.
-#[track_caller]
-pub fn value<T>(_: &Slot, name: &'static str, text: &'static str) -> T
+pub fn value<'a, T>(slot: &'a Slot, name: &'static str, text: &'static str) -> Request<'a, T>
 where
     T: DeserializeOwned + Send + 'static,
 {
-    or_panic(inject::<Property<T>>(&Parameter::value::<T>(name, text))).0
+    Request {
+        slot,
+        name,
+        text,
+        get: |it| Ok(inject::<Property<T>>(&Parameter::value::<T>(it.name, it.text))?.0),
+        need: |it| Need::Beans(Parameter::value::<T>(it.name, it.text)),
+    }
 }
 
 /// A parameter with `#[bind]`.
-#[track_caller]
-pub fn bind<T>(_: &Slot, name: &'static str, prefix: &'static str) -> T
+pub fn bind<'a, T>(slot: &'a Slot, name: &'static str, text: &'static str) -> Request<'a, T>
 where
     T: DeserializeOwned + Send + 'static,
 {
-    or_panic(inject::<Property<T>>(&Parameter::bind::<T>(name, prefix))).0
+    Request {
+        slot,
+        name,
+        text,
+        get: |it| Ok(inject::<Property<T>>(&Parameter::bind::<T>(it.name, it.text))?.0),
+        need: |it| Need::Beans(Parameter::bind::<T>(it.name, it.text)),
+    }
+}
+
+/// The value of one of our fixtures.
+#[cfg(feature = "rstest")]
+pub(crate) fn fixture<T: for<'a> TestParameter<'a>>() -> T {
+    current::or_fail_at_the_test(T::get(&Slot::empty(), ""))
 }
 
 /// Stands in for a parameter next to a compile error.
@@ -146,12 +250,4 @@ pub fn unavailable<T>() -> T {
 fn inject<T: for<'a> Injectable<Item<'a> = T>>(parameter: &Parameter) -> Result<T, String> {
     let value = extend::inject::<T>(&current::context()?, parameter);
     value.map_err(|error| error.to_string())
-}
-
-#[track_caller]
-fn or_panic<T>(value: Result<T, String>) -> T {
-    match value {
-        Ok(value) => value,
-        Err(message) => panic!("{message}"),
-    }
 }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::Outcome;
+use super::outcome::Outcome;
 
 /// A `#[serial]` or `#[parallel]` on a test.
 #[derive(Clone, Copy)]
@@ -50,15 +50,15 @@ thread_local! {
 
 /// Runs `work` under `locks`. If `exclusive`, it also keeps out all tests of the default key.
 pub(super) fn holding(
-    locks: &[Lock],
+    mut locks: Vec<Lock>,
     exclusive: bool,
     work: impl FnOnce() -> Outcome + 'static,
 ) -> Outcome {
-    let mut locks = locks.to_vec();
     if exclusive {
         // Where the user has the default key too, their order stands: their other tests use it.
+        // Otherwise it is the last, as it is in a `#[serial]` module, whose tests may add keys.
         let theirs = locks.iter().position(|lock| lock.shares_a_key(&DEFAULT));
-        locks.insert(theirs.unwrap_or(0), DEFAULT);
+        locks.insert(theirs.unwrap_or(locks.len()), DEFAULT);
     }
 
     let outcome = Rc::new(Cell::new(None));

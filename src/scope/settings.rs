@@ -1,148 +1,251 @@
 //! What the attributes of a test and of its modules add up to.
+//!
+//! They become one function, outermost attribute first:
+//!
+//! ```text
+//! settings.note("own_process");
+//! if settings.wants("test_env") { settings.test_env("REGION", region()); }
+//! ```
+//!
+//! It is called once to survey them, with no expression evaluated, and then for each group of
+//! attributes when that is due: where no other test's variables are in force, and only the
+//! attributes that `inherit = false` has left.
 
-use std::borrow::Cow;
-use std::ffi::{OsStr, OsString};
-use std::path::{Path, PathBuf};
+use std::ffi::OsStr;
+use std::mem::take;
+use std::path::Path;
 
+use beanbed_core::extend::{Launcher, VariableChange, check_variables};
+use beanbed_core::{Condition, Conditional, Error, IntoConfiguration, Package};
+
+use super::outcome::ShouldPanic;
+use super::serial::Lock;
+use super::variable::VariableValue;
 use crate::runner::ContextRunner;
-use beanbed_core::Error;
-use beanbed_core::extend::{VariableChange, check_variables};
 
-/// One thing that an attribute asks for. The user's expressions are in functions, so that they
-/// are evaluated where no other test's variables are in force.
-pub enum Setting {
-    /// The settings of the enclosing module.
-    Inherit(&'static [Setting]),
-    /// `inherit = false`: forgets the earlier settings of this kind.
-    Afresh(Kind),
-    /// A call on the runner.
-    Runner(Kind, fn(ContextRunner) -> ContextRunner),
-    /// A variable of `#[test_env]`.
-    Variable(fn() -> VariableChange),
-    /// `#[own_process]`.
-    OwnProcess,
-    /// The test has parameters or fixtures, one of which may be its runner.
-    TakesParameters,
-}
+pub(super) type Describe = fn(&mut Settings);
 
-/// Which attribute a setting comes from.
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[allow(missing_docs)]
-pub enum Kind {
-    Configurations,
-    Profiles,
-    Properties,
-    PropertySources,
-    ConfigDirs,
-    TestBeans,
-    Variables,
-    Other,
-}
+/// The attributes that add to a runner.
+const OF_THE_CONTEXT: &[&str] = &[
+    "active_profiles",
+    "config_dir",
+    "context_configuration",
+    "test_beans",
+    "test_properties",
+    "test_property_source",
+];
 
+/// What is known of a test without evaluating anything.
 #[derive(Default)]
-pub(super) struct Settings {
-    calls: Vec<(Kind, Call)>,
-    variables: Vec<fn() -> VariableChange>,
-    pub(super) own_process: bool,
-    pub(super) takes_parameters: bool,
+pub(super) struct Survey {
+    attributes: Vec<Attribute>,
+    package: Option<Package>,
+    /// The locks of serial_test that it asks for, outermost first.
+    pub(super) locks: Vec<Lock>,
+    pub(super) should_panic: Option<ShouldPanic>,
+    pub(super) start: Start,
 }
 
-type Call = fn(ContextRunner) -> ContextRunner;
+struct Attribute {
+    name: &'static str,
+    /// How many modules, and tests with cases, are around it.
+    level: usize,
+    is_dropped: bool,
+}
+
+/// Who starts the context.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Start {
+    /// The scope, as nothing in the test can take the runner.
+    #[default]
+    First,
+    /// The body, once it has its parameters.
+    InBody,
+    /// The body, on the test's own runtime.
+    Awaited,
+}
+
+impl Survey {
+    pub(super) fn has(&self, name: &str) -> bool {
+        let mut attributes = self.attributes.iter();
+        attributes.any(|it| it.name == name && !it.is_dropped)
+    }
+
+    pub(super) fn needs_a_start(&self) -> bool {
+        self.has("context_from") || OF_THE_CONTEXT.iter().any(|name| self.has(name))
+    }
+
+    /// Whether the test's factories and hooks can call temp-env.
+    pub(super) fn has_temp_env(&self) -> bool {
+        (self.package).is_none_or(|package| Launcher::has_library(package, "temp-env"))
+    }
+}
+
+/// Listens to the function that the attributes became.
+#[derive(Default)]
+pub struct Settings {
+    survey: Survey,
+    level: usize,
+    /// For each attribute, whether to evaluate it this time.
+    wanted: Vec<bool>,
+    runner: ContextRunner,
+    variables: Vec<VariableChange>,
+    conditions: Vec<Conditional>,
+}
 
 impl Settings {
-    pub(super) fn gather(settings: &[Setting]) -> Self {
-        let mut gathered = Self::default();
-        gathered.add(settings);
-        gathered
+    pub(super) fn survey(describe: Describe) -> Survey {
+        Self::default().listen(describe).survey
     }
 
-    fn add(&mut self, settings: &[Setting]) {
-        for setting in settings {
-            match *setting {
-                Setting::Inherit(outer) => self.add(outer),
-                Setting::Afresh(Kind::Variables) => self.variables.clear(),
-                Setting::Afresh(kind) => self.calls.retain(|(other, _)| *other != kind),
-                Setting::Runner(kind, call) => self.calls.push((kind, call)),
-                Setting::Variable(variable) => self.variables.push(variable),
-                Setting::OwnProcess => self.own_process = true,
-                Setting::TakesParameters => self.takes_parameters = true,
-            }
+    pub(super) fn variables(
+        describe: Describe,
+        survey: &Survey,
+    ) -> Result<Vec<VariableChange>, Error> {
+        let changes = Self::of(survey, &["test_env"]).listen(describe).variables;
+        check_variables(&changes).map(|()| changes)
+    }
+
+    pub(super) fn runner(describe: Describe, survey: &Survey) -> ContextRunner {
+        let mut settings = Self::of(survey, OF_THE_CONTEXT);
+        if survey.has("context_from") {
+            settings.runner = Self::of(survey, &["context_from"]).listen(describe).runner;
         }
-    }
-
-    pub(super) fn changes_variables(&self) -> bool {
-        !self.variables.is_empty()
-    }
-
-    pub(super) fn variables(&self) -> Result<Vec<VariableChange>, Error> {
-        let changes: Vec<_> = self.variables.iter().map(|variable| variable()).collect();
-        check_variables(&changes)?;
-        Ok(changes)
-    }
-
-    /// Whether they name anything that a start could prove wrong.
-    pub(super) fn need_a_start(&self) -> bool {
-        self.calls.iter().any(|(kind, _)| *kind != Kind::Other)
-    }
-
-    /// The runner carries `changes` too, so that it sees them on any thread.
-    pub(super) fn runner(&self, changes: &[VariableChange]) -> ContextRunner {
-        let mut runner = ContextRunner::new();
-        for (_, call) in &self.calls {
-            runner = call(runner);
+        let mut runner = settings.listen(describe).runner;
+        if let Some(package) = survey.package {
+            runner = runner.in_package(package);
         }
-        for (name, value) in changes {
-            runner = match value {
-                Some(value) => runner.env(name, value),
-                None => runner.without_env(name),
-            };
+        if survey.has("cached_context") {
+            runner = runner.cached();
+        }
+        if survey.has("dirties_context") {
+            runner = runner.dirties_context();
         }
         runner
     }
-}
 
-/// One entry of `#[test_env]`.
-pub fn variable(name: impl AsRef<OsStr>, value: impl VariableValue) -> VariableChange {
-    (name.as_ref().to_owned(), value.to_variable())
-}
+    pub(super) fn conditions(describe: Describe, survey: &Survey) -> Vec<Conditional> {
+        Self::of(survey, &["enabled_if"])
+            .listen(describe)
+            .conditions
+    }
 
-/// What `#[test_env]` can set a variable to.
-#[diagnostic::on_unimplemented(
-    message = "a variable cannot be set to a `{Self}`",
-    label = "write text, a path, a number or `None`; `.to_string()` may do"
-)]
-pub trait VariableValue {
-    /// `None` removes the variable.
-    fn to_variable(&self) -> Option<OsString>;
-}
-
-macro_rules! variable_values {
-    (|$value:ident| $text:expr; $($type:ty),*) => {$(
-        #[diagnostic::do_not_recommend]
-        impl VariableValue for $type {
-            fn to_variable(&self) -> Option<OsString> {
-                let $value = self;
-                Some($text.into())
-            }
+    fn of(survey: &Survey, names: &[&str]) -> Self {
+        let is_wanted = |it: &Attribute| !it.is_dropped && names.contains(&it.name);
+        Self {
+            wanted: survey.attributes.iter().map(is_wanted).collect(),
+            ..Self::default()
         }
-    )*};
-}
+    }
 
-variable_values!(|value| value; str, String, OsStr, OsString, Path, PathBuf);
-variable_values!(|value| value.to_string(); Cow<'_, str>, bool, char, f32, f64);
-variable_values!(|value| value.to_string(); i8, i16, i32, i64, i128, isize);
-variable_values!(|value| value.to_string(); u8, u16, u32, u64, u128, usize);
-
-#[diagnostic::do_not_recommend]
-impl<T: VariableValue + ?Sized> VariableValue for &T {
-    fn to_variable(&self) -> Option<OsString> {
-        (**self).to_variable()
+    fn listen(mut self, describe: Describe) -> Self {
+        describe(&mut self);
+        self
     }
 }
 
-#[diagnostic::do_not_recommend]
-impl<T: VariableValue> VariableValue for Option<T> {
-    fn to_variable(&self) -> Option<OsString> {
-        self.as_ref()?.to_variable()
+/// What generated code says about the test itself.
+#[allow(missing_docs)]
+impl Settings {
+    /// An attribute with no arguments.
+    pub fn note(&mut self, name: &'static str) {
+        if name == "context_from" {
+            // The nearest wins.
+            for attribute in &mut self.survey.attributes {
+                attribute.is_dropped |= attribute.name == name;
+            }
+        }
+        self.survey.attributes.push(Attribute {
+            name,
+            level: self.level,
+            is_dropped: false,
+        });
+    }
+
+    /// Whether to evaluate the arguments of this attribute now.
+    pub fn wants(&mut self, name: &'static str) -> bool {
+        let is_wanted = self.wanted.get(self.survey.attributes.len()) == Some(&true);
+        self.note(name);
+        is_wanted
+    }
+
+    /// The attributes from here on are further in.
+    pub fn open_level(&mut self) {
+        self.level += 1;
+    }
+
+    /// `inherit = false`.
+    pub fn drop_inherited(&mut self, name: &'static str) {
+        for attribute in &mut self.survey.attributes {
+            attribute.is_dropped |= attribute.name == name && attribute.level < self.level;
+        }
+    }
+
+    pub fn package(&mut self, package: Package) {
+        self.survey.package = Some(package);
+    }
+
+    pub fn lock(&mut self, lock: Lock) {
+        self.survey.locks.push(lock);
+    }
+
+    pub fn should_panic(&mut self, expected: Option<&'static str>, has_empty_body: bool) {
+        self.survey.should_panic = Some(ShouldPanic {
+            expected,
+            has_empty_body,
+        });
+    }
+
+    pub fn begins_in_body(&mut self, takes_only_beans: bool) {
+        // Under `#[test_env]` factories may have to stay on this thread, which a runtime would
+        // then keep them from blocking.
+        if !(takes_only_beans && self.survey.has("test_env")) {
+            self.survey.start = Start::InBody;
+        }
+    }
+
+    pub fn awaits_start(&mut self) {
+        self.survey.start = Start::Awaited;
+    }
+}
+
+/// Each takes one entry of the attribute of its name.
+#[allow(missing_docs)]
+impl Settings {
+    pub fn context_configuration(&mut self, configuration: impl IntoConfiguration) {
+        self.runner = take(&mut self.runner).configuration(configuration);
+    }
+
+    pub fn context_from<R: Into<ContextRunner>>(&mut self, function: impl FnOnce() -> R) {
+        self.runner = function().into();
+    }
+
+    pub fn enabled_if(&mut self, condition: impl Condition) {
+        self.conditions.push(Conditional::new(condition));
+    }
+
+    pub fn test_beans(&mut self, beans: impl IntoConfiguration) {
+        self.runner = take(&mut self.runner).test_beans(beans);
+    }
+
+    pub fn test_property_source(&mut self, path: impl AsRef<Path>) {
+        self.runner = take(&mut self.runner).property_source(path);
+    }
+
+    pub fn config_dir(&mut self, path: impl AsRef<Path>) {
+        self.runner = take(&mut self.runner).config_dir(path);
+    }
+
+    pub fn active_profiles(&mut self, profile: impl AsRef<str>) {
+        self.runner = take(&mut self.runner).active_profiles([profile]);
+    }
+
+    pub fn test_properties(&mut self, key: impl AsRef<str>, value: impl ToString) {
+        self.runner = take(&mut self.runner).property(key, value);
+    }
+
+    pub fn test_env(&mut self, name: impl AsRef<OsStr>, value: impl VariableValue) {
+        self.variables
+            .push((name.as_ref().to_owned(), value.to_variable()));
     }
 }

@@ -2,12 +2,19 @@
 
 mod attributes;
 mod beans;
+mod context_from;
+mod enabled_if;
 mod inheritance;
+mod levels;
 mod lints;
 mod orders;
 mod parameters;
+mod should_panic;
 #[path = "../isolation/specimen.rs"]
 mod specimen;
+mod start;
 mod teardown;
+#[cfg(feature = "tokio")]
+mod test_runtime;
 #[cfg(feature = "rstest")]
 mod with_rstest;

@@ -3,7 +3,9 @@
 //! A test that watches the locks calls attributed functions on threads that it controls. It does
 //! so in a process of its own, where no other test competes for them.
 
+mod lock_order;
 mod locks;
+mod names;
 mod own_process;
 mod specimen;
 mod variables;

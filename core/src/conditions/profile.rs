@@ -4,7 +4,8 @@ use crate::{Annotation, BoxError, Condition, ConditionContext, Conditional, Meta
 
 /// The annotation that `#[profile]` attaches: the element is active if any expression holds.
 ///
-/// An expression is made of profile names, `!`, `&`, `|` and parentheses.
+/// An expression is made of profile names, `!`, `&`, `|` and parentheses. It is also a
+/// [`Condition`], to combine with others or to give to a test's `#[enabled_if]`.
 ///
 /// ```
 /// use beanbed::prelude::*;
@@ -38,6 +39,18 @@ impl Annotation for Profile {
     }
 }
 
+/// Matches if any of its own expressions holds.
+impl Condition for Profile {
+    fn matches(&self, context: &ConditionContext<'_>, _: &Metadata) -> Result<bool, BoxError> {
+        Ok(context.environment().accepts_profiles(&self.0)?)
+    }
+
+    fn description(&self) -> String {
+        let quoted: Vec<_> = self.0.iter().map(|text| format!("{text:?}")).collect();
+        format!("profile({})", quoted.join(", "))
+    }
+}
+
 /// Matches if any expression of any [`Profile`] on the element holds, or if there is no `Profile`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ProfileCondition;
@@ -63,8 +76,6 @@ impl Condition for AsWritten {
     }
 
     fn description(&self) -> String {
-        let expressions = self.0.expressions().iter();
-        let quoted: Vec<_> = expressions.map(|text| format!("{text:?}")).collect();
-        format!("profile({})", quoted.join(", "))
+        self.0.description()
     }
 }

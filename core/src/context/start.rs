@@ -10,7 +10,7 @@ use super::store::Store;
 use super::teardown::{close_all, teardown_outcome};
 use crate::environment::Environment;
 use crate::error::{Error, ErrorKind};
-use crate::plan::{Aborted, Graph, Plan, Planner, Request, Subject};
+use crate::plan::{Aborted, Graph, Id, Plan, Planner, Request, Subject};
 use crate::wording::{at_most, indented, outline};
 
 /// A request whose configurations and variables have been read.
@@ -99,6 +99,13 @@ impl Launch {
         }
     }
 
+    /// A graph in which `id` is decided. Beans that conditions asked to see are closed again.
+    pub(crate) fn deciding(&self, id: Id) -> Result<Graph, Error> {
+        let (graph, store) =
+            self.with_store(|it| self.planner.decide(&self.request, it, Some(id)))?;
+        teardown_outcome(self.close_early(&graph, &store)).map(|()| graph)
+    }
+
     fn unstarted(&self) -> Result<Running, Error> {
         let (graph, store) = self.planned()?;
         Ok(Running::new(Plan(Arc::new(graph)), store))
@@ -106,8 +113,15 @@ impl Launch {
 
     /// The graph, and the store of the beans that its conditions asked to see.
     fn planned(&self) -> Result<(Graph, Store), Error> {
+        self.with_store(|store| self.planner.plan(&self.request, store))
+    }
+
+    fn with_store(
+        &self,
+        plan: impl FnOnce(&Store) -> Result<Graph, Aborted>,
+    ) -> Result<(Graph, Store), Error> {
         let store = Store::new(self.planner.catalog.len(), self.extensions);
-        match self.planner.plan(&self.request, &store) {
+        match plan(&store) {
             Ok(graph) => Ok((graph, store)),
             Err(Aborted { error, graph }) => {
                 let failures = graph.map(|graph| self.close_early(&graph, &store));

@@ -3,10 +3,11 @@ use std::iter::zip;
 
 use crate::application::Application;
 use crate::context::{ApplicationContext, Extensions, Launch};
-use crate::definition::Configuration;
+use crate::definition::{Conditional, Configuration, Package};
 use crate::environment::Environment;
 use crate::error::Error;
-use crate::plan::{Plan, Request, TestLayers};
+use crate::plan::explain::{mentioned_profiles, skip_reason};
+use crate::plan::{Plan, Request, TestBeans, TestLayers};
 
 /// Plans and starts the context of a test.
 #[derive(Clone, Default)]
@@ -46,6 +47,34 @@ impl Launcher {
     /// As there.
     pub async fn start_async(&self, extensions: Extensions) -> Result<ApplicationContext, Error> {
         self.launch(extensions)?.start_async().await
+    }
+
+    /// Why a test with these conditions must not run, unless they all hold. Only the beans that
+    /// they ask about are decided, and no wiring is checked.
+    ///
+    /// # Errors
+    ///
+    /// If one of them fails, or the configurations or the property files cannot be read.
+    pub fn skip_reason(
+        &mut self,
+        conditions: Vec<Conditional>,
+        extensions: Extensions,
+    ) -> Result<Option<String>, Error> {
+        let test = Configuration::new("the test");
+        let test = conditions.into_iter().fold(test, Configuration::annotate);
+        let mut launcher = self.clone();
+        launcher.layers.beans.push(TestBeans::of(test));
+        let launch = launcher.launch(extensions)?;
+        let id = launch.planner.catalog.len() - 1;
+        let graph = launch.deciding(id)?;
+        let mentioned = mentioned_profiles(&graph).into_iter();
+        self.layers.known_profiles = mentioned.map(str::to_owned).collect();
+        skip_reason(&graph, id)
+    }
+
+    /// Whether the test's package has a direct dependency of this name.
+    pub fn has_library(package: Package, name: &str) -> bool {
+        package.library(name).is_some()
     }
 
     /// What tells the context that this would start from others.

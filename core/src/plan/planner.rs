@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::sync::Arc;
 
 use super::decision::Verdict;
-use super::evaluate::{EarlyBuilder, Evaluation, decide_all};
+use super::evaluate::{EarlyBuilder, Evaluation, decide_each};
 use super::explain::unused_profiles;
 use super::resolve::{duplicates, link_all, replace, spared};
 use super::roots::Roots;
@@ -69,11 +69,13 @@ impl Planner {
         request: &Request,
         builder: &dyn EarlyBuilder,
     ) -> Result<Graph, Aborted> {
-        let mut graph = self.decide(request, builder)?;
+        let mut graph = self.decide(request, builder, None)?;
         let catalog = &self.catalog;
         let mut problems = Vec::new();
         if catalog.subject.is_application() {
+            let known = &request.layers.known_profiles;
             let unused = unused_profiles(&graph).into_iter();
+            let unused = unused.filter(|name| !known.iter().any(|known| known == name));
             problems.extend(unused.map(|name| Problem::UnknownProfile(name.to_owned())));
         }
         for (id, decision) in graph.decisions.iter().enumerate() {
@@ -103,7 +105,14 @@ impl Planner {
 
     /// A conditional configuration may add properties, which conditions read. So conditions are
     /// decided again until the same elements add properties as were assumed to.
-    fn decide(&self, request: &Request, builder: &dyn EarlyBuilder) -> Result<Graph, Aborted> {
+    ///
+    /// With `only`, it decides no more than that element needs.
+    pub(crate) fn decide(
+        &self,
+        request: &Request,
+        builder: &dyn EarlyBuilder,
+        only: Option<Id>,
+    ) -> Result<Graph, Aborted> {
         let contributors = self.contributors();
         let mut assumed = contributors.clone();
         assumed.retain(|&id| self.is_certain(id));
@@ -113,12 +122,11 @@ impl Planner {
             .map_err(|error| Aborted { error, graph: None })?;
         loop {
             let graph = Graph::new(Arc::clone(&self.catalog), environment);
-            decide_all(&Evaluation::new(
-                &graph,
-                &self.roots,
-                &request.layers,
-                builder,
-            ));
+            let evaluation = Evaluation::new(&graph, &self.roots, &request.layers, builder);
+            decide_each(&evaluation, &|id| {
+                only.is_none_or(|only| id == only || contributors.contains(&id))
+            });
+            drop(evaluation);
             let mut active = contributors.clone();
             active.retain(|&id| graph.is_active(id));
             if active == assumed {

@@ -46,6 +46,8 @@ pub struct TestLayers {
     pub package: Option<Package>,
     /// Whether the context builds its own instances of shared beans.
     pub is_private: bool,
+    /// The profiles that the test's own conditions speak of, which are therefore not misspelt.
+    pub(crate) known_profiles: Vec<String>,
 }
 
 /// One layer of test beans.

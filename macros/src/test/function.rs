@@ -1,173 +1,109 @@
-//! A test function, on its way through the other macros and into its scope.
+//! A function whose body stays unparsed, since it passes through here once for each attribute.
 
-use proc_macro2::{TokenStream, TokenTree};
-use quote::{ToTokens, quote, quote_spanned};
-use syn::parse::{Parse, ParseStream};
-use syn::token::Brace;
-use syn::{AttrStyle, Attribute, Error, ReturnType, Signature, Type, Visibility, braced};
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use quote::{ToTokens, TokenStreamExt};
+use syn::parse::{ParseStream, Parser};
+use syn::{AttrStyle, Attribute, ReturnType, Signature, Visibility};
 
-use super::pending::Pending;
-use super::{attributes, locks, parameters, runtime};
-use crate::paths;
-
-/// A function whose body stays unparsed, since it passes through here once for each attribute.
 pub(super) struct Function {
     pub(super) attrs: Vec<Attribute>,
     vis: Visibility,
-    sig: Signature,
-    brace: Brace,
-    body: TokenStream,
+    pub(super) sig: Signature,
+    braces: Span,
+    pub(super) body: TokenStream,
 }
 
 impl Function {
-    /// Injects the parameters if they are ours, and lets the other attributes expand first.
-    pub(super) fn defer(mut self, mut pending: Pending, errors: &mut Vec<Error>) -> TokenStream {
-        if let Some(supplier) = self.attrs.iter().position(attributes::supplies_parameters) {
-            parameters::refuse_attributes(&mut self.sig, &self.attrs[supplier], errors);
-            // `#[serial]` drops parameters. At the end it also holds for every `#[case]`.
-            let above = self
-                .attrs
-                .extract_if(..supplier, |a| attributes::is_lock(a));
-            let locks: Vec<_> = above.collect();
-            self.attrs.extend(locks);
-        } else if self.attrs.iter().any(attributes::is_plain_test) && !self.sig.inputs.is_empty() {
-            self.inject(errors);
-            let runtime = runtime();
-            pending = pending.with(quote!(#runtime::Setting::TakesParameters,));
-        }
-        pending.awaited = self.possible_macros();
-        pending.tentative = false;
-        self.attrs.push(pending.into_attribute());
-        self.into_token_stream()
-    }
-
-    pub(super) fn resume(mut self, pending: Pending, errors: &mut Vec<Error>) -> TokenStream {
-        if pending.tentative && !attributes::mark_a_test(&self.attrs) {
-            return self.into_token_stream();
-        }
-        let remaining = self.possible_macros();
-        if !remaining.is_empty() && remaining != pending.awaited {
-            return self.defer(pending, errors);
-        }
-        if !self.sig.inputs.is_empty() {
-            let message = "a test with parameters needs #[test], #[tokio::test] or #[rstest] \
-                           below its beanbed attributes";
-            errors.push(Error::new_spanned(&self.sig.inputs, message));
-            self.inject(&mut Vec::new());
-            return self.into_token_stream();
-        }
-        if let Some(asyncness) = self.sig.asyncness {
-            // The built-in `#[test]` has complained already.
-            if !pending.awaited.split(' ').any(|name| name == "test") {
-                let message = "an async test needs an attribute that runs it, like #[tokio::test]";
-                errors.push(Error::new_spanned(asyncness, message));
-            }
-            return self.into_token_stream();
-        }
-        self.wrap(pending.settings)
-    }
-
-    fn possible_macros(&self) -> String {
-        let unknown = self.attrs.iter().filter(|a| !attributes::is_inert(a));
-        unknown.map(attributes::name).collect::<Vec<_>>().join(" ")
-    }
-
-    fn inject(&mut self, errors: &mut Vec<Error>) {
-        let bindings = parameters::take(&mut self.sig, errors);
-        // In a block of its own, the body's items still come before its statements.
-        // The braces are ours, or `unused_braces` would blame the user for them.
-        let body = &self.body;
-        self.body = quote!(#bindings { #body });
-    }
-
-    fn wrap(mut self, mut settings: TokenStream) -> TokenStream {
-        let runtime = runtime();
-        if resolves_fixtures(self.body.clone()) {
-            settings.extend(quote!(#runtime::Setting::TakesParameters,));
-        }
-        let mut locks = Vec::new();
-        self.body = locks::extract(self.body, &mut locks);
-        let name = &self.sig.ident;
-        let should_panic = self.attrs.iter().any(|a| a.path().is_ident("should_panic"));
-        let test = quote! {
-            const {
-                &#runtime::Test {
-                    path: ::core::concat!(::core::module_path!(), "::", ::core::stringify!(#name)),
-                    should_panic: #should_panic,
-                    settings: &[#settings],
-                    locks: &[#(#locks),*],
-                }
-            }
+    pub(super) fn parse(item: TokenStream) -> Option<Self> {
+        let mut head: Vec<_> = item.into_iter().collect();
+        let block = block(head.pop()?)?;
+        let parts = |input: ParseStream<'_>| {
+            let attrs = input.call(Attribute::parse_outer)?;
+            Ok((attrs, input.parse()?, input.parse()?))
         };
-
-        let output = match &self.sig.output {
-            ReturnType::Default => quote!(-> ()),
-            ReturnType::Type(_, ty) if matches!(**ty, Type::ImplTrait(_)) => quote!(),
-            written => written.to_token_stream(),
+        let (attrs, vis, sig) = parts.parse2(head.into_iter().collect()).ok()?;
+        let mut function = Self {
+            attrs,
+            vis,
+            sig,
+            braces: block.span(),
+            body: block.stream(),
         };
-        let body = self.block();
-        // A context that does not start or close is reported at the test's name.
-        let (span, harness) = paths::harness_at(name.span());
-        let run = quote_spanned!(span=> #harness::__private::test::run);
-        let arguments = quote!(#test, || #output #body);
-        self.body = quote_spanned!(name.span()=> #run(#arguments));
-        match &mut self.sig.output {
-            ReturnType::Default => self.body.extend(quote!(;)),
-            ReturnType::Type(_, ty) if matches!(**ty, Type::ImplTrait(_)) => {}
-            ReturnType::Type(_, ty) => **ty = Type::Verbatim(quote!(::std::process::ExitCode)),
-        }
-        self.into_token_stream()
+        function.lift_inner_attributes()?;
+        Some(function)
     }
 
-    fn block(&self) -> TokenStream {
-        let mut block = TokenStream::new();
-        let fill = |inside: &mut TokenStream| self.body.to_tokens(inside);
-        self.brace.surround(&mut block, fill);
+    /// The body ends up in a closure, where inner attributes are not allowed.
+    fn lift_inner_attributes(&mut self) -> Option<()> {
+        let first = self.body.clone().into_iter().next();
+        if matches!(first, Some(TokenTree::Punct(it)) if it.as_char() == '#') {
+            let parts =
+                |input: ParseStream<'_>| Ok((input.call(Attribute::parse_inner)?, input.parse()?));
+            let inner;
+            (inner, self.body) = parts.parse2(self.body.clone()).ok()?;
+            let style = AttrStyle::Outer;
+            self.attrs
+                .extend(inner.into_iter().map(|it| Attribute { style, ..it }));
+        }
+        Some(())
+    }
+
+    pub(super) fn name(&self) -> String {
+        self.sig.ident.to_string()
+    }
+
+    pub(super) fn is_async(&self) -> bool {
+        self.sig.asyncness.is_some()
+    }
+
+    /// Whether the user wrote an empty body, which a macro may have filled since.
+    pub(super) fn is_empty(&self) -> bool {
+        let is_blank = |text: String| text.split_whitespace().collect::<String>() == "{}";
+        self.body.is_empty() || self.braces.source_text().is_some_and(is_blank)
+    }
+
+    /// The return type, unless it holds an `impl Trait` and so cannot be written elsewhere.
+    pub(super) fn output(&self) -> Option<TokenStream> {
+        let ReturnType::Type(_, written) = &self.sig.output else {
+            return Some(
+                Group::new(Delimiter::Parenthesis, TokenStream::new()).into_token_stream(),
+            );
+        };
+        Some(written.to_token_stream()).filter(|tokens| !has_impl(tokens.clone()))
+    }
+
+    /// The body in the user's own braces.
+    pub(super) fn block(&self) -> Group {
+        let mut block = Group::new(Delimiter::Brace, self.body.clone());
+        block.set_span(self.braces);
         block
     }
 }
 
-/// Whether rstest gave the test a fixture, any of which may lead to `runner`. It resolves them
-/// with `name::default()` or `name::partial_1(…)`, in words that are not in the user's source.
-fn resolves_fixtures(body: TokenStream) -> bool {
-    body.into_iter().any(|token| match token {
-        TokenTree::Group(group) => resolves_fixtures(group.stream()),
-        TokenTree::Ident(word) => {
-            let name = word.to_string();
-            (name == "default" || name.starts_with("partial_"))
-                && word.span().source_text() != Some(name)
+/// Looks through the invisible group that `macro_rules!` puts around a block.
+fn block(token: TokenTree) -> Option<Group> {
+    match token {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => Some(group),
+        TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
+            block(group.stream().into_iter().next()?)
         }
+        _ => None,
+    }
+}
+
+fn has_impl(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Group(group) => has_impl(group.stream()),
+        TokenTree::Ident(word) => word == "impl",
         _ => false,
     })
 }
 
-impl Parse for Function {
-    fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
-        let mut attrs = input.call(Attribute::parse_outer)?;
-        let (vis, sig) = (input.parse()?, input.parse()?);
-        let body;
-        let brace = braced!(body in input);
-        // The body ends up in a closure, where inner attributes are not allowed.
-        for mut inner in body.call(Attribute::parse_inner)? {
-            inner.style = AttrStyle::Outer;
-            attrs.push(inner);
-        }
-        Ok(Self {
-            attrs,
-            vis,
-            sig,
-            brace,
-            body: body.parse()?,
-        })
-    }
-}
-
 impl ToTokens for Function {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let Self {
-            attrs, vis, sig, ..
-        } = self;
-        let block = self.block();
-        tokens.extend(quote!(#(#attrs)* #vis #sig #block));
+        tokens.append_all(&self.attrs);
+        self.vis.to_tokens(tokens);
+        self.sig.to_tokens(tokens);
+        tokens.append(self.block());
     }
 }

@@ -9,8 +9,17 @@ use quote::{format_ident, quote};
 
 use super::runtime;
 
-/// Returns `body` without its keys, and adds a `Lock` expression for each call, outermost first.
-pub(super) fn extract(body: TokenStream, locks: &mut Vec<TokenStream>) -> TokenStream {
+/// Takes the keys out of `body`, and gives a `Lock` expression for each call, outermost first.
+pub(super) fn extract(body: &mut TokenStream) -> Vec<TokenStream> {
+    let mut locks = Vec::new();
+    // The compiler prints tokens far faster than a macro can walk them.
+    if body.to_string().contains("_core") {
+        *body = without_keys(body.clone(), &mut locks);
+    }
+    locks
+}
+
+fn without_keys(body: TokenStream, locks: &mut Vec<TokenStream>) -> TokenStream {
     let mut tokens: Vec<TokenTree> = Vec::new();
     for token in body {
         let TokenTree::Group(group) = token else {
@@ -19,7 +28,7 @@ pub(super) fn extract(body: TokenStream, locks: &mut Vec<TokenStream>) -> TokenS
         };
         let found = locks.len();
         let inside = take_keys(&mut tokens, &group, locks).unwrap_or_else(|| group.stream());
-        let inside = extract(inside, locks);
+        let inside = without_keys(inside, locks);
         // A group that is built anew loses the spans of its two delimiters.
         let unchanged = locks.len() == found;
         tokens.push(

@@ -1,4 +1,7 @@
 //! Hands a module's settings down to its tests and inner modules.
+//!
+//! Any macro can make a function a test. So every function that has one gets the settings, and
+//! uses them if it is run as a test.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -6,32 +9,37 @@ use syn::{Attribute, Error, Item, ItemFn, ItemMod};
 
 use super::function::Function;
 use super::pending::Pending;
-use super::{attributes, runtime};
+use super::{attributes, body, settings};
 
-pub(super) fn has_tests(module: &ItemMod) -> bool {
-    let mut items = module.content.iter().flat_map(|(_, items)| items);
-    items.any(|item| match item {
-        Item::Fn(function) => {
-            attributes::mark_a_test(&function.attrs) || is_configurable(&function.attrs)
-        }
-        Item::Mod(inner) => has_tests(inner),
+fn items(module: &ItemMod) -> impl Iterator<Item = &Item> {
+    module.content.iter().flat_map(|(_, items)| items)
+}
+
+fn has_function(module: &ItemMod, wanted: fn(&[Attribute]) -> bool) -> bool {
+    items(module).any(|item| match item {
+        Item::Fn(function) => wanted(&function.attrs),
+        Item::Mod(inner) => has_function(inner, wanted),
         _ => false,
     })
 }
 
-/// Inside a module, `cfg_attr` is not resolved yet and may hide a test attribute.
-fn is_configurable(attrs: &[Attribute]) -> bool {
-    attrs.iter().any(|attr| attr.path().is_ident("cfg_attr"))
+pub(super) fn may_have_tests(module: &ItemMod) -> bool {
+    match is_configuration(module) {
+        true => has_function(module, attributes::mark_a_test),
+        false => has_function(module, attributes::may_mark_a_test),
+    }
 }
 
-pub(super) fn defer(mut module: ItemMod, settings: TokenStream) -> TokenStream {
-    let pending = Pending::take(&mut module.attrs).with(settings);
-    attach(&mut module, pending);
-    module.into_token_stream()
+/// Before `#[configuration]` has expanded, or after.
+pub(super) fn is_configuration(module: &ItemMod) -> bool {
+    let is_members =
+        |item: &Item| matches!(item, Item::Fn(it) if it.sig.ident == "__beanbed_members");
+    let mut names = module.attrs.iter().map(attributes::name);
+    names.any(|name| name == "configuration") || items(module).any(is_members)
 }
 
 /// `#[serial]` on a module drops its tests' parameters, so it comes after they are injected.
-fn attach(module: &mut ItemMod, pending: Pending) {
+pub(super) fn attach(module: &mut ItemMod, pending: Pending) {
     let attrs = &mut module.attrs;
     let locks: Vec<_> = attrs.extract_if(.., |a| attributes::is_lock(a)).collect();
     attrs.push(pending.into_attribute());
@@ -40,43 +48,48 @@ fn attach(module: &mut ItemMod, pending: Pending) {
 
 pub(super) fn expand(
     mut module: ItemMod,
-    settings: &TokenStream,
+    pending: &Pending,
     errors: &mut Vec<Error>,
 ) -> TokenStream {
-    let runtime = runtime();
     if let Some((_, items)) = &mut module.content {
         for item in items.iter_mut() {
             match item {
-                Item::Fn(function) => *item = Item::Verbatim(inherit(function, errors)),
-                Item::Mod(inner) if has_tests(inner) => {
-                    let outer = quote!(#runtime::Setting::Inherit(super::__BEANBED_SETTINGS),);
-                    attach(inner, Pending::new(outer));
+                Item::Fn(function) if attributes::may_mark_a_test(&function.attrs) => {
+                    *item = Item::Verbatim(inherit(function, pending.inherited(), errors));
                 }
+                Item::Mod(inner) if may_have_tests(inner) => attach(inner, pending.inherited()),
                 _ => {}
             }
         }
+        let statements = settings::statements(pending, &quote!(super::__beanbed_settings), errors);
         // The attribute stands between two scopes, and may name the items of either.
-        items.push(Item::Verbatim(quote! {
-            const __BEANBED_SETTINGS: &[#runtime::Setting] = {
-                use super::*;
-                &[#settings]
-            };
-        }));
+        let statements = quote!(use super::*; #statements);
+        // Tests name it with no `self::`, so it also resolves in the modules that hold cases.
+        let function = settings::function(&quote!(__beanbed_settings), &statements);
+        items.push(Item::Verbatim(function));
     }
     module.into_token_stream()
 }
 
-fn inherit(function: &mut ItemFn, errors: &mut Vec<Error>) -> TokenStream {
-    let runtime = runtime();
-    // With no `self::`, the name also resolves in the modules that rstest makes for cases.
-    let mut pending = Pending::new(quote!(#runtime::Setting::Inherit(__BEANBED_SETTINGS),));
-    if attributes::mark_a_test(&function.attrs) {
-        if let Ok(test) = syn::parse2::<Function>(function.to_token_stream()) {
-            return test.defer(pending, errors);
-        }
-    } else if is_configurable(&function.attrs) {
-        pending.tentative = true;
-        function.attrs.insert(0, pending.into_attribute());
+fn inherit(item: &ItemFn, mut pending: Pending, errors: &mut Vec<Error>) -> TokenStream {
+    let Some(mut function) = Function::parse(item.to_token_stream()) else {
+        return item.to_token_stream();
+    };
+    pending.is_empty = function.is_empty();
+    pending.is_tentative = !attributes::mark_a_test(&function.attrs);
+    if pending.is_tentative && function.attrs.iter().any(attributes::is_configurable) {
+        // It goes first, to see what `cfg_attr` resolves to before that expands.
+        let attribute = match function.sig.inputs.is_empty() {
+            true => pending.into_attribute(),
+            false => pending.into_attribute_for_helper(),
+        };
+        function.attrs.insert(0, attribute);
+    } else {
+        body::prepare(&mut function, &mut pending, errors);
+        function.attrs.push(match pending.is_tentative {
+            true => pending.into_attribute_for_helper(),
+            false => pending.into_attribute(),
+        });
     }
-    function.to_token_stream()
+    function.into_token_stream()
 }

@@ -3,13 +3,15 @@
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
+use syn::parse::ParseStream;
+use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::{
-    Attribute, Error, Expr, FnArg, Ident, Pat, PatType, Result, Signature, Type, parse_quote,
+    Attribute, Error, Expr, FnArg, Ident, Pat, PatType, Result, Signature, Token, Type, parse_quote,
 };
 
-use super::attributes;
-use crate::paths;
+use super::attributes::{self, Supplier};
+use super::{runtime, runtime_at};
 
 /// The attributes that say where a parameter comes from, each with an example of its argument.
 const SOURCES: [(&str, &str); 3] = [
@@ -18,50 +20,169 @@ const SOURCES: [(&str, &str); 3] = [
     ("bind", "prefix"),
 ];
 
-/// Removes the parameters, and returns the statements that bind them instead.
-pub(super) fn take(sig: &mut Signature, errors: &mut Vec<Error>) -> TokenStream {
+/// Removes the parameters, and returns the statements that bind them instead. If `awaits`, those
+/// build what they need on the caller's runtime.
+pub(super) fn take_all(sig: &mut Signature, awaits: bool, errors: &mut Vec<Error>) -> TokenStream {
     let mut bindings = TokenStream::new();
     for input in std::mem::take(&mut sig.inputs) {
-        let FnArg::Typed(parameter) = input else {
-            errors.push(Error::new_spanned(input, "a test cannot take `self`"));
-            continue;
-        };
-        bindings.extend(binding(&parameter).unwrap_or_else(|error| {
-            errors.push(error);
-            stand_in(&parameter)
-        }));
+        match input {
+            FnArg::Typed(parameter) => bindings.extend(bind(&parameter, awaits, errors)),
+            receiver => errors.push(Error::new_spanned(receiver, "a test cannot take `self`")),
+        }
     }
     bindings
 }
 
-/// Reports the attributes of ours on parameters that another macro supplies.
-pub(super) fn refuse_attributes(
+/// Where another macro supplies the parameters, takes the one that none of them can: the context.
+/// `supplier` is that macro's attribute, if its name is known.
+pub(super) fn take_context(
     sig: &mut Signature,
-    supplier: &Attribute,
+    supplier: Option<&Attribute>,
+    awaits: bool,
     errors: &mut Vec<Error>,
-) {
-    let supplier = attributes::name(supplier);
-    for input in &mut sig.inputs {
-        let FnArg::Typed(parameter) = input else {
+) -> TokenStream {
+    let kind = supplier.and_then(attributes::supplier);
+    let arity = supplier
+        .filter(|_| kind == Some(Supplier::Cases))
+        .and_then(arity);
+    let is_all_supplied = arity.is_some_and(|arity| arity >= sig.inputs.len());
+    let mut bindings = TokenStream::new();
+    for input in std::mem::take(&mut sig.inputs) {
+        let FnArg::Typed(mut parameter) = input else {
+            sig.inputs.push(input);
             continue;
         };
-        if let Type::Reference(borrowed) = &*parameter.ty
-            && parameter.attrs.iter().any(is_autowired)
-        {
-            let message = "a fixture cannot lend a bean; write `Arc<T>` in place of `&T`";
-            errors.push(Error::new_spanned(borrowed, message));
-            let bean = &borrowed.elem;
-            *parameter.ty = parse_quote!(::std::sync::Arc<#bean>);
+        let is_context = is_named(&parameter.ty, "ApplicationContext")
+            && parameter.attrs.iter().all(attributes::is_inert)
+            && match kind {
+                Some(Supplier::Fixtures) => false,
+                Some(_) => !is_all_supplied,
+                // It may be rstest under another name, with a fixture of the user's own.
+                None => name(&parameter) == "context",
+            };
+        if is_context {
+            bindings.extend(bind(&parameter, awaits, errors));
+            continue;
         }
-        for ours in parameter.attrs.extract_if(.., |a| example(a).is_some()) {
-            let message = format!(
-                "#[{}] does not work under #[{supplier}], which supplies the parameters; \
-                 take `context: ApplicationContext` and ask that",
-                attributes::name(&ours)
-            );
-            errors.push(Error::new_spanned(ours, message));
+        if let Some(supplier) = supplier {
+            let is_surplus = arity.is_some_and(|arity| sig.inputs.len() >= arity);
+            if let Err(error) = check_supplied(&mut parameter, supplier, is_surplus) {
+                errors.push(error);
+                if kind != Some(Supplier::Fixtures) {
+                    bindings.extend(stand_in(&parameter));
+                    continue;
+                }
+            }
         }
+        sig.inputs.push(FnArg::Typed(parameter));
     }
+    bindings
+}
+
+/// How many values a case gives.
+fn arity(case: &Attribute) -> Option<usize> {
+    let values = |input: ParseStream<'_>| {
+        let values = Punctuated::<Expr, Token![,]>::parse_separated_nonempty(input)?;
+        input.parse::<TokenStream>().map(|_| values.len())
+    };
+    case.parse_args_with(values).ok()
+}
+
+/// Refuses a parameter that asks for a bean or a property, which `supplier` cannot give.
+fn check_supplied(parameter: &mut PatType, supplier: &Attribute, is_surplus: bool) -> Result<()> {
+    let segments = supplier.path().segments.iter();
+    let path: Vec<_> = segments.map(|it| it.ident.to_string()).collect();
+    let path = match attributes::is_plain_test(supplier) {
+        true => path.join("::"),
+        false => attributes::name(supplier),
+    };
+    let advice = format!(
+        "does not work under #[{path}], which supplies the parameters; \
+         take `context: ApplicationContext` and ask that"
+    );
+    let ours = parameter.attrs.extract_if(.., |it| example(it).is_some());
+    if let Some(ours) = ours.collect::<Vec<_>>().first() {
+        let message = format!("#[{}] {advice}", attributes::name(ours));
+        return Err(Error::new_spanned(ours, message));
+    }
+    if let Type::Reference(borrowed) = &*parameter.ty
+        && parameter.attrs.iter().any(is_autowired)
+    {
+        let message = "a fixture cannot lend a bean; write `Arc<T>` in place of `&T`";
+        let (error, bean) = (Error::new_spanned(borrowed, message), &borrowed.elem);
+        *parameter.ty = parse_quote!(::std::sync::Arc<#bean>);
+        return Err(error);
+    }
+    let is_bean = matches!(*parameter.ty, Type::Reference(_)) || is_named(&parameter.ty, "Arc");
+    if is_bean && (is_surplus || attributes::supplier(supplier) == Some(Supplier::Database)) {
+        return Err(Error::new_spanned(
+            parameter,
+            format!("a bean parameter {advice}"),
+        ));
+    }
+    Ok(())
+}
+
+fn typed(sig: &Signature) -> impl Iterator<Item = &PatType> {
+    sig.inputs.iter().filter_map(|input| match input {
+        FnArg::Typed(parameter) => Some(parameter),
+        FnArg::Receiver(_) => None,
+    })
+}
+
+/// Whether rstest would resolve any parameter as a fixture.
+pub(super) fn has_fixtures(sig: &Signature) -> bool {
+    let is_given = |it: &Attribute| {
+        let name = attributes::name(it);
+        ["case", "context", "files", "ignore", "values"].contains(&&*name)
+    };
+    typed(sig).any(|parameter| !parameter.attrs.iter().any(is_given))
+}
+
+/// Whether an rstest test takes the runner, and neither the context nor a bean.
+pub(super) fn wants_only_runner(sig: &Signature) -> bool {
+    let needs_context =
+        |it: &PatType| is_named(&it.ty, "ApplicationContext") || it.attrs.iter().any(is_autowired);
+    typed(sig).any(|it| is_named(&it.ty, "ContextRunner")) && !typed(sig).any(needs_context)
+}
+
+/// Whether every parameter is written as a bean, a property or the context, and so is no runner.
+pub(super) fn are_beans(sig: &Signature) -> bool {
+    typed(sig).all(|it| {
+        let names = ["ApplicationContext", "Arc", "Option", "Vec"];
+        it.attrs.iter().any(|it| example(it).is_some())
+            || names.iter().any(|name| is_named(&it.ty, name))
+            || matches!(*it.ty, Type::Reference(_)) && !is_named(&it.ty, "ContextRunner")
+    })
+}
+
+/// Whether it is the type of this name, or a reference to it.
+fn is_named(ty: &Type, name: &str) -> bool {
+    match ty {
+        Type::Group(group) => is_named(&group.elem, name),
+        Type::Reference(borrowed) => is_named(&borrowed.elem, name),
+        Type::Path(it) => it.path.segments.last().is_some_and(|it| it.ident == name),
+        _ => false,
+    }
+}
+
+fn name(parameter: &PatType) -> String {
+    match &*parameter.pat {
+        Pat::Ident(pat) => pat
+            .ident
+            .unraw()
+            .to_string()
+            .trim_start_matches('_')
+            .to_owned(),
+        _ => String::new(),
+    }
+}
+
+fn bind(parameter: &PatType, awaits: bool, errors: &mut Vec<Error>) -> TokenStream {
+    binding(parameter, awaits).unwrap_or_else(|error| {
+        errors.push(error);
+        stand_in(parameter)
+    })
 }
 
 fn is_autowired(attribute: &Attribute) -> bool {
@@ -75,35 +196,35 @@ fn example(attribute: &Attribute) -> Option<&'static str> {
     source.map(|(_, example)| *example)
 }
 
-fn binding(parameter: &PatType) -> Result<TokenStream> {
+fn binding(parameter: &PatType, awaits: bool) -> Result<TokenStream> {
     let PatType { attrs, pat, ty, .. } = parameter;
     if matches!(**ty, Type::ImplTrait(_)) {
         let message = "a test cannot be generic; write `&dyn Trait` or `Arc<dyn Trait>`";
         return Err(Error::new_spanned(ty, message));
     }
     let (kept, sources): (Vec<_>, Vec<_>) = attrs.iter().partition(|a| attributes::is_inert(a));
-    let name = match &**pat {
-        Pat::Ident(pat) => pat.ident.unraw().to_string(),
-        _ => String::new(),
-    };
-    let name = name.trim_start_matches('_');
+    let name = name(parameter);
 
     // Spanned on the type, where both the compiler's error and a failed look-up then point.
-    let (span, harness) = paths::harness_at(ty.span());
-    let runtime = quote_spanned!(span=> #harness::__private::test);
+    let span = ty.span();
+    let here = runtime_at(span);
     let slot = Ident::new("__beanbed_slot", Span::mixed_site().located_at(span));
-    let value = match source(&sources)? {
-        None => quote_spanned!(span=> #runtime::parameter::<#ty>(&#slot, #name)),
+    let request = match source(&sources)? {
+        None => quote_spanned!(span=> #here::parameter::<#ty>(&#slot, #name)),
         Some((source, _)) if source != "qualifier" && matches!(**ty, Type::Reference(_)) => {
             let message = "a property is passed by value; write an owned type, such as `String`";
             return Err(Error::new_spanned(ty, message));
         }
         Some((source, text)) => {
             let function = Ident::new(&source, span);
-            quote_spanned!(span=> #runtime::#function::<#ty>(&#slot, #name, #text))
+            quote_spanned!(span=> #here::#function::<#ty>(&#slot, #name, #text))
         }
     };
-    let runtime = super::runtime();
+    let value = match awaits {
+        true => quote_spanned!(span=> #request.prepared().await.get()),
+        false => quote_spanned!(span=> #request.get()),
+    };
+    let runtime = runtime();
     Ok(quote! {
         let #slot = #runtime::Slot::empty();
         #(#kept)*
@@ -138,7 +259,7 @@ fn source(attributes: &[&Attribute]) -> Result<Option<(String, Expr)>> {
 
 /// Keeps the name defined after an error, so that the body causes no more.
 fn stand_in(PatType { pat, ty, .. }: &PatType) -> TokenStream {
-    let runtime = super::runtime();
+    let runtime = runtime();
     match &**ty {
         Type::ImplTrait(traits) => {
             let bounds = &traits.bounds;

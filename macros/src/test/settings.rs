@@ -1,173 +1,187 @@
-//! Turns an attribute's arguments into `Setting` expressions.
+//! Turns the attributes' arguments into one function that tells `Settings` of them.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, format_ident, quote};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::{Error, Expr, ExprLit, Ident, Lit, Result, Token};
 
+use super::pending::{LEVEL, Pending};
 use super::runtime;
 use crate::paths;
 use crate::syntax::as_typed;
 
-/// An attribute that takes a list.
+/// An attribute that takes arguments. `Settings` has a method of its name, which takes one.
 struct List {
     name: &'static str,
-    /// The variant of `Kind` that `inherit = false` clears.
-    kind: &'static str,
     example: &'static str,
     entry: Entry,
 }
 
+#[derive(PartialEq, Eq)]
 enum Entry {
-    /// A value for this method of the runner.
-    Value(&'static str),
-    Profile,
+    Configuration,
+    Value,
     Property,
     Variable,
+    Condition,
+    /// The one function that a context starts from.
+    Function,
 }
 
 const LISTS: &[List] = &[
-    List {
-        name: "context_configuration",
-        kind: "Configurations",
-        example: "app",
-        entry: Entry::Value("configuration"),
-    },
-    List {
-        name: "test_beans",
-        kind: "TestBeans",
-        example: "fakes",
-        entry: Entry::Value("test_beans"),
-    },
-    List {
-        name: "test_property_source",
-        kind: "PropertySources",
-        example: r#""tests/app.properties""#,
-        entry: Entry::Value("property_source"),
-    },
-    List {
-        name: "config_dir",
-        kind: "ConfigDirs",
-        example: r#""config""#,
-        entry: Entry::Value("config_dir"),
-    },
-    List {
-        name: "active_profiles",
-        kind: "Profiles",
-        example: r#""dev", "eu""#,
-        entry: Entry::Profile,
-    },
-    List {
-        name: "test_properties",
-        kind: "Properties",
-        example: r#""key" = "value""#,
-        entry: Entry::Property,
-    },
-    List {
-        name: "test_env",
-        kind: "Variables",
-        example: r#""NAME" = "value", "OTHER" = None"#,
-        entry: Entry::Variable,
-    },
+    List::new("context_configuration", "app", Entry::Configuration),
+    List::new("context_from", "application", Entry::Function),
+    List::new("test_beans", "fakes", Entry::Configuration),
+    List::new(
+        "test_property_source",
+        r#""tests/app.properties""#,
+        Entry::Value,
+    ),
+    List::new("config_dir", r#""config""#, Entry::Value),
+    List::new("active_profiles", r#""dev", "eu""#, Entry::Value),
+    List::new("test_properties", r#""key" = "value""#, Entry::Property),
+    List::new(
+        "test_env",
+        r#""NAME" = "value", "OTHER" = None"#,
+        Entry::Variable,
+    ),
+    List::new("enabled_if", r#"Profile::new(["ci"])"#, Entry::Condition),
 ];
 
-pub(super) fn parse(name: &str, arguments: TokenStream) -> Result<TokenStream> {
+/// The parameter of the generated function.
+pub(super) fn receiver() -> Ident {
+    Ident::new("settings", Span::mixed_site())
+}
+
+pub(super) fn function(name: &TokenStream, statements: &TokenStream) -> TokenStream {
+    let (this, runtime) = (receiver(), runtime());
+    quote!(fn #name(#this: &mut #runtime::Settings) { #statements })
+}
+
+/// `inherited` is the function of the enclosing module, in case that has settings.
+pub(super) fn statements(
+    pending: &Pending,
+    inherited: &TokenStream,
+    errors: &mut Vec<Error>,
+) -> TokenStream {
+    let this = receiver();
+    let mut statements = if pending.inherits {
+        quote!(#inherited(#this); #this.open_level();)
+    } else {
+        let harness = paths::harness();
+        quote!(#this.package(#harness::package!());)
+    };
+    let (mut opens_level, mut previous_line) = (false, 0);
+    for (name, arguments) in pending.attributes() {
+        if name == LEVEL {
+            opens_level = true;
+            continue;
+        }
+        // rstest puts a case's attributes after those that were written below all the cases.
+        let line = name.span().unwrap().line();
+        if std::mem::take(&mut opens_level) || line < previous_line {
+            statements.extend(quote!(#this.open_level();));
+        }
+        previous_line = line;
+        match attribute(&name, arguments) {
+            Ok(statement) => statements.extend(statement),
+            Err(error) => errors.push(error),
+        }
+    }
+    statements
+}
+
+fn attribute(attribute: &Ident, arguments: TokenStream) -> Result<TokenStream> {
+    let (this, name) = (receiver(), attribute.to_string());
     if let Some(list) = LISTS.iter().find(|list| list.name == name) {
-        return list.parse(arguments);
+        return list.parse(attribute, arguments);
     }
     if !arguments.is_empty() {
         let message = format!("#[{name}] takes no arguments");
         return Err(Error::new_spanned(arguments, message));
     }
-    let runtime = runtime();
-    Ok(match name {
-        "cached_context" => call("Other", quote!(cached())),
-        "dirties_context" => call("Other", quote!(dirties_context())),
-        _ => quote!(#runtime::Setting::OwnProcess,),
-    })
-}
-
-/// Tells the runner which package the test is in.
-pub(super) fn package() -> TokenStream {
-    let harness = paths::harness();
-    call("Other", quote!(in_package(#harness::package!())))
-}
-
-/// A setting that makes one call on the runner.
-fn call(kind: &str, call: TokenStream) -> TokenStream {
-    let (runtime, kind) = (runtime(), format_ident!("{kind}"));
-    let runner = Ident::new("runner", Span::mixed_site());
-    quote!(#runtime::Setting::Runner(#runtime::Kind::#kind, |#runner| #runner.#call),)
+    Ok(quote!(#this.note(#name);))
 }
 
 impl List {
-    fn parse(&self, arguments: TokenStream) -> Result<TokenStream> {
+    const fn new(name: &'static str, example: &'static str, entry: Entry) -> Self {
+        Self {
+            name,
+            example,
+            entry,
+        }
+    }
+
+    fn parse(&self, attribute: &Ident, arguments: TokenStream) -> Result<TokenStream> {
         let arguments = Punctuated::<Expr, Token![,]>::parse_terminated
             .parse2(arguments)
             .map_err(|error| self.error(error.span(), &error.to_string()))?;
+        if self.entry == Entry::Function && arguments.len() != 1 {
+            return Err(self.error(attribute.span(), "expected one function"));
+        }
+        let (this, name) = (receiver(), self.name);
         let mut inherit = None;
-        let mut entries = TokenStream::new();
+        let mut calls = TokenStream::new();
         for argument in &arguments {
             match pair(argument) {
-                Some((key, value)) if is_word(key, "inherit") => {
+                Some((key, value)) if is_word(key, "inherit") && self.entry != Entry::Function => {
                     if inherit.replace(boolean(value)?).is_some() {
                         return Err(Error::new_spanned(argument, "`inherit` is given twice"));
                     }
                 }
-                _ => entries.extend(self.entry(argument)?),
+                _ => {
+                    let values = self.entry(argument)?;
+                    let call = quote_spanned!(attribute.span()=> .#attribute(#values));
+                    calls.extend(quote!(#this #call;));
+                }
             }
         }
-        let (runtime, kind) = (runtime(), format_ident!("{}", self.kind));
+        let mut statements = TokenStream::new();
         if inherit == Some(false) {
-            return Ok(quote!(#runtime::Setting::Afresh(#runtime::Kind::#kind), #entries));
+            statements.extend(quote!(#this.drop_inherited(#name);));
+        } else if calls.is_empty() && name != "context_configuration" {
+            // With no configuration a test is still isolated, and has an empty context.
+            return Err(self.error(attribute.span(), "the list is empty"));
         }
-        // With no configuration a test is still isolated, and has an empty context.
-        if entries.is_empty() && self.name != "context_configuration" {
-            return Err(self.error(Span::call_site(), "the list is empty"));
+        if !calls.is_empty() {
+            statements.extend(quote!(if #this.wants(#name) { #calls }));
         }
-        Ok(entries)
+        Ok(statements)
     }
 
+    /// The arguments of one call.
     fn entry(&self, argument: &Expr) -> Result<TokenStream> {
-        let span = argument.span();
-        let runtime = runtime();
         match (&self.entry, pair(argument)) {
-            (Entry::Value(_) | Entry::Profile, Some((key, _))) => {
+            (Entry::Variable, Some((name, value))) if is_word(value, "None") => {
+                Ok(quote!(#name, ::core::option::Option::None::<&str>))
+            }
+            (Entry::Property | Entry::Variable, Some((name, value))) => {
+                let value = as_typed(value);
+                Ok(quote!(#name, #value))
+            }
+            (Entry::Property | Entry::Variable, None) => {
+                Err(self.error(argument.span(), "expected a name, `=` and a value"))
+            }
+            (Entry::Function, Some(_)) => Err(self.error(argument.span(), "expected a function")),
+            (_, Some((key, _))) => {
                 let key = key.to_token_stream();
                 let problem = format!("unknown option `{key}`, the only one is `inherit = false`");
                 Err(self.error(key.span(), &problem))
             }
-            (Entry::Value(_), None) if self.wants_configurations() && is_literal(argument) => {
-                Err(self.error(span, "expected a configuration, found a literal"))
-            }
-            (Entry::Value(method), None) => {
-                let method = format_ident!("{method}");
-                Ok(call(self.kind, quote!(#method(#argument))))
-            }
-            (Entry::Profile, None) => Ok(call(self.kind, quote!(active_profiles([#argument])))),
-            (Entry::Property, Some((key, value))) => {
-                let value = as_typed(value);
-                Ok(call(self.kind, quote!(property(#key, #value))))
-            }
-            (Entry::Variable, Some((name, value))) => {
-                let change = if is_word(value, "None") {
-                    quote!(#runtime::variable(#name, ::core::option::Option::None::<&str>))
-                } else {
-                    let value = as_typed(value);
-                    quote!(#runtime::variable(#name, #value))
+            (Entry::Value, None) => Ok(argument.to_token_stream()),
+            (entry, None) if is_literal(argument) => {
+                let wanted = match entry {
+                    Entry::Condition => "a condition",
+                    Entry::Function => "a function",
+                    _ => "a configuration",
                 };
-                Ok(quote!(#runtime::Setting::Variable(|| #change),))
+                let problem = format!("expected {wanted}, found a literal");
+                Err(self.error(argument.span(), &problem))
             }
-            (Entry::Property | Entry::Variable, None) => {
-                Err(self.error(span, "expected a name, `=` and a value"))
-            }
+            (_, None) => Ok(argument.to_token_stream()),
         }
-    }
-
-    fn wants_configurations(&self) -> bool {
-        matches!(self.entry, Entry::Value("configuration" | "test_beans"))
     }
 
     fn error(&self, span: Span, problem: &str) -> Error {

@@ -35,7 +35,8 @@ struct Mark {
     blocker_turn: AtomicUsize,
 }
 
-pub(crate) fn decide_all(evaluation: &Evaluation<'_>) {
+/// Decides the `wanted` elements, and whatever they ask about.
+pub(crate) fn decide_each(evaluation: &Evaluation<'_>, wanted: &dyn Fn(Id) -> bool) {
     let (graph, catalog) = (evaluation.graph, &evaluation.graph.catalog);
     let mut marks = Vec::new();
     marks.resize_with(catalog.len(), Mark::default);
@@ -45,7 +46,7 @@ pub(crate) fn decide_all(evaluation: &Evaluation<'_>) {
         marks,
         turns: AtomicUsize::new(1),
     };
-    for id in (0..catalog.len()).filter(|&id| catalog.decider(id) == id) {
+    for id in (0..catalog.len()).filter(|&id| wanted(id)) {
         let answer = decider.answer(id, 0);
         debug_assert!(
             answer.is_ok(),

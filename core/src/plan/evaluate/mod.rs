@@ -4,5 +4,5 @@ mod decider;
 mod evaluation;
 mod scope;
 
-pub(crate) use self::decider::decide_all;
+pub(crate) use self::decider::decide_each;
 pub(crate) use self::evaluation::{EarlyBuilder, Evaluation};

@@ -7,6 +7,7 @@ mod mermaid;
 mod problem;
 mod profiles;
 mod report;
+mod skip;
 mod trace;
 
 pub(crate) use self::absence::*;
@@ -15,3 +16,4 @@ pub(crate) use self::mermaid::draw;
 pub(crate) use self::problem::*;
 pub(crate) use self::profiles::*;
 pub use self::report::{BeanStatus, Report, ReportEntry};
+pub(crate) use self::skip::skip_reason;

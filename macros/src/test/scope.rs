@@ -1,0 +1,106 @@
+//! The last expansion: wraps the plain function that the other macros have left.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{Attribute, Error, Expr, Meta, MetaNameValue, ReturnType, Safety, Type};
+
+use super::function::Function;
+use super::pending::Pending;
+use super::{body, expanded, locks, parameters, runtime_at, settings};
+
+pub(super) fn wrap(
+    mut function: Function,
+    pending: &Pending,
+    errors: &mut Vec<Error>,
+) -> TokenStream {
+    if pending.is_tentative && !could_be_a_test(&function) {
+        return function.into_token_stream();
+    }
+    let inherited = quote!(__beanbed_settings);
+    let mut statements = settings::statements(pending, &inherited, errors);
+    if let Err(error) = check_signature(&mut function) {
+        errors.push(error);
+        return function.into_token_stream();
+    }
+
+    let (name, this) = (function.name(), settings::receiver());
+    let mut begins_in_body = pending.begins_in_body;
+    if !begins_in_body {
+        let (join, begin) = (body::join(&name), body::begin(&function, false));
+        if let Some(body) = expanded::around_fixtures(&function.body, &join, &begin) {
+            (function.body, begins_in_body) = (body, true);
+        }
+    }
+    if pending.is_on_runtime {
+        statements.extend(quote!(#this.awaits_start();));
+    } else if begins_in_body {
+        let takes_only_beans = pending.takes_only_beans;
+        statements.extend(quote!(#this.begins_in_body(#takes_only_beans);));
+    }
+    if let Some(attribute) = function
+        .attrs
+        .iter()
+        .find(|it| it.path().is_ident("should_panic"))
+    {
+        let (expected, is_empty) = (expected_panic(attribute), pending.is_empty);
+        statements.extend(quote!(#this.should_panic(#expected, #is_empty);));
+    }
+    let locks = locks::extract(&mut function.body);
+    statements.extend(quote!(#(#this.lock(#locks);)*));
+
+    let describe = settings::function(&quote!(__beanbed_test), &statements);
+    let (output, block) = (function.output(), function.block());
+    let arrow = output.as_ref().map(|output| quote!(-> #output));
+    let arguments = quote!(::core::module_path!(), #name, __beanbed_test, || #arrow #block);
+    // A context that does not start or close is reported at the test's name.
+    let span = function.sig.ident.span();
+    let runtime = runtime_at(span);
+    let mut call = match pending.is_tentative {
+        true => quote_spanned!(span=> #runtime::Candidate::new(#arguments).run()),
+        false => quote_spanned!(span=> #runtime::run(#arguments)),
+    };
+    match &mut function.sig.output {
+        _ if pending.is_tentative => {}
+        ReturnType::Default => call.extend(quote!(;)),
+        ReturnType::Type(_, ty) if matches!(**ty, Type::ImplTrait(_)) => {}
+        ReturnType::Type(_, ty) => **ty = Type::Verbatim(quote!(::std::process::ExitCode)),
+    }
+    function.body = quote!(#describe #call);
+    function.into_token_stream()
+}
+
+fn could_be_a_test(Function { sig, .. }: &Function) -> bool {
+    sig.inputs.is_empty()
+        && sig.generics.params.is_empty()
+        && (sig.asyncness.is_none() && sig.constness.is_none() && sig.abi.is_none())
+        && matches!(sig.safety, Safety::Default)
+}
+
+fn check_signature(function: &mut Function) -> syn::Result<()> {
+    if !function.sig.inputs.is_empty() {
+        let message = "a test with parameters needs #[test], #[tokio::test] or #[rstest] \
+                       below its beanbed attributes";
+        let error = Error::new_spanned(&function.sig.inputs, message);
+        // Bound all the same, so that their attributes cause no more errors.
+        let bindings = parameters::take_all(&mut function.sig, false, &mut Vec::new());
+        let body = &function.body;
+        function.body = quote!(#bindings { #body });
+        return Err(error);
+    }
+    let message = "an async test needs an attribute that runs it, like #[tokio::test]";
+    let asyncness = function.sig.asyncness;
+    asyncness.map_or(Ok(()), |it| Err(Error::new_spanned(it, message)))
+}
+
+/// The text of `#[should_panic(expected = "…")]` or `#[should_panic = "…"]`, as an `Option`.
+fn expected_panic(attribute: &Attribute) -> TokenStream {
+    let text: Option<Expr> = match &attribute.meta {
+        Meta::Path(_) => None,
+        Meta::NameValue(pair) => Some(pair.value.clone()),
+        Meta::List(list) => list.parse_args().ok().map(|it: MetaNameValue| it.value),
+    };
+    match text {
+        Some(text) => quote!(::core::option::Option::Some(#text)),
+        None => quote!(::core::option::Option::None),
+    }
+}

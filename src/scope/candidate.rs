@@ -1,0 +1,125 @@
+//! A function of a beanbed module that some unknown macro may have made a test.
+//!
+//! The built-in `#[test]` leaves no trace for a later macro to see, so that shows only when it runs.
+
+use std::cell::Cell;
+use std::fmt::Debug;
+use std::ops::Deref;
+use std::panic::resume_unwind;
+use std::process::{ExitCode, Termination};
+use std::rc::Rc;
+
+use super::current::Scope;
+use super::outcome::Outcome;
+use super::run::run;
+use super::serial;
+use super::settings::{Describe, Settings};
+use super::test::Path;
+
+/// Its `run` is for the return types that a test can have. For others it is [`Helper`]'s.
+pub struct Candidate<R>(Helper<R>);
+
+/// A function that keeps its own result.
+pub struct Helper<R> {
+    path: Path,
+    describe: Describe,
+    body: fn() -> R,
+}
+
+/// A return type in which the scope can say that a test has passed.
+pub trait Passable: Termination {
+    /// The value that says so.
+    fn passed() -> Self;
+}
+
+impl Passable for () {
+    fn passed() {}
+}
+
+impl Passable for ExitCode {
+    fn passed() -> Self {
+        Self::SUCCESS
+    }
+}
+
+impl<T: Passable, E: Debug> Passable for Result<T, E> {
+    fn passed() -> Self {
+        Ok(T::passed())
+    }
+}
+
+impl<R> Candidate<R> {
+    /// As the arguments of [`run`].
+    pub fn new(
+        module: &'static str,
+        function: &'static str,
+        describe: Describe,
+        body: fn() -> R,
+    ) -> Self {
+        let path = Path { module, function };
+        Self(Helper {
+            path,
+            describe,
+            body,
+        })
+    }
+}
+
+impl<R: Passable + 'static> Candidate<R> {
+    /// Runs it in its scope if it is the test, and otherwise just calls it.
+    #[track_caller]
+    pub fn run(&self) -> R {
+        if !self.is_the_test() {
+            return self.call();
+        }
+        if run(
+            self.path.module,
+            self.path.function,
+            self.describe,
+            self.body,
+        ) == ExitCode::SUCCESS
+        {
+            return R::passed();
+        }
+        // Its error has been printed.
+        resume_unwind(Box::new("the test returned a failure"))
+    }
+}
+
+impl<R> Deref for Candidate<R> {
+    type Target = Helper<R>;
+
+    fn deref(&self) -> &Helper<R> {
+        &self.0
+    }
+}
+
+impl<R: 'static> Helper<R> {
+    /// Calls it, unless it is the test, which would then lack its module's attributes.
+    #[track_caller]
+    pub fn run(&self) -> R {
+        assert!(
+            !self.is_the_test(),
+            "a test with this return type cannot inherit its module's attributes unless it has one \
+             of its own; write #[context_configuration] above it"
+        );
+        self.call()
+    }
+
+    fn is_the_test(&self) -> bool {
+        self.path.is_running() && Scope::current().is_none()
+    }
+
+    /// The macro has taken the keys of its `#[serial]`, in case it was a test.
+    fn call(&self) -> R {
+        let locks = Settings::survey(self.describe).locks;
+        let (body, value) = (self.body, Rc::new(Cell::new(None)));
+        let returned = Rc::clone(&value);
+        let outcome = serial::holding(locks, false, move || {
+            returned.set(Some(body()));
+            Outcome::Returned(ExitCode::SUCCESS)
+        });
+        outcome.conclude(None);
+        value.take().expect("it returned or panicked")
+    }
+}
