@@ -82,6 +82,7 @@ mod manual {
         beans: "../docs/beans.md",
         conditions: "../docs/conditions.md",
         properties: "../docs/properties.md",
+        programs: "../docs/programs.md",
         checking: "../docs/checking.md",
         sharing: "../docs/sharing.md",
         isolation: "../docs/isolation.md",

@@ -1,8 +1,6 @@
 #![doc = include_str!("../README.md")]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![forbid(unsafe_code)]
-// Some explanations are only asked for by assertions.
-#![cfg_attr(not(feature = "checks"), allow(dead_code, unused_imports))]
 
 mod application;
 mod attributes;

@@ -10,7 +10,7 @@ use syn::{Error, Expr, ItemFn, Lit, Result, ReturnType, Safety, Signature, Type,
 
 use super::arguments::{Options, list, text};
 use super::attribute::{Attributes, Kind, Ours, Taken, take_misspelt};
-use super::module::Member;
+use super::member::Member;
 use super::parameter::{self, Parameters};
 use super::{Errors, annotation, generated_at, hosted, local};
 use crate::syntax::literal;

@@ -8,6 +8,7 @@ mod arguments;
 mod attribute;
 mod bean;
 mod hosted;
+mod member;
 mod module;
 mod parameter;
 

@@ -10,7 +10,8 @@ use syn::spanned::Spanned;
 use syn::{AttrStyle, Attribute, Expr, Item, ItemMod, Meta, Result};
 
 use super::arguments::{Options, list};
-use super::attribute::{self, Attributes, Guard, Kind, Ours, Taken};
+use super::attribute::{self, Attributes, Kind, Ours, Taken};
+use super::member::Member;
 use super::{Errors, annotation, bean, generated_at, local};
 use crate::paths;
 
@@ -20,14 +21,6 @@ pub(super) fn expand(mut module: ItemMod) -> TokenStream {
     let function = configuration(&mut module, &taken, 0, &mut errors);
     let (imports, errors) = (outside.use_imports(), errors.0);
     quote!(#module #function #imports #errors)
-}
-
-/// A bean or a nested configuration.
-pub(super) struct Member {
-    pub(super) guard: Guard,
-    pub(super) is_bean: bool,
-    /// What follows the name of its function.
-    pub(super) function: TokenStream,
 }
 
 /// Adds the list of its members to `module`, and returns the function for beside it. `depth`
