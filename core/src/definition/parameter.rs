@@ -7,7 +7,9 @@ use std::sync::{Arc, Mutex};
 use serde_core::de::DeserializeOwned;
 
 use super::{BeanType, Instance};
-use crate::environment::{Environment, Expression, Reads, Target};
+#[cfg(feature = "checks")]
+use crate::environment::Target;
+use crate::environment::{Environment, Expression, Reads};
 use crate::error::Error;
 use crate::threads::lock;
 
@@ -38,6 +40,7 @@ pub enum Want {
 #[derive(Clone, Copy)]
 pub struct PropertyType {
     id: TypeId,
+    #[cfg(feature = "checks")]
     pub(crate) target: Target,
     read: fn(&Expression, &Environment, &mut Reads) -> Result<PropertyValue, Error>,
 }
@@ -48,6 +51,7 @@ impl PropertyType {
     const fn of<T: DeserializeOwned + Send + 'static>() -> Self {
         Self {
             id: TypeId::of::<T>(),
+            #[cfg(feature = "checks")]
             target: Target::of::<T>(),
             read: |expression, environment, reads| {
                 Ok(Box::new(environment.evaluate::<T>(expression, reads)?))

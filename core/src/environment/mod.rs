@@ -16,10 +16,13 @@ mod scalar;
 mod secrets;
 mod source;
 mod tree;
+#[cfg(feature = "checks")]
 mod usage;
 
 pub use self::api::Environment;
-pub(crate) use self::bind::{Expression, Reads, Target};
+#[cfg(feature = "checks")]
+pub(crate) use self::bind::Target;
+pub(crate) use self::bind::{Expression, Reads};
 pub(crate) use self::format::read_text;
 pub(crate) use self::load::{
     ConfigPath, EnvironmentSettings, Loader, Location, Root, Serialized, VariableNames, Variables,
@@ -31,4 +34,5 @@ pub(crate) use self::profile_expression::profile_expression_flaw;
 pub(crate) use self::profile_expression::profile_names;
 pub(crate) use self::properties::Lookup;
 pub(crate) use self::secrets::{is_secret, shown};
+#[cfg(feature = "checks")]
 pub(crate) use self::usage::Usage;

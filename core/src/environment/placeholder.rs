@@ -129,6 +129,7 @@ impl<'e> Expander<'e> {
     }
 
     /// The keys of all placeholders in `text`, also of those in a default that does not apply.
+    #[cfg(feature = "checks")]
     pub(super) fn keys_in(&mut self, text: &str) -> Vec<String> {
         let template = Template::new(text, &[]);
         let key_of = |&(start, end): &(usize, usize)| {

@@ -13,6 +13,7 @@ mod roots;
 mod wiring;
 
 pub(crate) use self::catalog::{Catalog, Id};
+#[cfg(feature = "checks")]
 pub(crate) use self::decision::Observation;
 pub(crate) use self::evaluate::EarlyBuilder;
 pub use self::explain::{BeanStatus, Report, ReportEntry};

@@ -81,7 +81,7 @@ impl<'s, 'e> Node<'s, 'e> {
         });
         let (first, name) = match choices.next() {
             Some((first, name))
-                if is_tagged || !self.is_scalar() && !(is_named && first.is_ambient()) =>
+                if is_tagged || !(self.is_scalar() || is_named && first.is_ambient()) =>
             {
                 (first, name)
             }

@@ -13,6 +13,7 @@ mod message;
 mod node;
 mod session;
 mod shape;
+#[cfg(feature = "checks")]
 mod survey;
 mod trial;
 
@@ -22,6 +23,7 @@ use std::borrow::Cow;
 use serde_core::de::DeserializeOwned;
 
 pub(crate) use self::session::Reads;
+#[cfg(feature = "checks")]
 pub(super) use self::survey::survey;
 pub(crate) use self::trial::Target;
 

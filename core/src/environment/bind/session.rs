@@ -28,6 +28,7 @@ pub(crate) struct Reads {
 pub(in crate::environment) struct Claims {
     pub(in crate::environment) entries: Vec<EntryId>,
     /// Also those that are not set.
+    #[cfg(feature = "checks")]
     pub(in crate::environment) keys: Vec<String>,
 }
 

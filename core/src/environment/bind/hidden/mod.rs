@@ -16,7 +16,9 @@ use self::resolver::{Detail, Resolver};
 pub(super) use self::structure::Flattened;
 use super::draft::Draft;
 use super::input::Outcome;
-use super::node::{Named, Node};
+#[cfg(feature = "checks")]
+use super::node::Named;
+use super::node::Node;
 use super::trial::Route;
 
 /// The value of `node`, for a type that does not say what it wants.
@@ -61,6 +63,7 @@ pub(super) fn flattened<'s, 'e>(
 }
 
 /// Reads the hidden fields of a struct that flattens others, right or wrong, and gives the rest.
+#[cfg(feature = "checks")]
 pub(super) fn visible_fields<'s, 'e>(node: &Node<'s, 'e>, route: &Route<'_>) -> Vec<Named<'s, 'e>> {
     let offer = |draft| route.offer(Rc::new(draft));
     let fields = Resolver::new(node, false).flattened(node, &offer);
