@@ -68,6 +68,11 @@ impl Generated {
         fs::write(path, text).expect("the target folder is writable");
     }
 
+    /// A file of this crate.
+    pub fn path(&self, file: &str) -> PathBuf {
+        self.folder.join(file)
+    }
+
     /// A Cargo command in this crate, without any compiler cache.
     pub fn cargo(&self, arguments: &[&str]) -> Command {
         let mut cargo = Command::new(env!("CARGO"));

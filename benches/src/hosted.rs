@@ -1,6 +1,9 @@
 //! A hosted bean under nextest, where each test is a process.
 
-use sources::hosted::{self, DELAY, STARTED_IN};
+use std::time::Duration;
+use std::{fs, thread};
+
+use sources::hosted::{self, CLOSED, DELAY, STARTED_IN};
 use sources::suite::TESTS;
 
 use crate::cargo::{Generated, beanbed_dependency, output_of};
@@ -35,6 +38,17 @@ pub fn run(rounds: usize) {
                 .args(options),
         )
     };
+    // Waits for the hook, so that no run pays for the one before it.
+    let closing = || {
+        let closed = package.path(CLOSED);
+        let is_closed = |_| {
+            thread::sleep(Duration::from_millis(1));
+            fs::remove_file(&closed).is_ok()
+        };
+        let (seconds, has_closed) = time(|| (0..60_000).any(is_closed));
+        assert!(has_closed, "the destroy hook has not run");
+        seconds
+    };
     let starts = names.map(|name| {
         let output = nextest(name, &["--no-capture"]);
         let times = output
@@ -44,7 +58,12 @@ pub fn run(rounds: usize) {
         assert_eq!(times.len(), TESTS, "{output}");
         median(times)
     });
-    let walls = medians(rounds, names, |name| time(|| nextest(name, &[])).0);
+    let mut closings = vec![closing()];
+    let walls = medians(rounds, names, |&name| {
+        let (seconds, _) = time(|| nextest(name, &[]));
+        closings.extend((name == "hosted").then(closing));
+        seconds
+    });
 
     table::header(&["", "no resource", "hosted", "more", "target", "met"]);
     for (label, [plain, hosted], most) in [
@@ -56,4 +75,13 @@ pub fn run(rounds: usize) {
         cells.push(table::verdict(hosted - plain <= most));
         table::row(label, &cells);
     }
+    let slowest = closings.into_iter().fold(0.0, f64::max);
+    let cells = [
+        String::new(),
+        duration(slowest),
+        String::new(),
+        format!("≤ {}", duration(2.0)),
+        table::verdict(slowest <= 2.0),
+    ];
+    table::row("from the run's end to the destroy hook, at worst", &cells);
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use beanbed_core::extend::{ContextKey, Extensions, Launcher, keep_open};
+use beanbed_core::extend::{ContextKey, Extensions, Launcher, check_hosts, keep_open};
 use beanbed_core::{ApplicationContext, Error};
 
 use crate::runtime::{SharedRuntime, Stage, at_exit};
@@ -35,5 +35,6 @@ pub(crate) fn get_or_start(
         });
         Ok(context)
     };
-    cell.get_or_init(start_and_keep).clone()
+    let context = cell.get_or_init(start_and_keep).clone()?;
+    check_hosts(&context).map(|()| context)
 }

@@ -4,7 +4,7 @@ use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 use std::path::Path;
 
-use crate::project::runners;
+use crate::project::{self, PROJECT, runners};
 use crate::stage::{Stage, assert_shows, signal, until};
 
 #[test]
@@ -77,6 +77,25 @@ fn a_host_that_ends_later_fails_the_test_that_has_it_and_those_that_follow() {
         );
         stage.assert_no_files();
     }
+}
+
+#[test]
+fn a_cached_context_is_not_handed_out_once_its_host_has_died() {
+    let stage = Stage::new();
+    stage.hold("body earlier");
+    let run = stage.cargo("test --test second -- --test-threads 1 --ignored cached");
+    stage.wait_for("body earlier");
+    let host = stage.wait_for("build server").process;
+    signal("KILL", &host);
+    until("the host's end", || {
+        !Path::new("/proc").join(&host).exists()
+    });
+    stage.release("body earlier");
+    let output = run.fails();
+    assert_shows(&output, "test cached::later ... FAILED", 1);
+    // Also at the end of the process, which is when the context closes.
+    assert_shows(&output, "the host of server died", 2);
+    assert_eq!(stage.count("body later"), 0);
 }
 
 #[test]
@@ -155,4 +174,29 @@ fn a_temporary_folder_that_is_missing_is_named() {
         &format!("cannot use the folder {}", stage.temp_dir.display()),
         1,
     );
+}
+
+#[test]
+fn a_program_that_has_only_the_core_cannot_host() {
+    let stage = Stage::new();
+    let core = Path::new(env!("CARGO_MANIFEST_DIR")).join("core");
+    // With these features, the scratch project has built the core already.
+    let manifest = format!(
+        "[package]\nname = 'program'\nedition = '2024'\n[lib]\npath = 'lib.rs'\n\
+         [workspace]\n[profile.dev]\ndebug = 0\n[dependencies]\n\
+         beanbed-core = {{ path = {core:?}, default-features = false, features = ['checks'] }}\n"
+    );
+    let code = "#[beanbed_core::configuration] mod app { #[bean(hosted)] fn port() -> u16 { 1 } }";
+    fs::write(stage.path("Cargo.toml"), manifest).unwrap();
+    fs::write(stage.path("lib.rs"), code).unwrap();
+    fs::copy(PROJECT.folder.join("Cargo.lock"), stage.path("Cargo.lock")).unwrap();
+    let mut cargo = project::command(env!("CARGO"), &PROJECT.folder);
+    let built = cargo.arg("build").current_dir(stage.path("")).output();
+    let output = String::from_utf8(built.unwrap().stderr).unwrap();
+    assert_shows(
+        &output,
+        "`hosted` is for tests, and needs the crate beanbed",
+        1,
+    );
+    assert_shows(&output, "due to 1 previous error", 1);
 }

@@ -41,6 +41,14 @@ fn beans_close_after_a_signal_to_the_run() {
 }
 
 #[test]
+fn a_child_of_the_host_that_ignores_sigterm_is_killed() {
+    let stage = Stage::new();
+    stage.direct("stubborn", "");
+    stage.cargo("test --test second").passes();
+    stage.assert_lives(1);
+}
+
+#[test]
 fn the_run_returns_at_once_and_dependents_close_first() {
     let stage = Stage::new();
     stage.hold("close template");

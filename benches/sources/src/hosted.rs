@@ -10,10 +10,13 @@ pub const DELAY: Duration = Duration::from_secs(1);
 /// What each test prints before the seconds that its context took to start.
 pub const STARTED_IN: &str = "started in ";
 
+/// The file that the resource's destroy hook makes in the package's folder.
+pub const CLOSED: &str = "closed";
+
 pub fn with_resource() -> String {
     let delay = DELAY.as_millis();
     suite(&format!(
-        "#[bean(hosted)]
+        "#[bean(hosted, destroy = |_| std::fs::write({CLOSED:?}, \"\"))]
         fn server(#[value(\"${{version:15}}\")] version: u8) -> Server {{
             std::thread::sleep(std::time::Duration::from_millis({delay}));
             Server(version)

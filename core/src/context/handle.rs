@@ -213,6 +213,16 @@ pub async fn build_for(context: &ApplicationContext, parameter: &Parameter) -> R
         .await
 }
 
+/// Checks that the hosted beans of `context` are still up.
+///
+/// # Errors
+///
+/// With what has become of the first that is not.
+pub fn check_hosts(context: &ApplicationContext) -> Result<(), Error> {
+    let losses = context.0.store.losses(context.graph());
+    losses.into_iter().next().map_or(Ok(()), Err)
+}
+
 /// Makes `close` do nothing for `context` and its clones. The function takes its beans instead.
 pub fn keep_open(context: &ApplicationContext) -> impl FnOnce() -> Teardown + Send + use<> {
     let running = Arc::clone(&context.0);
@@ -236,7 +246,8 @@ impl Running {
 
     pub(super) fn teardown(&self) -> Teardown {
         let losses = self.store.losses(&self.plan.0);
-        Teardown::new(self.plan.clone(), self.store.take(), losses)
+        let failures = losses.iter().map(Error::to_string).collect();
+        Teardown::new(self.plan.clone(), self.store.take(), failures)
     }
 }
 

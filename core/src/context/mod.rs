@@ -16,7 +16,7 @@ mod visit;
 
 pub use self::executor::{Executor, Task};
 pub use self::extensions::{Extensions, Observer};
-pub use self::handle::{ApplicationContext, build_for, inject, keep_open};
+pub use self::handle::{ApplicationContext, build_for, check_hosts, inject, keep_open};
 pub use self::hosts::{BeanHosts, Guest, HostRequest, HostedBean, HostedProperties};
 pub use self::label::BeanLabel;
 pub use self::pool::{BeanKey, BeanPool, PoolRequest, PooledBean};

@@ -52,7 +52,7 @@ impl Store {
     }
 
     /// What has become of each hosted bean that was up, and is gone.
-    pub(super) fn losses(&self, graph: &Graph) -> Vec<String> {
+    pub(super) fn losses(&self, graph: &Graph) -> Vec<Error> {
         let slots = self.shared();
         let loss = |&id: &Id| visit_in(&slots.as_ref()?[id])?.loss(graph, id);
         graph.catalog.hosted.iter().filter_map(loss).collect()

@@ -72,9 +72,9 @@ impl Visit {
     }
 
     /// Says so if the bean `id` is gone. Whatever the test has seen may be for that reason.
-    pub(super) fn loss(&self, graph: &Graph, id: Id) -> Option<String> {
+    pub(super) fn loss(&self, graph: &Graph, id: Id) -> Option<Error> {
         let cause = wait(&*self.guest).err()?;
-        Some(failure(graph, id, &cause).to_string())
+        Some(failure(graph, id, &cause))
     }
 }
 

@@ -20,7 +20,7 @@ pub use self::launcher::{ContextKey, Launcher};
 pub use crate::context::{
     BeanHosts, BeanKey, BeanLabel, BeanPool, Closer, Executor, Extensions, Guest, HostRequest,
     HostedBean, HostedProperties, Observer, PoolRequest, PooledBean, Task, Teardown, build_for,
-    inject, keep_open, teardown_outcome,
+    check_hosts, inject, keep_open, teardown_outcome,
 };
 pub use crate::definition::{LocalFuture, Parameter};
 pub use crate::environment::{VariableChange, check_variables};

@@ -14,7 +14,8 @@ use super::order::{self, Order, ROLE_VARIABLE, TIMEOUT_VARIABLE};
 use super::process;
 use super::system::{self, Pid};
 
-const POLL: Duration = Duration::from_millis(25);
+/// Without `/proc`, each look at the run starts `ps`.
+const POLL: Duration = Duration::from_millis(if cfg!(target_os = "linux") { 25 } else { 250 });
 
 /// How long a host may take to close, which holds up the next run.
 const CLOSING: Duration = Duration::from_secs(60);

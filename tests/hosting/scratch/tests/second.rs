@@ -12,7 +12,10 @@ fn three() {
 #[test]
 #[ignore]
 fn old_version() {
-    use_services("old_version", ContextRunner::new().property("db.version", 14));
+    use_services(
+        "old_version",
+        ContextRunner::new().property("db.version", 14),
+    );
 }
 
 #[test]
@@ -20,6 +23,24 @@ fn old_version() {
 fn flaky() {
     use_services("flaky", ContextRunner::new());
     assert_eq!(std::env::var("NEXTEST_ATTEMPT").unwrap(), "2");
+}
+
+#[context_configuration(services)]
+#[cached_context]
+mod cached {
+    use super::*;
+
+    #[test]
+    #[ignore]
+    fn earlier() {
+        support::step("body earlier").unwrap();
+    }
+
+    #[test]
+    #[ignore]
+    fn later() {
+        note("body later");
+    }
 }
 
 #[test]

@@ -3,6 +3,8 @@
 
 use std::fs::{self, OpenOptions};
 use std::io::Write;
+use std::os::unix::fs::MetadataExt;
+use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{self, Child, Command};
 use std::time::Duration;
@@ -43,14 +45,33 @@ pub fn step(event: &str) -> Result<(), String> {
 fn kill_this_process_after(delay: Duration) {
     thread::spawn(move || {
         thread::sleep(delay);
-        Command::new("sh").args(["-c", "kill -9 $0", &process::id().to_string()]).status()
+        Command::new("sh")
+            .args(["-c", "kill -9 $0", &process::id().to_string()])
+            .status()
     });
 }
 
 pub struct Server {
     version: u8,
-    /// Nothing stops these but beanbed. The second has left the process group, as daemons do.
-    children: [Child; 2],
+    children: [Child; 3],
+}
+
+/// Nothing stops these but beanbed. The second leaves the process group, as daemons do. Where the
+/// tests are root, the third is another user's, as PostgreSQL must be.
+fn children() -> [Child; 3] {
+    let third = match stage("stubborn").exists() {
+        true => "trap '' TERM; exec sleep 600",
+        false => "exec sleep 600",
+    };
+    let mut commands = ["exec sleep 600", "exec setsid sleep 600", third].map(|script| {
+        let mut command = Command::new("sh");
+        command.args(["-c", script]);
+        command
+    });
+    if stage("journal").metadata().unwrap().uid() == 0 {
+        commands[2].uid(65534).gid(65534);
+    }
+    commands.map(|mut command| command.spawn().unwrap())
 }
 
 impl Server {
@@ -71,8 +92,7 @@ pub mod services {
         #[value("${db.version:15}")] version: u8,
         #[value("${db.password:hunter2-hunter2}")] password: String,
     ) -> Result<Server, String> {
-        let children = [&["sleep", "600"][..], &["setsid", "sleep", "600"]];
-        let children = children.map(|it| Command::new(it[0]).args(&it[1..]).spawn().unwrap());
+        let children = children();
         eprintln!("logging in with {password}");
         step("build server")?;
         Ok(Server { version, children })
@@ -109,7 +129,12 @@ pub fn use_services(test: &str, runner: ContextRunner) {
     step(&format!("start {test}")).unwrap();
     let context = runner.configuration(services).start();
     let context = context.unwrap_or_else(|error| panic!("{error}"));
-    let property = |key| context.environment().required_property::<String>(key).unwrap();
+    let property = |key| {
+        context
+            .environment()
+            .required_property::<String>(key)
+            .unwrap()
+    };
     assert_eq!(property("db.template"), property("db.url") + "/template");
     assert_eq!(property("db.variables"), r#"[None, Some("kept")]"#);
     note(&format!("got {}", property("db.url")));
