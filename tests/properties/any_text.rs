@@ -91,6 +91,7 @@ fn some_pass_and_some_fail(mut attempt: impl FnMut(&mut Rng) -> bool) {
 #[rstest]
 #[case("a.properties", "a.b=1\nc[0]=${a.b}\\\n x\n#---\nd:\\u00e9\n")]
 #[case("a.env", "export A=1\nB=\"x\\n${A:-y}\" # z\nC_0='q'\n")]
+#[case("a.json", r#"{"a": {"b": [1.5, "d\n"]}, "e": null}"#)]
 #[cfg_attr(
     feature = "yaml",
     case("a.yml", "a: &x\n  b: [1, {c: d}]\ne:\n  <<: *x\n---\nf: |\n  g\n")
@@ -162,4 +163,24 @@ fn any_text_survives_being_escaped_into_a_properties_file() {
         let environment = load(runner().property_source(path)).unwrap();
         assert_eq!(text(&environment, "a"), value);
     }
+}
+
+#[test]
+fn json_is_read_as_serde_json_reads_it() {
+    let folder = Folder::of(&[]);
+    let pieces = [
+        "\"", "\"", "\\", "\\u", "d83d", "\\ude00", "00e9", "n", "/", "é", "0", "7", "-", ".5",
+        "e", "+", "[", "]", ",", " ", "\t", "true", "null",
+    ];
+    some_pass_and_some_fail(|rng| {
+        let value =
+            String::from_iter((0..rng.usize(1..5)).map(|_| pieces[rng.usize(..pieces.len())]));
+        let quote = if rng.bool() { "\"" } else { "" };
+        let file = format!("{{\"a\": {quote}{value}{quote}}}");
+        let ours = load(runner().property_source(folder.write("a.json", &file)));
+        let ours = ours.and_then(|environment| environment.bind::<serde_json::Value>(""));
+        let theirs = serde_json::from_str(&file).ok();
+        assert_eq!(ours.ok(), theirs, "{file}");
+        theirs.is_some()
+    });
 }

@@ -133,3 +133,12 @@ mod yaml {
 fn toml_values(#[case] content: &str, #[case] expected: &[&str]) {
     assert_eq!(contents(&with_file("a.toml", content).unwrap()), expected);
 }
+
+#[rstest]
+#[case("", ":1: malformed JSON: expected an object")]
+#[case("{\n\"a\": 1,\n}", "remove the last comma")]
+#[case("// why\n{}", "JSON has no comments")]
+#[case("{\"a\": 1,\n\"a\": 2}", ":2: the key \"a\" appears twice")]
+fn json_mistakes(#[case] content: &str, #[case] message: &str) {
+    fails(with_file("a.json", content), &["a.json", message]);
+}

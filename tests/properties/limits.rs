@@ -48,6 +48,7 @@ fn imports(levels: usize) -> Result<(), Error> {
 #[cfg_attr(feature = "yaml", case::yaml_lists(|n: usize| with_file("a.yml", format!("a:\n{}1", "- ".repeat(n - 1))).map(drop)))]
 #[cfg_attr(feature = "toml", case::toml_lists(|n: usize| with_file("a.toml", format!("a={}", nested("[", "1.5", "]", n - 1))).map(drop)))]
 #[cfg_attr(feature = "toml", case::toml_keys(|n: usize| with_file("a.toml", nested("a.", "a=1", "", n - 1)).map(drop)))]
+#[case::json(|n| with_file("a.json", nested("{\"a\": ", "1", "}", n)).map(drop))]
 fn nesting_ends_at_64_levels(#[case] nest: fn(usize) -> Result<(), Error>) {
     nest(64).unwrap();
     is_past("64 levels", nest(65));
@@ -138,6 +139,23 @@ fn toml_ends_at_half_a_million_tables(#[case] line: &str, #[case] tables: usize)
     let lines = 500_000 / tables + 1;
     let message = format!("a.toml:{lines}: the file is past the limit of 500,000 tables");
     is_past(&message, with_file("a.toml", line.repeat(lines)));
+}
+
+#[test]
+fn json_ends_at_a_million_values() {
+    let file = format!("{{\"a\": [{}1]}}", "1,".repeat(1_000_000));
+    is_past("1,000,000 values", with_file("a.json", file));
+}
+
+#[test]
+fn an_enum_that_holds_itself_ends_at_64_levels() {
+    #[derive(Debug, serde::Deserialize)]
+    enum Chain {
+        A(#[expect(dead_code)] Box<Chain>),
+    }
+
+    let environment = with_properties(&[(&nested("a.", "a", "", 20_000), "")]);
+    is_past("64 levels", environment.bind::<Chain>("a"));
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod encodings;
 mod formats;
 mod hidden_types;
 mod limits;
+mod neighbours;
 mod parameters;
 mod placeholders;
 mod profile_files;

@@ -305,6 +305,31 @@ fn config_dir_on_a_layered_folder_stops_an_application() {
     fails(load(application.into()), &parts);
 }
 
+#[test]
+#[ignore = "runs in a child process"]
+fn specimen_that_reads_nothing_of_its_folder() {
+    assert!(
+        !load(layers().runner())
+            .unwrap()
+            .contains_property("database.host")
+    );
+}
+
+#[test]
+fn config_dir_on_a_layered_folder_warns_a_test_past_the_capture() {
+    let output = std::process::Command::new(std::env::current_exe().unwrap())
+        .args(["--ignored", "specimen_that_reads_nothing_of_its_folder"])
+        .env_remove("RUST_TEST_NOCAPTURE")
+        .output()
+        .unwrap();
+    let stderr = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success(), "{stderr}");
+    assert!(
+        stderr.contains("base.yaml, local.toml") && stderr.contains("`config_layers`"),
+        "{stderr}"
+    );
+}
+
 #[cfg(unix)]
 #[test]
 fn a_dangling_link_and_a_loop_of_links_are_errors() {

@@ -34,6 +34,19 @@ fn the_very_same_request_gets_the_same_beans() {
 }
 
 #[test]
+fn the_order_of_properties_matters_only_for_one_key() {
+    let with = |[a, b]: [(&str, u8); 2]| cached().property(a.0, a.1).property(b.0, b.1);
+    assert!(share::<State>(
+        &with([("a", 1), ("b", 2)]),
+        &with([("b", 2), ("a", 1)])
+    ));
+    assert!(!share::<State>(
+        &with([("c", 1), ("c", 2)]),
+        &with([("c", 2), ("c", 1)])
+    ));
+}
+
+#[test]
 fn any_difference_gets_another_context() {
     let others = [
         cached().active_profiles(["dev"]),

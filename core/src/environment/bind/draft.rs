@@ -20,6 +20,8 @@ pub(super) enum Draft {
     Probe,
     /// What is inside a probe, as far as newtypes may unwrap it.
     Wrapped(u8),
+    /// A name that ends the trial without a word, so that what the struct lacks is not heard.
+    End,
 }
 
 impl Draft {
@@ -33,7 +35,7 @@ impl Draft {
 
     pub(super) fn kind(&self) -> Kind {
         match self {
-            Self::Null => Kind::Null,
+            Self::Null | Self::End => Kind::Null,
             Self::Bool(_) => Kind::Bool,
             Self::Number(_) => Kind::Number,
             Self::Text(_) => Kind::Text,
@@ -45,7 +47,7 @@ impl Draft {
 
     pub(super) fn into_any<'i>(self) -> AnyValue<'i> {
         match self {
-            Self::Null | Self::Wrapped(0) => AnyValue::Null,
+            Self::Null | Self::End | Self::Wrapped(0) => AnyValue::Null,
             Self::Bool(flag) => AnyValue::Bool(flag),
             Self::Number(digits) => (digits.parse().map(AnyValue::Unsigned))
                 .or_else(|_| digits.parse().map(AnyValue::Signed))
@@ -122,6 +124,7 @@ impl Input for Draft {
 
     fn refuse(&self, shape: Shape) -> BindError {
         let found = match self {
+            Self::End => return BindError::Shape(shape),
             Self::Probe => Kind::VisibleProbe(shape),
             other => other.kind(),
         };

@@ -21,9 +21,8 @@ pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
     };
     let mut flat = Flattener::default();
     match reader.peek() {
-        None => {}
         Some(b'{') => reader.value(&mut flat)?,
-        Some(_) => return Err(reader.expected("an object, `{…}`, at the top level")),
+        _ => return Err(reader.expected("an object, `{…}`, at the top level")),
     }
     match reader.peek() {
         None => Ok(vec![flat.take_entries()]),

@@ -136,6 +136,14 @@ impl<'r, 's, 'e> Structure<'r, 's, 'e> {
     }
 
     fn draft(&self, name: &str, child: &Node<'s, 'e>, detail: Detail) -> Outcome<Draft> {
+        if self
+            .position(name)
+            .is_some_and(|at| self.fields[at].is_visible)
+        {
+            let table = |value| [(Draft::text(name), value), (Draft::End, Draft::End)];
+            let offer = |value| (self.offer)(Draft::Table(table(value).into()));
+            return self.resolver.value(child, &offer, detail);
+        }
         self.resolver.value(child, &self.place_of(name), detail)
     }
 
@@ -290,10 +298,11 @@ impl<'r, 's, 'e> Structure<'r, 's, 'e> {
         }
         let mut set = Vec::new();
         for (at, field) in self.fields.iter().enumerate() {
-            set.extend(
-                self.sketch_of(at, assignment)?
-                    .map(|sketch| (at, (&*field.name, sketch))),
-            );
+            let sketch = match &field.sketch {
+                Some(sketch) => Some(sketch.clone()),
+                None => self.sketch_of(at, assignment)?,
+            };
+            set.extend(sketch.map(|sketch| (at, (&*field.name, sketch))));
         }
         let all: Vec<_> = set.iter().map(|(_, entry)| entry.clone()).collect();
         if self.try_with(&all).duplicate().is_none() {
