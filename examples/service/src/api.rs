@@ -1,7 +1,6 @@
-//! The HTTP routes, and the server that answers them.
+//! The HTTP routes.
 
 use std::error::Error as _;
-use std::io;
 use std::sync::Arc;
 
 use axum::extract::{Path, State};
@@ -10,8 +9,6 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use serde::Deserialize;
-use tokio::net::TcpListener;
-use tokio::sync::watch;
 
 use crate::signup::{Error, Signup};
 use crate::store::{Member, Members};
@@ -59,35 +56,5 @@ impl IntoResponse for Error {
             Self::Database(_) => StatusCode::INTERNAL_SERVER_ERROR,
         };
         (status, self.to_string()).into_response()
-    }
-}
-
-/// A router being served in the background.
-pub struct Server {
-    stopping: watch::Sender<()>,
-}
-
-impl Server {
-    /// Starts to answer on `listener`. It must be called within a tokio runtime.
-    pub fn start(listener: std::net::TcpListener, router: Router) -> io::Result<Self> {
-        listener.set_nonblocking(true)?;
-        let listener = TcpListener::from_std(listener)?;
-        let (stopping, running) = watch::channel(());
-        let mut signal = running.clone();
-        let signal = async move { _ = signal.changed().await };
-        tokio::spawn(async move {
-            // axum retries a failed accept, so this ends only with the signal.
-            let _ = axum::serve(listener, router)
-                .with_graceful_shutdown(signal)
-                .await;
-            drop(running);
-        });
-        Ok(Self { stopping })
-    }
-
-    /// Finishes the requests under way, and frees the port.
-    pub async fn stop(&self) {
-        self.stopping.send_replace(());
-        self.stopping.closed().await;
     }
 }

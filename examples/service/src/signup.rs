@@ -3,9 +3,19 @@
 use std::sync::Arc;
 use std::{fmt, io};
 
+use serde::Deserialize;
+
 use crate::mail::{Mail, Mailer};
-use crate::settings::SignupSettings;
 use crate::store::Members;
+
+/// The rules for joining.
+#[derive(Deserialize)]
+pub struct SignupSettings {
+    /// What links in mails start with.
+    pub base_url: String,
+    /// The most members there may be.
+    pub capacity: Option<u32>,
+}
 
 /// Takes in new members.
 pub struct Signup {

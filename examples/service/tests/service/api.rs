@@ -1,17 +1,14 @@
-//! The whole service over HTTP, with a fake in place of the mailer.
+//! The whole service over HTTP, on both stores, with a fake in place of the mailer.
 
 use beanbed::prelude::*;
 use serde_json::json;
 
-use crate::beans::{Outbox, fake_mail, served_app};
 use crate::client::Client;
+use crate::outbox::{Outbox, fake_mail};
+use crate::resources::on_both_stores;
 
-#[context_configuration(served_app)]
-#[config_dir("config")]
-#[test_beans(fake_mail)]
-mod over_http {
-    use super::*;
-
+on_both_stores! {
+    #[test_beans(fake_mail)]
     #[test]
     fn the_link_in_the_mail_confirms_its_recipient(client: &Client, outbox: &Outbox) {
         assert_eq!(client.join("ada@club.example"), 201);
@@ -26,6 +23,7 @@ mod over_http {
         assert_eq!(client.members(), expected);
     }
 
+    #[test_beans(fake_mail)]
     #[test]
     fn an_unknown_token_is_not_found(client: &Client) {
         assert_eq!(client.join("ada@club.example"), 201);
@@ -33,6 +31,7 @@ mod over_http {
         assert_eq!(client.members()[0]["confirmed"], false);
     }
 
+    #[test_beans(fake_mail)]
     #[test]
     fn nobody_joins_twice(client: &Client, outbox: &Outbox) {
         assert_eq!(client.join("ada@club.example"), 201);
@@ -40,6 +39,7 @@ mod over_http {
         assert_eq!(outbox.recipients(), ["ada@club.example"]);
     }
 
+    #[test_beans(fake_mail)]
     #[test]
     fn a_bad_address_is_refused(client: &Client) {
         for email in ["", "ada", "ada@", "ada@club.example\nbob@club.example"] {
@@ -49,6 +49,7 @@ mod over_http {
     }
 
     #[active_profiles("beta")]
+    #[test_beans(fake_mail)]
     #[test]
     fn the_beta_has_two_places(client: &Client) {
         assert_eq!(client.join("ada@club.example"), 201);
@@ -58,6 +59,7 @@ mod over_http {
 
     #[active_profiles("beta")]
     #[test_properties("signup.capacity" = 0)]
+    #[test_beans(fake_mail)]
     #[test]
     fn a_test_property_outranks_the_files(client: &Client) {
         assert_eq!(client.join("ada@club.example"), 403);

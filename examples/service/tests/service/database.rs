@@ -1,53 +1,25 @@
-//! The store alone: these contexts have no mailer and no server.
+//! The store, from async tests. Their beans run on the test's own runtime, as they do in `main`.
 
 use std::sync::Arc;
 
 use beanbed::prelude::*;
-use club::store::{self, Members};
-use sqlx::SqlitePool;
-use tempfile::TempDir;
+use club::store::Members;
+use sqlx::PgPool;
 use tokio::task::JoinSet;
 
-use crate::beans::{Template, sqlite};
+use crate::postgres::{Database, postgres_is_available};
+use crate::resources::{club_under_test, on_both_stores};
 
-#[context_configuration(sqlite)]
-mod on_sqlite {
-    use super::*;
-
+on_both_stores! {
     #[tokio::test]
-    async fn contexts_share_the_template_but_no_rows(
-        runner: ContextRunner,
-    ) -> Result<(), BoxError> {
-        let (first, second) = (runner.start()?, runner.start()?);
-        first
-            .bean::<Members>()
-            .add("ada@club.example", None)
-            .await?;
+    async fn contexts_share_no_rows(runner: ContextRunner) -> Result<(), BoxError> {
+        let (first, second) = (runner.start_async().await?, runner.start_async().await?);
+        first.bean::<Members>().add("ada@club.example", None).await?;
 
-        assert!(Arc::ptr_eq(&first.bean::<Template>(), &second.bean()));
         assert_eq!(first.bean::<Members>().all().await?.len(), 1);
         assert_eq!(second.bean::<Members>().all().await?, []);
-        Ok(())
-    }
-
-    #[test]
-    fn closing_a_context_deletes_its_database(context: ApplicationContext) -> Result<(), BoxError> {
-        let file = context.bean::<TempDir>().path().join("club.db");
-        assert!(file.exists());
-        context.close()?;
-        assert!(!file.exists());
-        Ok(())
-    }
-
-    #[tokio::test]
-    async fn migrating_again_keeps_the_rows(
-        pool: &SqlitePool,
-        members: &Members,
-    ) -> Result<(), BoxError> {
-        members.add("ada@club.example", None).await?;
-        store::migrate(pool).await?;
-        assert_eq!(members.all().await?.len(), 1);
-        Ok(())
+        first.close_async().await?;
+        Ok(second.close_async().await?)
     }
 
     #[tokio::test]
@@ -60,4 +32,27 @@ mod on_sqlite {
         let tokens = rush.join_all().await;
         assert_eq!(tokens.into_iter().flatten().count(), 3);
     }
+}
+
+#[context_from(club_under_test)]
+#[active_profiles("postgres")]
+#[enabled_if(postgres_is_available)]
+#[tokio::test]
+async fn closing_a_context_drops_its_database(runner: ContextRunner) -> Result<(), BoxError> {
+    let (first, second) = (runner.start_async().await?, runner.start_async().await?);
+    let (name, pool) = (
+        first.bean::<Database>().name.clone(),
+        second.bean::<PgPool>(),
+    );
+    let exists = || {
+        let sql = "SELECT EXISTS (SELECT FROM pg_database WHERE datname = $1)";
+        sqlx::query_scalar::<_, bool>(sql)
+            .bind(&name)
+            .fetch_one(&*pool)
+    };
+
+    assert!(exists().await?);
+    first.close_async().await?;
+    assert!(!exists().await?);
+    Ok(second.close_async().await?)
 }

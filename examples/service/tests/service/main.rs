@@ -1,7 +1,9 @@
-//! The service's tests. They are one program, so they link once and shared beans are built once.
+//! The service's tests. They are one program, so they link once.
 
-mod beans;
 mod client;
+mod outbox;
+mod postgres;
+mod resources;
 
 mod api;
 mod binary;

@@ -1,31 +1,10 @@
-//! The real mailers, chosen as `main` chooses them, and a fake to put in their place.
+//! A fake to put in the mailer's place.
 
 use std::io;
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use beanbed::prelude::*;
-use club::mail::{ConsoleMailer, Mail, Mailer, SmtpMailer};
-
-#[configuration]
-pub(crate) mod real_mail {
-    use super::*;
-
-    #[bean]
-    #[conditional_on_property("mail.transport", having_value = "console")]
-    fn console_mailer() -> Arc<dyn Mailer> {
-        Arc::new(ConsoleMailer)
-    }
-
-    /// Tests plan this bean, but none builds it.
-    #[bean]
-    #[conditional_on_property("mail.transport", having_value = "smtp")]
-    fn smtp_mailer(
-        #[value("${mail.relay}")] relay: String,
-        #[value("${mail.from}")] from: String,
-    ) -> Arc<dyn Mailer> {
-        Arc::new(SmtpMailer::new(relay, from))
-    }
-}
+use club::mail::{Mail, Mailer};
 
 /// For `#[test_beans]`. The outbox replaces whichever mailer the profiles chose.
 #[configuration]

@@ -1,0 +1,3 @@
+ALTER TABLE members ADD COLUMN token TEXT;
+ALTER TABLE members ADD COLUMN confirmed BOOLEAN NOT NULL DEFAULT FALSE;
+CREATE UNIQUE INDEX members_by_token ON members (token);
