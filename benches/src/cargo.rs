@@ -34,22 +34,44 @@ pub fn beanbed_dependency() -> String {
     format!("beanbed = {{ path = {library:?} }}\n")
 }
 
-/// A crate under `target/generated`, with Cargo's default profiles and our lock file's versions.
-pub struct Generated {
+/// A crate whose builds or tests are timed.
+pub struct Project {
     folder: PathBuf,
     target: PathBuf,
+    is_incremental: bool,
 }
 
-impl Generated {
-    /// A crate that reuses the dependencies built for this one.
-    pub fn new(name: &str, dependencies: &str) -> Self {
-        let target = Path::new(ROOT).join("target");
-        let folder = target.join("generated").join(name);
-        let generated = Self { folder, target };
+impl Project {
+    /// One that lies in a folder of this crate, with its dependencies downloaded.
+    pub fn at(folder: &str) -> Self {
+        let project = Self::in_folder(folder);
+        let mut fetch = Command::new(env!("CARGO"));
+        output_of(fetch.arg("fetch").current_dir(&project.folder));
+        project
+    }
+
+    /// One under `target/generated`, with Cargo's default profiles and our lock file's versions. It
+    /// reuses the dependencies built for this crate.
+    pub fn generated(name: &str, dependencies: &str) -> Self {
+        let generated = Self::in_folder(&format!("target/generated/{name}"));
         let package = format!("[package]\nname = \"{name}\"\nedition = \"2024\"\n[workspace]");
         generated.write("Cargo.toml", &format!("{package}\n{dependencies}"));
         generated.write("Cargo.lock", include_str!("../Cargo.lock"));
         generated
+    }
+
+    fn in_folder(folder: &str) -> Self {
+        Self {
+            folder: Path::new(ROOT).join(folder),
+            target: Path::new(ROOT).join("target"),
+            is_incremental: false,
+        }
+    }
+
+    /// Lets the compiler keep its incremental cache, as it does while one works.
+    pub fn incremental(mut self) -> Self {
+        self.is_incremental = true;
+        self
     }
 
     /// Gives the crate an empty target folder of its own.
@@ -82,7 +104,10 @@ impl Generated {
             .current_dir(&self.folder)
             .env("CARGO_TARGET_DIR", &self.target)
             .env("CARGO_BUILD_BUILD_DIR", &self.target)
-            .env("CARGO_INCREMENTAL", "0")
+            .env(
+                "CARGO_INCREMENTAL",
+                if self.is_incremental { "1" } else { "0" },
+            )
             .env("RUSTC_WRAPPER", "");
         cargo
     }

@@ -2,9 +2,10 @@
 
 use std::process::Command;
 
-use sources::{BEANS, Contestant};
+use sources::suite::TESTS;
+use sources::{BEANS, Contestant, edited};
 
-use crate::cargo::{Generated, beanbed_dependency, output_of};
+use crate::cargo::{Project, beanbed_dependency, output_of};
 use crate::table::{self, duration};
 use crate::timing::{medians, time};
 
@@ -21,7 +22,7 @@ pub fn beans(rounds: usize) {
     let peers = peers.skip_while(|line| *line != "[dependencies]");
     let peers: Vec<_> = peers.take_while(|line| !line.is_empty()).collect();
     let dependencies = format!("{}\n{}", peers.join("\n"), beanbed_dependency());
-    let package = Generated::new("beans", &dependencies);
+    let package = Project::generated("beans", &dependencies);
     package.write("src/bin/empty.rs", "fn main() {}");
     package.build(&["build", "--bin", "empty"]);
 
@@ -37,8 +38,50 @@ pub fn beans(rounds: usize) {
     for (contestant, seconds) in Contestant::ALL.into_iter().zip(times) {
         table::row(contestant.label(), &[duration(seconds)]);
     }
-    let ratio = times[Contestant::Beanbed as usize] / times[Contestant::Springtime as usize];
-    table::targets(&[("beanbed / springtime-di", ratio, 1.0)]);
+    let against = |other: Contestant| times[Contestant::Beanbed as usize] / times[other as usize];
+    table::targets(&[
+        (
+            "beanbed / springtime-di",
+            against(Contestant::Springtime),
+            1.0,
+        ),
+        ("beanbed / by hand", against(Contestant::Hand), 1.6),
+    ]);
+}
+
+/// A file of tests, after a change to one of them.
+pub fn rebuild(rounds: usize) {
+    table::section(
+        "A rebuild after an edit",
+        &format!(
+            "`cargo test --no-run` of a file of {TESTS} one-line tests after a change to one, with \
+             the incremental cache. Medians of {rounds} builds."
+        ),
+    );
+    let rstest = r#"rstest = { version = "0.29", default-features = false }"#;
+    let dependencies = format!("[dev-dependencies]\n{}{rstest}", beanbed_dependency());
+    let package = Project::generated("edited", &dependencies).incremental();
+    let files = [
+        ("with_rstest", edited::with_rstest as fn(usize) -> String),
+        ("with_beanbed", edited::with_beanbed),
+    ];
+    let mut edit = 0;
+    let mut build = |&(name, code): &(&str, fn(usize) -> String)| {
+        edit += 1;
+        package.write(&format!("tests/{name}.rs"), &code(edit));
+        let (seconds, tests) = time(|| package.build(&["test", "--no-run", "--test", name]));
+        assert!(output_of(&mut Command::new(tests)).contains(&format!("ok. {TESTS} passed")));
+        seconds
+    };
+    for file in &files {
+        build(file);
+    }
+    let [rstest, beanbed] = medians(rounds, files, build);
+
+    table::header(&["", "rebuild"]);
+    table::row("rstest, with a fixture", &[duration(rstest)]);
+    table::row("beanbed, with a bean", &[duration(beanbed)]);
+    table::targets(&[("beanbed / rstest", beanbed / rstest, 1.2)]);
 }
 
 /// pretty_assertions does not compile without `std` or `alloc`.
@@ -96,7 +139,7 @@ pub fn clean_build(rounds: usize) {
         ("clean-lean", &lean, BEANBED_TEST),
     ];
     let [usual, beanbed, lean] = medians(rounds, crates, |(name, dependencies, test)| {
-        let mut package = Generated::new(name, &format!("[dev-dependencies]\n{dependencies}"));
+        let mut package = Project::generated(name, &format!("[dev-dependencies]\n{dependencies}"));
         package.write("tests/one.rs", test);
         package.clean();
         let (seconds, tests) = time(|| package.build(&["test", "--no-run"]));

@@ -6,7 +6,7 @@ use std::{fs, thread};
 use sources::hosted::{self, CLOSED, DELAY, STARTED_IN};
 use sources::suite::TESTS;
 
-use crate::cargo::{Generated, beanbed_dependency, output_of};
+use crate::cargo::{Project, beanbed_dependency, output_of};
 use crate::table::{self, duration};
 use crate::timing::{median, medians, time};
 
@@ -21,7 +21,7 @@ pub fn run(rounds: usize) {
         ),
     );
     let dependencies = format!("[dev-dependencies]\n{}", beanbed_dependency());
-    let package = &Generated::new("hosted", &dependencies);
+    let package = &Project::generated("hosted", &dependencies);
     let suites = [
         ("plain", hosted::without_resource()),
         ("hosted", hosted::with_resource()),

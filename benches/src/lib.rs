@@ -8,6 +8,7 @@ pub mod compile;
 pub mod growth;
 pub mod hosted;
 pub mod matrix;
+pub mod service;
 pub mod start;
 pub mod suite;
 pub mod table;

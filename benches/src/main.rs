@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::process::{Command, ExitCode};
 use std::{env, thread};
 
-use beanbed_benches::{cargo, compile, growth, hosted, matrix, start, suite};
+use beanbed_benches::{cargo, compile, growth, hosted, matrix, service, start, suite};
 
 const USAGE: &str = "\
 usage: cargo run --release --manifest-path benches/Cargo.toml -- [SECTION...] [OPTION...]
@@ -14,6 +14,8 @@ sections (all of them, unless some are named):
   start        start and look-up by type, beside the peers
   compile      compiling 100 beans, beside the peers
   clean-build  building a crate with one test from nothing
+  rebuild      building 200 tests again after an edit
+  service      a release build of a service on the core, and its size
   growth       the time of 1,000 and of 10,000 beans
   heap         their memory, and that of 100,000 contexts
   matrix       1,024 scenarios against 1,024 starts
@@ -29,10 +31,12 @@ for perf and callgrind:
   grow COUNT    start and drop both growth workloads with COUNT beans, ten times";
 
 /// Each section's name, and its default number of rounds.
-const SECTIONS: [(&str, usize); 8] = [
+const SECTIONS: [(&str, usize); 10] = [
     ("start", 15),
     ("compile", 5),
     ("clean-build", 3),
+    ("rebuild", 9),
+    ("service", 3),
     ("growth", 15),
     ("heap", 1),
     ("matrix", 7),
@@ -96,6 +100,8 @@ fn run(section: &str, rounds: usize, is_this_build: bool) {
     match section {
         "compile" => compile::beans(rounds),
         "clean-build" => compile::clean_build(rounds),
+        "rebuild" => compile::rebuild(rounds),
+        "service" => service::run(rounds),
         "heap" => cargo::run_own("heap", "release", &[]),
         "suite" => suite::run(rounds),
         "hosted" => hosted::run(rounds),

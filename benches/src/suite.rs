@@ -5,7 +5,7 @@ use std::thread;
 
 use sources::suite::{self, CONTEXTS, DELAY, TESTS};
 
-use crate::cargo::{Generated, beanbed_dependency, output_of};
+use crate::cargo::{Project, beanbed_dependency, output_of};
 use crate::table::{self, duration};
 use crate::timing::{medians, time};
 
@@ -21,7 +21,7 @@ pub fn run(rounds: usize) {
     );
     let rstest = r#"rstest = { version = "0.29", default-features = false }"#;
     let dependencies = format!("[dev-dependencies]\n{}{rstest}", beanbed_dependency());
-    let package = Generated::new("suite", &dependencies);
+    let package = Project::generated("suite", &dependencies);
     let suites = [
         ("shared_bean", suite::with_beanbed()),
         ("fixture", suite::with_rstest()),

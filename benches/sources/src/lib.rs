@@ -1,6 +1,7 @@
 //! Writes the code that the benchmarks run and compile, so that both see the same beans.
 
 mod contestant;
+pub mod edited;
 pub mod hosted;
 pub mod suite;
 
