@@ -77,19 +77,16 @@ mod manual {
     }
 
     pages! {
-            readme: "../README.md",
-            writing_tests: "../docs/writing-tests.md",
-            beans: "../docs/beans.md",
-            conditions: "../docs/conditions.md",
-            properties: "../docs/properties.md",
-    <<<<<<< HEAD
-            programs: "../docs/programs.md",
-    =======
-            configuration: "../docs/configuration.md",
-    >>>>>>> 1fcfa2a (Document configuration, and test JSON like the other formats)
-            checking: "../docs/checking.md",
-            sharing: "../docs/sharing.md",
-            isolation: "../docs/isolation.md",
-            coming_from_spring: "../docs/coming-from-spring.md",
-        }
+        readme: "../README.md",
+        writing_tests: "../docs/writing-tests.md",
+        beans: "../docs/beans.md",
+        conditions: "../docs/conditions.md",
+        properties: "../docs/properties.md",
+        programs: "../docs/programs.md",
+        configuration: "../docs/configuration.md",
+        checking: "../docs/checking.md",
+        sharing: "../docs/sharing.md",
+        isolation: "../docs/isolation.md",
+        coming_from_spring: "../docs/coming-from-spring.md",
+    }
 }
