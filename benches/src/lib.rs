@@ -3,11 +3,13 @@
 // A chain of 100 types is deeper than the compiler follows by default.
 #![recursion_limit = "1024"]
 
+pub mod binding;
 pub mod cargo;
 pub mod compile;
 pub mod growth;
 pub mod hosted;
 pub mod matrix;
+pub mod postgres;
 pub mod service;
 pub mod start;
 pub mod suite;

@@ -4,7 +4,9 @@ use std::num::NonZeroUsize;
 use std::process::{Command, ExitCode};
 use std::{env, thread};
 
-use beanbed_benches::{cargo, compile, growth, hosted, matrix, service, start, suite};
+use beanbed_benches::{
+    binding, cargo, compile, growth, hosted, matrix, postgres, service, start, suite,
+};
 
 const USAGE: &str = "\
 usage: cargo run --release --manifest-path benches/Cargo.toml -- [SECTION...] [OPTION...]
@@ -21,6 +23,8 @@ sections (all of them, unless some are named):
   matrix       1,024 scenarios against 1,024 starts
   suite        a binary of 200 tests with one slow bean
   hosted       200 tests under nextest with one slow hosted bean
+  postgres     200 tests on PostgreSQL, beside #[sqlx::test]
+  binding      5,000 and 50,000 keys, in a release build
 
 options:
   --rounds N    take each median over N rounds
@@ -31,7 +35,7 @@ for perf and callgrind:
   grow COUNT    start and drop both growth workloads with COUNT beans, ten times";
 
 /// Each section's name, and its default number of rounds.
-const SECTIONS: [(&str, usize); 10] = [
+const SECTIONS: [(&str, usize); 12] = [
     ("start", 15),
     ("compile", 5),
     ("clean-build", 3),
@@ -42,6 +46,8 @@ const SECTIONS: [(&str, usize); 10] = [
     ("matrix", 7),
     ("suite", 7),
     ("hosted", 7),
+    ("postgres", 3),
+    ("binding", 5),
 ];
 
 fn main() -> ExitCode {
@@ -104,6 +110,8 @@ fn run(section: &str, rounds: usize, is_this_build: bool) {
         "service" => service::run(rounds),
         "heap" => cargo::run_own("heap", "release", &[]),
         "suite" => suite::run(rounds),
+        "postgres" => postgres::run(rounds),
+        "binding" => binding::run(rounds),
         "hosted" => hosted::run(rounds),
         "start" if is_this_build => start::run(rounds),
         "growth" if is_this_build => growth::run(rounds),
