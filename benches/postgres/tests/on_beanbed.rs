@@ -5,7 +5,7 @@ use sqlx::PgPool;
 #[expect(dead_code)]
 mod postgres;
 
-#[configuration(import(postgres::postgres))]
+#[configuration(import(postgres::database_per_test))]
 mod app {
     use super::*;
 

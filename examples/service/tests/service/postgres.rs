@@ -2,7 +2,7 @@
 //! and a copy of the template for each test. It needs PostgreSQL 13 or later, on Unix.
 //!
 //! To use it elsewhere, copy this file and change the import of `migrate` and the key
-//! `database.url`. Then add the configuration `postgres` to your tests' runner, with
+//! `database.url`. Then add the configuration `database_per_test` to your tests' runner, with
 //! `.pass_env("TEST_POSTGRES_URL")`.
 
 use std::hash::{BuildHasher, RandomState};
@@ -18,7 +18,7 @@ use sqlx::{AssertSqlSafe, Connection, PgConnection, PgPool};
 use tempfile::TempDir;
 
 #[configuration]
-pub(crate) mod postgres {
+pub(crate) mod database_per_test {
     use super::*;
 
     /// Never `DATABASE_URL`, which may name a database that matters.

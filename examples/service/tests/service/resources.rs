@@ -7,18 +7,18 @@ use beanbed::prelude::*;
 use tempfile::TempDir;
 
 use crate::client::Client;
-use crate::postgres::postgres;
+use crate::postgres::database_per_test;
 
 /// For `#[context_from]`.
 pub(crate) fn club_under_test() -> ContextRunner {
     ContextRunner::from(club::application())
-        .configuration(resources)
+        .configuration(test_resources)
         .property("server.address", "127.0.0.1:0")
         .pass_env("TEST_POSTGRES_URL")
 }
 
 #[configuration(import(sqlite_file, postgres_copy))]
-mod resources {
+mod test_resources {
     use super::*;
 
     /// So that the links in mails lead to this test's server.
@@ -50,7 +50,7 @@ mod sqlite_file {
     }
 }
 
-#[configuration(import(postgres))]
+#[configuration(import(database_per_test))]
 #[profile("postgres")]
 mod postgres_copy {}
 
