@@ -11,6 +11,7 @@ mod neighbours;
 mod parameters;
 mod placeholders;
 mod profile_files;
+mod round_trips;
 mod rust_folders;
 mod secrets;
 mod shapes;
