@@ -88,9 +88,10 @@ impl<'e> Groups<'e> {
 /// The key of a map that `found` falls under. When the values are scalars or lists it may have
 /// dots, as in `logging.level.app.db=debug`.
 pub(super) fn next_name(found: Found<'_>, values: Shape) -> Option<(String, Found<'_>)> {
+    let is_in_brackets = |next: Found<'_>| next.rest.trim_start_matches('.').starts_with('[');
     let is_value = |child: Found<'_>| match values {
         // Files put an index in brackets: `10.0.0.1` and `v1.2` are names.
-        Shape::List if !child.is_variable() && !child.rest.starts_with('[') => child.is_leaf(),
+        Shape::List if !child.is_variable() && !is_in_brackets(child) => child.is_leaf(),
         Shape::Choice(_) => is_read_by(child, values) || child.tag().is_some(),
         Shape::Scalar | Shape::List => is_read_by(child, values),
         _ => true,
