@@ -12,7 +12,7 @@ use serde_core::Serialize;
 
 use crate::hosting;
 use crate::isolation::process_env;
-use crate::runtime::{CallersRuntime, SharedRuntime, TestCloser, warn};
+use crate::runtime::{CallersRuntime, Leftovers, SharedRuntime, TestCloser, warn};
 use crate::sharing::{self, ProcessPool};
 
 /// Says which context a test wants, then [starts](Self::start) it, [plans](Self::plan) it or
@@ -239,10 +239,12 @@ impl ContextRunner {
     ///
     /// As [`start`](Self::start).
     pub async fn start_async(&self) -> Result<ApplicationContext, Error> {
-        match self.uses_cache() {
-            true => self.start(),
-            false => self.launcher.start_async(extensions(&CallersRuntime)).await,
+        if self.uses_cache() {
+            return self.start();
         }
+        let mut extensions = extensions(&CallersRuntime);
+        extensions.keeper = Leftovers::current;
+        self.launcher.start_async(extensions).await
     }
 
     /// Decides conditions and wiring. No factory runs, except for a bean that a condition asks

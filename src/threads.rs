@@ -16,17 +16,21 @@ pub(crate) fn current_test() -> String {
         .to_owned()
 }
 
-#[cfg(feature = "tokio")]
-/// Runs `work` on a new stack and waits for it. The thread keeps the name of this one, which is
-/// the test's name.
-pub(crate) fn on_new_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+/// Runs `work` on a new stack, and `meanwhile` on this one. The thread keeps the name of this one,
+/// which is the test's name.
+pub(crate) fn on_new_thread<T: Send>(
+    work: impl FnOnce() -> T + Send,
+    meanwhile: impl FnOnce(),
+) -> T {
     let mut builder = thread::Builder::new().stack_size(32 << 20);
     if let Some(name) = thread::current().name() {
         builder = builder.name(name.to_owned());
     }
     thread::scope(|scope| {
         let helper = builder.spawn_scoped(scope, work);
-        let outcome = helper.expect("beanbed could not start a thread").join();
+        let helper = helper.expect("beanbed could not start a thread");
+        meanwhile();
+        let outcome = helper.join();
         outcome.unwrap_or_else(|payload| std::panic::resume_unwind(payload))
     })
 }

@@ -12,7 +12,7 @@ use beanbed_core::Error;
 use beanbed_core::extend::wording::outline;
 use beanbed_core::extend::{Closer, Teardown, teardown_outcome};
 
-use super::driver::blocking_stalls_tasks;
+use super::driver::{blocking_stalls_tasks, may_stall_tasks};
 use super::executors::SharedRuntime;
 use super::exit::{Stage, at_exit};
 use crate::threads::current_test;
@@ -48,7 +48,7 @@ impl Closer for TestCloser {
 
 /// Uses another thread only where closing on this one could hang.
 fn run(teardown: Teardown, wait: fn(Closing) -> Vec<String>) -> Vec<String> {
-    match blocking_stalls_tasks() && teardown.has_async_hooks() {
+    match teardown.has_async_hooks() && may_stall_tasks() {
         true => wait(Closing::begin(teardown)),
         false => teardown.run(&SharedRuntime),
     }
@@ -70,6 +70,9 @@ impl Closing {
     /// Blocks for the outcome, but gives up where that looks like a deadlock.
     fn wait_briefly(self) -> Vec<String> {
         self.0.recv_timeout(PATIENCE).unwrap_or_else(|_| {
+            if !blocking_stalls_tasks() {
+                return self.wait();
+            }
             self.leave();
             let heading = format!("the context has not closed after {PATIENCE:?}");
             let details = [
@@ -84,6 +87,9 @@ impl Closing {
     /// The outcome if it comes soon. Otherwise it is left for later.
     fn wait_or_leave(self) -> Vec<String> {
         self.0.recv_timeout(GRACE).unwrap_or_else(|_| {
+            if !blocking_stalls_tasks() {
+                return self.wait();
+            }
             self.leave();
             Vec::new()
         })

@@ -36,30 +36,65 @@ pub(crate) fn blocking_stalls_tasks() -> bool {
     false
 }
 
+#[cfg(not(feature = "tokio"))]
+pub(crate) use self::blocking_stalls_tasks as may_stall_tasks;
+
+/// There is no telling whether the test has a runtime.
+#[cfg(not(feature = "tokio"))]
+pub(crate) fn outside_any_runtime<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    match STAYS.get() {
+        true => work(),
+        false => crate::threads::on_new_thread(work, || {}),
+    }
+}
+
 #[cfg(feature = "tokio")]
-pub(crate) use self::with_tokio::{block_on, blocking_stalls_tasks, within};
+pub(crate) use {
+    self::with_tokio::{block_on, may_stall_tasks, outside_any_runtime, within},
+    super::stalls::blocking_stalls_tasks,
+};
 
 #[cfg(feature = "tokio")]
 mod with_tokio {
     use std::cell::Cell;
+    use std::panic;
     use std::pin::pin;
     use std::sync::{Arc, LazyLock};
     use std::task::{Context, Poll, Wake, Waker};
     use std::thread::{self, Thread};
     use std::time::Duration;
 
-    use tokio::runtime::{Builder, Handle, Runtime, RuntimeFlavor};
+    use tokio::runtime::{Builder, Handle, Runtime};
 
     use super::{STAYS, setting};
-    use crate::threads::on_new_thread;
+    use crate::runtime::stalls::{blocking_stalls_tasks, elsewhere, watching};
+    use crate::runtime::warnings::notice;
+
+    const THREAD_NAME: &str = "beanbed-runtime";
 
     static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| {
+        show_panics_of_tasks();
         Builder::new_multi_thread()
-            .thread_name("beanbed-runtime")
+            .thread_name(THREAD_NAME)
             .enable_all()
             .build()
             .expect("beanbed could not start its tokio runtime")
     });
+
+    /// The runtime's threads inherit the captured output of the test that happens to start them,
+    /// which nobody reads once that has passed.
+    fn show_panics_of_tasks() {
+        if thread::panicking() {
+            return;
+        }
+        let hook = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            if thread::current().name() == Some(THREAD_NAME) {
+                notice(&format!("beanbed: a bean's task {panic}"));
+            }
+            hook(panic);
+        }));
+    }
 
     thread_local! {
         /// tokio refuses to block a thread that drives a runtime. Once ours has been entered,
@@ -74,16 +109,23 @@ mod with_tokio {
             // The thread is ending, and tokio's own thread-local is gone.
             return work();
         }
-        let _entered = RUNTIME.enter();
-        setting(&MAY_BLOCK, outside.is_err(), work)
+        watching(|| {
+            let _entered = RUNTIME.enter();
+            setting(&MAY_BLOCK, outside.is_err(), work)
+        })
     }
 
-    /// Whether this thread is in a runtime that has tasks, and no other thread to run them.
-    pub(crate) fn blocking_stalls_tasks() -> bool {
-        Handle::try_current().is_ok_and(|runtime| {
-            runtime.runtime_flavor() == RuntimeFlavor::CurrentThread
-                && runtime.metrics().num_alive_tasks() > 0
-        })
+    /// Runs `work` where it may block on a runtime of its own, whichever test calls.
+    pub(crate) fn outside_any_runtime<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+        if MAY_BLOCK.get() || STAYS.get() || Handle::try_current().is_err() {
+            return work();
+        }
+        watching(|| elsewhere(work))
+    }
+
+    /// Whether to close on another thread, so that this one can give up waiting.
+    pub(crate) fn may_stall_tasks() -> bool {
+        Handle::try_current().is_ok() && (!STAYS.get() || blocking_stalls_tasks())
     }
 
     /// Runs a future to its end, from sync code inside or outside any runtime.
@@ -95,7 +137,7 @@ mod with_tokio {
         } else if STAYS.get() {
             poll_in_place(make)
         } else {
-            on_new_thread(|| RUNTIME.block_on(async { make().await }))
+            elsewhere(|| RUNTIME.block_on(async { make().await }))
         }
     }
 

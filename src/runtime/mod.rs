@@ -4,10 +4,14 @@ mod closing;
 mod driver;
 mod executors;
 mod exit;
+mod leftovers;
+#[cfg(feature = "tokio")]
+mod stalls;
 mod warnings;
 
 pub(crate) use self::closing::{TestCloser, awaiting_closings};
-pub(crate) use self::driver::staying_on_this_thread;
+pub(crate) use self::driver::{outside_any_runtime, staying_on_this_thread};
 pub(crate) use self::executors::{CallersRuntime, SharedRuntime};
 pub(crate) use self::exit::{Stage, at_exit, report};
-pub(crate) use self::warnings::{notice, relay_notices, send_notices_to, warn};
+pub(crate) use self::leftovers::Leftovers;
+pub(crate) use self::warnings::{notice, send_notices_to, warn};

@@ -35,10 +35,3 @@ pub(crate) fn warn(text: &str) {
 pub(crate) fn send_notices_to(file: PathBuf) {
     FOR_THE_PARENT.get_or_init(|| file);
 }
-
-/// Gives the notices that a child has left.
-pub(crate) fn relay_notices(text: &str) {
-    if !text.is_empty() {
-        notice(text.trim_end());
-    }
-}

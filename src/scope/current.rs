@@ -12,7 +12,7 @@ use super::outcome::{Outcome, Unreported};
 use super::settings::Start;
 use super::test::{Body, Path, Test};
 use crate::runner::ContextRunner;
-use crate::runtime::awaiting_closings;
+use crate::runtime::{Leftovers, awaiting_closings};
 use crate::threads::lock;
 
 /// For the threads that other macros move a body to.
@@ -39,6 +39,7 @@ pub(super) struct Scope {
     thread: Thread,
     pub(super) start: Start,
     needs_a_start: bool,
+    leftovers: Arc<Leftovers>,
     /// Taken when the test ends, even if a thread outlives it.
     state: Mutex<Option<State>>,
 }
@@ -61,6 +62,7 @@ pub(super) fn enter(test: &Test, runner: ContextRunner, body: Body) -> Outcome {
         thread: thread::current(),
         start: test.survey.start,
         needs_a_start: test.survey.needs_a_start(),
+        leftovers: Arc::default(),
         state: Mutex::new(Some(State {
             runner,
             context: None,
@@ -71,10 +73,10 @@ pub(super) fn enter(test: &Test, runner: ContextRunner, body: Body) -> Outcome {
         })),
     });
     lock(&RUNNING).push(Arc::clone(&scope));
-    let outer = CURRENT.replace(Some(Arc::clone(&scope)));
+    let outer = Scope::replace_current(Some(Arc::clone(&scope)));
     let (outcome, dropped) =
         awaiting_closings(|| Outcome::catching(|| scope.run(body).unwrap_or_else(Outcome::Failed)));
-    CURRENT.set(outer);
+    Scope::replace_current(outer);
     lock(&RUNNING).retain(|other| !Arc::ptr_eq(other, &scope));
 
     let state = lock(&scope.state).take().expect("only this takes it");
@@ -92,12 +94,18 @@ pub(super) fn enter(test: &Test, runner: ContextRunner, body: Body) -> Outcome {
     outcome
         .after_teardown(dropped.map_err(|error| error.to_string()))
         .after_teardown(closed.flatten())
+        .after_teardown(scope.leftovers.release().map_err(|error| error.to_string()))
 }
 
 impl Scope {
     pub(super) fn current() -> Option<Arc<Self>> {
         let scope = CURRENT.with_borrow(Clone::clone);
         scope.filter(|scope| lock(&scope.state).is_some())
+    }
+
+    fn replace_current(scope: Option<Arc<Self>>) -> Option<Arc<Self>> {
+        Leftovers::replace_current(scope.as_ref().map(|it| Arc::clone(&it.leftovers)));
+        CURRENT.replace(scope)
     }
 
     /// `work` must not call users' code. It gives nothing once the test has ended.
@@ -163,7 +171,7 @@ pub fn join(module: &'static str, function: &'static str) {
         fitting.next().filter(|_| fitting.next().is_none()).cloned()
     };
     let by_name = only(&|scope| thread.name().is_some() && thread.name() == scope.thread.name());
-    CURRENT.set(by_name.or_else(|| only(&|scope| scope.path == path)));
+    Scope::replace_current(by_name.or_else(|| only(&|scope| scope.path == path)));
 }
 
 /// Starts the context, unless the test has taken its runner. The body's first line comes next.

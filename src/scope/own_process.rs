@@ -9,6 +9,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::{self, Command, ExitCode, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::time::Duration;
 use std::{env, thread};
 
 use beanbed_core::extend::VariableChange;
@@ -18,7 +20,8 @@ use super::outcome::Outcome;
 use super::test::{self, Test};
 use super::{gate, serial};
 use crate::isolation::process_env;
-use crate::runtime::{relay_notices, send_notices_to};
+use crate::runtime::{notice, send_notices_to};
+use crate::threads::on_new_thread;
 
 /// Tells a child which test it is for.
 const TEST_VARIABLE: &str = "BEANBED_OWN_PROCESS_TEST";
@@ -109,14 +112,18 @@ impl Launch {
             let place = self.temp_dir.display();
             format!("needs a folder in {place}, which could not be made: {error}")
         })?;
-        let status = self.spawn(test, &folder.0);
+        let (running, ended) = channel();
+        let run = || {
+            let _running = running;
+            self.spawn(test, &folder.0)
+        };
+        let status = on_new_thread(run, || folder.relay_notices(&ended));
         let status = status.map_err(|error| format!("could not be started: {error}"))?;
 
         let stdout = folder.read("stdout");
         let own_output = stdout.split_once(START).map(|(_, own)| own);
         print!("{}", own_output.unwrap_or(&stdout));
         eprint!("{}", folder.read("stderr"));
-        relay_notices(&folder.read("notices"));
 
         let verdict = folder.read("verdict");
         if own_output.is_none() && verdict.is_empty() {
@@ -176,6 +183,20 @@ impl Folder {
             match builder.create(&path) {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
                 created => return created.map(|()| Self(path)),
+            }
+        }
+    }
+
+    /// Passes the child's notices on while it runs, since one may say why it never ends.
+    fn relay_notices(&self, ended: &Receiver<()>) {
+        let (mut relayed, mut is_running) = (0, true);
+        while is_running {
+            is_running =
+                ended.recv_timeout(Duration::from_secs(1)) == Err(RecvTimeoutError::Timeout);
+            let text = self.read("notices");
+            if let Some((lines, _)) = text.get(relayed..).and_then(|new| new.rsplit_once('\n')) {
+                notice(lines);
+                relayed += lines.len() + 1;
             }
         }
     }

@@ -8,7 +8,7 @@ use beanbed_core::extend::wording::{plain, with_note};
 use beanbed_core::extend::{BeanKey, BeanPool, PoolRequest, PooledBean};
 
 use super::stats;
-use crate::runtime::{SharedRuntime, Stage, at_exit};
+use crate::runtime::{SharedRuntime, Stage, at_exit, outside_any_runtime};
 use crate::threads::{current_test, lock};
 
 /// Held only to find a variant, so different beans build side by side.
@@ -42,7 +42,8 @@ impl BeanPool for ProcessPool {
                 Err(with_note(error.clone(), &note))
             }
             None => {
-                let built = stats::timed(request, || request.build(&SharedRuntime));
+                let build = || outside_any_runtime(|| request.build(&SharedRuntime));
+                let built = stats::timed(request, build);
                 let bean = outcome.insert(built).clone()?;
                 let variant = Arc::clone(&variant);
                 at_exit(Stage::SharedBeans, move |failures| {

@@ -4,11 +4,14 @@ mod attributes;
 mod beans;
 mod context_from;
 mod enabled_if;
+mod idle_test_beans;
 mod inheritance;
 mod levels;
 mod lints;
 mod orders;
 mod parameters;
+#[cfg(feature = "tokio")]
+mod shared_runtime;
 mod should_panic;
 #[path = "../isolation/specimen.rs"]
 mod specimen;

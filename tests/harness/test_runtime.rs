@@ -8,6 +8,7 @@ use std::time::Duration;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::runtime::{Handle, Id};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{Instant, sleep};
 
 use crate::beans::broken;
@@ -184,3 +185,75 @@ fn stuck() -> Configuration {
 #[tokio::test]
 #[should_panic(expected = "the destroy hook of pool failed: disk full")]
 async fn a_failed_hook_fails_the_test() {}
+
+#[mockall::automock]
+trait Mailer: Send + Sync {
+    fn send(&self);
+}
+
+fn expecting_one_mail() -> Arc<dyn Mailer> {
+    let mut mock = MockMailer::new();
+    mock.expect_send().times(1).return_const(());
+    Arc::new(mock)
+}
+
+/// A server whose task never sends the mail, and never lets go of the mailer.
+fn server() -> Configuration {
+    let serve = |mailer: Arc<dyn Mailer>| {
+        tokio::spawn(async move {
+            std::future::pending::<()>().await;
+            mailer.send();
+        });
+    };
+    Configuration::new("server").bean(BeanDefinition::new("server", serve))
+}
+
+fn mocks() -> Configuration {
+    Configuration::new("mocks").bean(BeanDefinition::new("mailer", expecting_one_mail))
+}
+
+#[context_configuration(server)]
+#[test_runtime]
+mod a_mock_that_a_task_holds {
+    use super::*;
+
+    #[test_beans(mocks)]
+    #[tokio::test]
+    #[should_panic(expected = "fewer than expected 1")]
+    async fn fails_its_test() {}
+
+    #[test_beans(mocks)]
+    #[tokio::test(flavor = "multi_thread")]
+    #[should_panic(expected = "fewer than expected 1")]
+    async fn also_on_many_threads() {}
+
+    #[tokio::test]
+    #[should_panic(expected = "fewer than expected 1")]
+    async fn also_when_started_by_hand(runner: ContextRunner) {
+        let runner = runner.test_bean(expecting_one_mail());
+        let context = runner.start_async().await.unwrap();
+        context.close_async().await.unwrap();
+    }
+
+    #[test_beans(mocks)]
+    #[tokio::test]
+    async fn passes_if_it_is_content(mailer: &dyn Mailer) {
+        mailer.send();
+    }
+}
+
+/// The pool waits for a connection, which a task holds until just after its bean has closed.
+fn pooled() -> Configuration {
+    let pool = BeanDefinition::new("pool", || Semaphore::new(1));
+    let pool = pool.destroy_async(async |pool: &Semaphore| drop(pool.acquire().await));
+    let connect = |pool: Arc<Semaphore>| pool.try_acquire_owned().unwrap();
+    let pooled = Configuration::new("pooled").bean(pool);
+    pooled.bean(BeanDefinition::new("connection", connect))
+}
+
+#[context_configuration(pooled)]
+#[test_runtime]
+#[tokio::test]
+async fn a_hook_can_wait_for_a_bean_that_a_task_lets_go(connection: Arc<OwnedSemaphorePermit>) {
+    tokio::spawn(async move { drop(connection) });
+}

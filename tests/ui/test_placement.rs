@@ -29,6 +29,21 @@ mod beans_with_test_attributes {
     }
 }
 
+#[test_runtime]
+fn sync_test() {}
+
+#[tokio::main]
+#[context_from(ContextRunner::new)]
+async fn below_the_runtime() {}
+
+mod sqlx {
+    pub(crate) use tokio::main as test;
+}
+
+#[context_configuration]
+#[sqlx::test]
+async fn a_bean_under_sqlx(_port: &u16) {}
+
 fn main() {
     let _survives = NotATest;
 }

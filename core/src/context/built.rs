@@ -77,6 +77,11 @@ impl Built {
         &self.instance
     }
 
+    /// Whether it would outlive our dropping it.
+    pub(super) fn is_held(&self) -> bool {
+        self.instance.references() > Some(1 + self.views.len())
+    }
+
     pub(super) fn destroy(
         &self,
         definition: &BeanDefinition,

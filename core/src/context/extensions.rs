@@ -3,11 +3,13 @@
 use std::env;
 use std::ffi::OsString;
 use std::io::{self, Write};
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::executor::{Executor, NoRuntime};
 use super::hosts::BeanHosts;
 use super::label::BeanLabel;
+use super::leftover::Keeper;
 use super::pool::BeanPool;
 use super::teardown::{Closer, InPlace};
 
@@ -25,6 +27,8 @@ pub struct Extensions {
     pub executor: &'static dyn Executor,
     /// Closes contexts.
     pub closer: &'static dyn Closer,
+    /// Finds the keeper for a context that begins to close on this thread.
+    pub keeper: fn() -> Option<Arc<dyn Keeper>>,
     /// Holds the shared beans. Without one, each context builds its own.
     pub pool: Option<&'static dyn BeanPool>,
     /// Holds the hosted beans. Without it, each context builds its own.
@@ -42,6 +46,7 @@ impl Default for Extensions {
         Self {
             executor: &NoRuntime,
             closer: &InPlace,
+            keeper: || None,
             pool: None,
             hosts: None,
             observer: None,

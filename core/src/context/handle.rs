@@ -247,7 +247,8 @@ impl Running {
     pub(super) fn teardown(&self) -> Teardown {
         let losses = self.store.losses(&self.plan.0);
         let failures = losses.iter().map(Error::to_string).collect();
-        Teardown::new(self.plan.clone(), self.store.take(), failures)
+        let keeper = (self.store.extensions.keeper)();
+        Teardown::new(self.plan.clone(), self.store.take(), failures, keeper)
     }
 }
 

@@ -10,6 +10,7 @@ use super::store::Store;
 use super::teardown::{close_all, teardown_outcome};
 use crate::environment::Environment;
 use crate::error::{Error, ErrorKind};
+use crate::plan::explain::idle_test_beans;
 use crate::plan::{Aborted, Graph, Id, Plan, Planner, Request, Subject};
 use crate::wording::{at_most, indented, outline};
 
@@ -108,6 +109,11 @@ impl Launch {
 
     fn unstarted(&self) -> Result<Running, Error> {
         let (graph, store) = self.planned()?;
+        if graph.problems.is_empty() {
+            for warning in idle_test_beans(&graph) {
+                (self.extensions.warn)(&warning);
+            }
+        }
         Ok(Running::new(Plan(Arc::new(graph)), store))
     }
 

@@ -1,10 +1,12 @@
 //! Closes a context's own beans, dependents first.
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use super::built::{Built, release};
 use super::executor::{Executor, NoRuntime, enter};
-use super::label::BeanLabel;
+use super::label::{BeanLabel, CallError};
+use super::leftover::{Keeper, Leftover};
 use crate::error::{Error, ErrorKind};
 use crate::panics::catch;
 use crate::plan::{Graph, Id, Plan};
@@ -37,14 +39,21 @@ pub struct Teardown {
     /// Each after all that it needs.
     beans: Vec<(Id, Built)>,
     failures: Vec<String>,
+    keeper: Option<Arc<dyn Keeper>>,
 }
 
 impl Teardown {
-    pub(super) fn new(plan: Plan, beans: Vec<(Id, Built)>, failures: Vec<String>) -> Self {
+    pub(super) fn new(
+        plan: Plan,
+        beans: Vec<(Id, Built)>,
+        failures: Vec<String>,
+        keeper: Option<Arc<dyn Keeper>>,
+    ) -> Self {
         Self {
             plan,
             beans,
             failures,
+            keeper,
         }
     }
 
@@ -56,20 +65,39 @@ impl Teardown {
 
     /// Runs the hooks, drops the beans, and says what went wrong.
     pub fn run(mut self, executor: &dyn Executor) -> Vec<String> {
-        close_all(&self.plan.0, &mut self.beans, executor, &mut self.failures);
+        if !self.beans.is_empty() {
+            enter(executor, || {
+                while let Some(&(id, ref bean)) = self.beans.last() {
+                    let destroyed = bean.destroy(self.plan.0.definition(id), executor);
+                    self.release_last(destroyed);
+                }
+            });
+        }
         self.finish()
     }
 
     /// As [`run`](Self::run), and awaits the async hooks.
     pub async fn run_async(mut self) -> Vec<String> {
-        let graph = &*self.plan.0;
         // A bean stays listed until its hook has ended, in case this future is dropped.
         while let Some(&(id, ref bean)) = self.beans.last() {
-            let destroyed = bean.destroy_async(graph.definition(id)).await;
-            let label = || BeanLabel::new(graph, id);
-            release(self.beans.pop(), destroyed, label, &mut self.failures);
+            let destroyed = bean.destroy_async(self.plan.0.definition(id)).await;
+            self.release_last(destroyed);
         }
         self.finish()
+    }
+
+    #[inline]
+    fn release_last(&mut self, destroyed: Result<(), CallError>) {
+        let (id, bean) = self.beans.pop().expect("its hook has just run");
+        let label = || BeanLabel::new(&self.plan.0, id);
+        match &self.keeper {
+            Some(keeper) if bean.is_held() => {
+                release((), destroyed, label, &mut self.failures);
+                let label = label();
+                keeper.keep(Leftover { bean, label });
+            }
+            _ => release(bean, destroyed, label, &mut self.failures),
+        }
     }
 
     fn finish(mut self) -> Vec<String> {

@@ -3,6 +3,7 @@
 mod absence;
 mod cause;
 mod grounds;
+mod idle;
 mod mermaid;
 mod problem;
 mod profiles;
@@ -12,6 +13,7 @@ mod trace;
 
 pub(crate) use self::absence::*;
 pub(crate) use self::cause::{cause, caused_by, with_sources};
+pub(crate) use self::idle::idle_test_beans;
 pub(crate) use self::mermaid::draw;
 pub(crate) use self::problem::*;
 pub(crate) use self::profiles::*;

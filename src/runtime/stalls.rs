@@ -1,0 +1,87 @@
+//! Tasks that stand still while the thread that runs them waits for us.
+
+use std::cell::Cell;
+use std::panic::{self, catch_unwind};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::thread;
+use std::time::Duration;
+
+use tokio::runtime::{Handle, RuntimeFlavor};
+
+use super::warnings::warn;
+use crate::threads::{current_test, on_new_thread};
+
+/// How long a wait may take before we say what it may be for.
+const SUSPICION: Duration = Duration::from_secs(3);
+
+/// Whether this thread has tasks that no other can run. It is slow if the runtime counts none.
+pub(crate) fn blocking_stalls_tasks() -> bool {
+    has_counted_tasks() || is_in_local_set()
+}
+
+fn has_counted_tasks() -> bool {
+    Handle::try_current().is_ok_and(|runtime| {
+        runtime.runtime_flavor() == RuntimeFlavor::CurrentThread
+            && runtime.metrics().num_alive_tasks() > 0
+    })
+}
+
+/// No runtime counts the tasks of a `LocalSet`, such as actix's. All that tells of one is that
+/// `spawn_local` panics without it.
+fn is_in_local_set() -> bool {
+    thread_local!(static IS_ASKING: Cell<bool> = const { Cell::new(false) });
+
+    // A thread that panics cannot change the hook.
+    if thread::panicking() || cfg!(panic = "abort") {
+        return true;
+    }
+    // Anew each time, since the user may have set another.
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| {
+        if !IS_ASKING.get() {
+            hook(panic);
+        }
+    }));
+    IS_ASKING.set(true);
+    let spawned = catch_unwind(|| drop(tokio::task::spawn_local(async {})));
+    IS_ASKING.set(false);
+    spawned.is_ok()
+}
+
+/// Runs `work` here, and warns if it holds up this thread's tasks for long.
+pub(super) fn watching<T>(work: impl FnOnce() -> T) -> T {
+    if !has_counted_tasks() {
+        return work();
+    }
+    let ((_working, ended), test) = (channel(), current_test());
+    thread::spawn(move || lasts(&ended).then(|| warn_of_stall(&test)));
+    work()
+}
+
+/// Runs `work` on a thread that drives no runtime, and warns if it holds up a `LocalSet` for long.
+pub(super) fn elsewhere<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let (working, ended) = channel();
+    let work = move || {
+        let _working = working;
+        work()
+    };
+    on_new_thread(work, || {
+        if lasts(&ended) && is_in_local_set() {
+            warn_of_stall(&current_test());
+        }
+    })
+}
+
+fn lasts(ended: &Receiver<()>) -> bool {
+    ended.recv_timeout(SUSPICION) == Err(RecvTimeoutError::Timeout)
+}
+
+fn warn_of_stall(test: &str) {
+    warn(&format!(
+        "{test} has waited {SUSPICION:?} for a factory or a hook, and its own tasks cannot run \
+         meanwhile\n  \
+         if that needs one of them, such as a mock server, it will wait for ever\n  \
+         hint: use `start_async` or #[test_runtime], and do not share a bean that needs the \
+         test's tasks"
+    ));
+}
