@@ -37,7 +37,7 @@ impl Built {
     ) -> Result<Self, CallError> {
         let arguments = &Arguments(arguments);
         let made = match &definition.factory {
-            Factory::Sync(make) => attempt(|| make(arguments)),
+            Factory::Sync(make) => attempt(|| make.call(arguments)),
             Factory::Async(make) => wait(executor, || make.call(arguments)),
         };
         Self::with_views(definition, made?)
@@ -50,7 +50,7 @@ impl Built {
     ) -> Result<Self, Error> {
         let arguments = &Arguments(arguments);
         let made = match &graph.definition(id).factory {
-            Factory::Sync(make) => attempt(|| make(arguments)),
+            Factory::Sync(make) => attempt(|| make.call(arguments)),
             Factory::Async(make) => attempt_async(make.call(arguments)).await,
         };
         made.and_then(|instance| Self::with_views(graph.definition(id), instance))

@@ -191,7 +191,7 @@ impl BeanDefinition {
 
 fn instance<T: Send + Sync + 'static>(returned: T) -> Instance {
     match is_like::<T, Arc<()>>() {
-        true => Instance::from_arc(returned),
+        true => Instance::of(Box::new(returned), None),
         false => Instance::new(Arc::new(returned)),
     }
 }

@@ -11,7 +11,7 @@ pub type LocalFuture<'a, T> = Pin<Box<dyn Future<Output = T> + 'a>>;
 
 pub(crate) type Made = Result<Instance, BoxError>;
 
-pub(crate) type Factory = Callable<dyn Fn(&Arguments<'_>) -> Made + Send + Sync, dyn AsyncFactory>;
+pub(crate) type Factory = Callable<dyn SyncFactory, dyn AsyncFactory>;
 
 /// A destroy hook.
 pub(crate) type Hook =
@@ -48,6 +48,17 @@ impl<S: ?Sized, A: ?Sized> Clone for Callable<S, A> {
 impl<S: ?Sized, A: ?Sized> PartialEq for Callable<S, A> {
     fn eq(&self, other: &Self) -> bool {
         self.identity() == other.identity()
+    }
+}
+
+/// A `dyn Fn` would have three methods to compile for each bean.
+pub trait SyncFactory: Send + Sync {
+    fn call(&self, arguments: &Arguments<'_>) -> Made;
+}
+
+impl<F: Fn(&Arguments<'_>) -> Made + Send + Sync> SyncFactory for F {
+    fn call(&self, arguments: &Arguments<'_>) -> Made {
+        self(arguments)
     }
 }
 

@@ -1,4 +1,6 @@
 //! A bean without its type.
+//!
+//! What is generic here is compiled for each bean, so it makes as few generic calls as it can.
 
 use std::any::Any;
 use std::sync::{Arc, OnceLock};
@@ -10,38 +12,44 @@ pub struct Instance {
     count: OnceLock<Count>,
 }
 
-type Count = fn(&Instance) -> usize;
+type Count = fn(&dyn Any) -> usize;
 
-fn count<T: ?Sized + 'static>(instance: &Instance) -> usize {
-    Arc::strong_count(instance.get::<T>())
+pub(super) fn count<T: ?Sized + 'static>(arc: &dyn Any) -> usize {
+    match arc.downcast_ref::<Arc<T>>() {
+        Some(bean) => Arc::strong_count(bean),
+        None => mismatch(),
+    }
 }
 
 impl Instance {
     pub(crate) fn new<T: ?Sized + Send + Sync + 'static>(bean: Arc<T>) -> Self {
-        let (arc, count) = (Box::new(bean), OnceLock::from(count::<T> as Count));
-        Self { arc, count }
+        Self::of(Box::new(bean), Some(count::<T>))
     }
 
     /// `arc` must be an `Arc`.
-    pub(super) fn from_arc(arc: impl Any + Send + Sync) -> Self {
-        let (arc, count) = (Box::new(arc), OnceLock::new());
+    pub(super) fn of(arc: Box<dyn Any + Send + Sync>, count: Option<Count>) -> Self {
+        let count = count.map_or_else(OnceLock::new, OnceLock::from);
         Self { arc, count }
     }
 
     pub(crate) fn get<T: ?Sized + 'static>(&self) -> &Arc<T> {
-        self.learn(count::<T>);
-        self.arc
-            .downcast_ref()
-            .expect("a bean is only looked up as a type that its definition has")
+        match self.hand_out(count::<T>).downcast_ref() {
+            Some(bean) => bean,
+            None => mismatch(),
+        }
     }
 
     /// How many references there are, if it was made or ever handed out as a `T`.
     pub(crate) fn references(&self) -> Option<usize> {
-        self.count.get().map(|count| count(self))
+        self.count.get().map(|count| count(&*self.arc))
     }
 
-    #[inline]
-    fn learn(&self, count: Count) {
+    pub(super) fn hand_out(&self, count: Count) -> &dyn Any {
         self.count.get_or_init(|| count);
+        &*self.arc
     }
+}
+
+pub(super) fn mismatch() -> ! {
+    unreachable!("a bean is only looked up as a type that its definition has")
 }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use serde_core::de::DeserializeOwned;
 
+use super::instance::{count, mismatch};
 use super::{BeanType, Instance};
 #[cfg(feature = "checks")]
 use crate::environment::Target;
@@ -193,7 +194,11 @@ impl<T: ?Sized + 'static> Injectable for Arc<T> {
     const WANT: Want = Want::One(BeanType::of::<T>());
 
     fn take(argument: &Argument<'_>) -> Self {
-        Arc::clone(one(argument).get())
+        // Most parameters come this way, so it has as few generic calls as can be.
+        match one(argument).hand_out(count::<T>).downcast_ref() {
+            Some(bean) => Arc::clone(bean),
+            None => mismatch(),
+        }
     }
 }
 

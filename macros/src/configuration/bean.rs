@@ -282,26 +282,23 @@ fn definition(
     let arguments = local(if values.is_empty() { "_" } else { "arguments" });
     // With the user's own span, this is the line of the function's name.
     let location = quote_spanned!(function.span()=> ::core::panic::Location::caller());
-    let (declared, factory) = match signature.asyncness {
-        None => (
-            "declared",
-            quote_spanned!(span=> |#arguments| #function(#values)),
-        ),
-        Some(_) => (
-            "declared_async",
-            quote_spanned!(span=> async |#arguments| #function(#values).await),
-        ),
+    let private = quote_spanned!(span=> #core::__private::bean);
+    let about = quote_spanned!(span=> #name, const { &[#descriptions] }, #location);
+    let shape = quote_spanned!(span=> |#probe| #probe.shape());
+    let declared = quote_spanned! {span=>
+        const { &#private::declared(|#arguments| #function(#values), #shape) }
     };
-    let declared = Ident::new(declared, span);
+    let definition = if signature.asyncness.is_some() {
+        let factory = quote_spanned!(span=> async |#arguments| #function(#values).await);
+        quote_spanned!(span=> #private::define_async(#about, #factory, #shape) #typed .definition)
+    } else if typed.is_empty() {
+        quote_spanned!(span=> #private::define(#about, #declared))
+    } else {
+        quote_spanned!(span=> #private::define_typed(#about, #declared) #typed .definition)
+    };
     quote_spanned! {span=>
         () -> #core::BeanDefinition {
-            let #bean = #core::__private::bean::#declared(
-                #name,
-                const { &[#descriptions] },
-                #location,
-                #factory,
-                |#probe| #probe.shape(),
-            ) #typed .definition #untyped;
+            let #bean = #definition #untyped;
             #annotations
             #bean
         }

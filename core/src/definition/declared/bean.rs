@@ -1,39 +1,86 @@
 //! A factory, and the options that need to know its bean's type.
 
+use std::any::TypeId;
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::marker::PhantomData;
 use std::panic::Location;
 use std::sync::Arc;
 
-use super::shape::{Bean, Probe, Shape};
+use super::shape::{Bean, Probe, ReturnShape};
+use crate::definition::code::Code;
+use crate::definition::factory::SyncFactory;
 #[cfg(feature = "tokio")]
 use crate::definition::factory::async_factory;
-use crate::definition::factory::factory;
-use crate::definition::{Arguments, BeanDefinition, BeanType, Factory, Parameter};
+use crate::definition::{Arguments, BeanDefinition, BeanType, Factory, Made, Parameter};
 
-/// The definition of a function that returns `R`. Only the type of `_probe` matters.
-pub fn declared<R, S, E>(
+/// A sync factory. It is a constant, since what runs at compile time needs no machine code.
+pub struct Declared<F: ?Sized> {
+    bean_type: BeanType,
+    id: TypeId,
+    factory: F,
+}
+
+/// The function `F`, which returns an `R` with a bean of type `T` in it.
+pub struct Function<F, R, T: ?Sized> {
+    make: F,
+    instance: fn(R) -> Made,
+    bean: PhantomData<fn(&T)>,
+}
+
+impl<F: Fn(&Arguments<'_>) -> R + Send + Sync, R, T: ?Sized> SyncFactory for Function<F, R, T> {
+    fn call(&self, arguments: &Arguments<'_>) -> Made {
+        (self.instance)((self.make)(arguments))
+    }
+}
+
+/// The factory of a function that returns `R`. Only the type of `_probe` matters.
+pub const fn declared<F, R, S, E>(
+    make: F,
+    _probe: impl FnOnce(Probe<R>) -> S + Copy,
+) -> Declared<Function<F, R, S::Bean>>
+where
+    F: Fn(&Arguments<'_>) -> R + 'static,
+    S: ReturnShape<R, E, Bean: Bean>,
+{
+    Declared {
+        bean_type: BeanType::of::<S::Bean>(),
+        id: TypeId::of::<F>(),
+        factory: Function {
+            make,
+            instance: S::instance,
+            bean: PhantomData,
+        },
+    }
+}
+
+/// The definition of a sync function.
+pub fn define(
     name: &'static str,
     parameters: &'static [Parameter],
     location: &'static Location<'static>,
-    make: impl Fn(&Arguments<'_>) -> R + Send + Sync + 'static,
-    _probe: impl FnOnce(Probe<R>) -> S,
-) -> Typed<S::Bean>
-where
-    S: Shape<R, E, Bean: Bean>,
-{
-    let factory = factory(move |arguments| S::instance(make(arguments)));
-    let bean_type = const { BeanType::of::<S::Bean>() };
+    declared: &'static Declared<dyn SyncFactory>,
+) -> BeanDefinition {
+    let factory = Factory::Sync(Code::Plain(&declared.factory, declared.id));
+    erased(name, declared.bean_type, parameters, factory, location)
+}
+
+/// As [`define`], for options that need to know the bean's type.
+pub fn define_typed<R, T: ?Sized>(
+    name: &'static str,
+    parameters: &'static [Parameter],
+    location: &'static Location<'static>,
+    declared: &'static Declared<Function<impl Fn(&Arguments<'_>) -> R + Send + Sync, R, T>>,
+) -> Typed<T> {
     Typed {
-        definition: define(name, bean_type, parameters, factory, location),
+        definition: define(name, parameters, location, declared),
         bean: PhantomData,
     }
 }
 
-/// As [`declared`], for an async function.
+/// As [`declared`] and [`define_typed`], for an async function.
 #[cfg(feature = "tokio")]
-pub fn declared_async<R, S, E>(
+pub fn define_async<R, S, E>(
     name: &'static str,
     parameters: &'static [Parameter],
     location: &'static Location<'static>,
@@ -41,17 +88,17 @@ pub fn declared_async<R, S, E>(
     _probe: impl FnOnce(Probe<R>) -> S,
 ) -> Typed<S::Bean>
 where
-    S: Shape<R, E, Bean: Bean>,
+    S: ReturnShape<R, E, Bean: Bean>,
 {
     let factory = async_factory(async move |arguments| S::instance(make(arguments).await));
     let bean_type = const { BeanType::of::<S::Bean>() };
     Typed {
-        definition: define(name, bean_type, parameters, factory, location),
+        definition: erased(name, bean_type, parameters, factory, location),
         bean: PhantomData,
     }
 }
 
-fn define(
+fn erased(
     name: &'static str,
     bean_type: BeanType,
     parameters: &'static [Parameter],

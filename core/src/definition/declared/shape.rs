@@ -8,6 +8,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use crate::definition::instance::count;
 use crate::definition::{Instance, Made};
 use crate::error::BoxError;
 
@@ -74,7 +75,7 @@ impl Error for Words {
 }
 
 /// How a bean is wrapped in an `R`. `E` is the kind of [`IntoBoxError`], if there is one.
-pub trait Shape<R, E> {
+pub trait ReturnShape<R, E> {
     type Bean: ?Sized;
 
     fn instance(returned: R) -> Made
@@ -91,40 +92,45 @@ pub struct InBox;
 #[derive(Default)]
 pub struct InResult<S>(S);
 
-impl<T> Shape<T, ()> for Plain {
+impl<T> ReturnShape<T, ()> for Plain {
     type Bean = T;
 
     fn instance(returned: T) -> Made
     where
         T: Bean,
     {
-        Ok(Instance::new(Arc::new(returned)))
+        Ok(Instance::of(Box::new(Arc::new(returned)), Some(count::<T>)))
     }
 }
 
-impl<T: ?Sized> Shape<Arc<T>, ()> for InArc {
+impl<T: ?Sized> ReturnShape<Arc<T>, ()> for InArc {
     type Bean = T;
 
     fn instance(returned: Arc<T>) -> Made
     where
         T: Bean,
     {
-        Ok(Instance::new(returned))
+        Ok(Instance::of(Box::new(returned), Some(count::<T>)))
     }
 }
 
-impl<T: ?Sized> Shape<Box<T>, ()> for InBox {
+impl<T: ?Sized> ReturnShape<Box<T>, ()> for InBox {
     type Bean = T;
 
     fn instance(returned: Box<T>) -> Made
     where
         T: Bean,
     {
-        Ok(Instance::new(Arc::<T>::from(returned)))
+        Ok(Instance::of(
+            Box::new(Arc::<T>::from(returned)),
+            Some(count::<T>),
+        ))
     }
 }
 
-impl<S: Shape<T, ()>, T, E: IntoBoxError<Kind>, Kind> Shape<Result<T, E>, Kind> for InResult<S> {
+impl<S: ReturnShape<T, ()>, T, E: IntoBoxError<Kind>, Kind> ReturnShape<Result<T, E>, Kind>
+    for InResult<S>
+{
     type Bean = S::Bean;
 
     fn instance(returned: Result<T, E>) -> Made
