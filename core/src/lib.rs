@@ -15,6 +15,7 @@ pub mod extend;
 mod limits;
 mod panics;
 mod plan;
+mod sort;
 mod threads;
 mod wording;
 

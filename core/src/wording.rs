@@ -125,21 +125,28 @@ pub(crate) fn nearest<T: AsRef<str>>(
     wanted: &str,
     candidates: impl IntoIterator<Item = T>,
 ) -> Option<T> {
-    if wanted.len() > 200 {
+    let mut best: Option<(usize, T)> = None;
+    for candidate in candidates {
+        let text = candidate.as_ref();
+        if let Some(distance) = slips(wanted, text)
+            && best
+                .as_ref()
+                .is_none_or(|it| (distance, text) < (it.0, it.1.as_ref()))
+        {
+            best = Some((distance, candidate));
+        }
+    }
+    Some(best?.1)
+}
+
+/// How many slips of the finger turn `meant` into `typed`, if that is few.
+fn slips(typed: &str, meant: &str) -> Option<usize> {
+    let tolerance = (typed.len() / 4).clamp(1, 3);
+    if typed.len() > 200 || meant == typed || meant.len().abs_diff(typed.len()) > tolerance {
         return None;
     }
-    let lower = wanted.to_lowercase();
-    let tolerance = (wanted.len() / 4).clamp(1, 3);
-    let scored = candidates.into_iter().filter_map(|candidate| {
-        let text = candidate.as_ref();
-        if text == wanted || text.len().abs_diff(wanted.len()) > tolerance {
-            return None;
-        }
-        let distance = strsim::osa_distance(&lower, &text.to_lowercase());
-        (distance <= tolerance && distance < wanted.len()).then_some((distance, candidate))
-    });
-    let best = scored.min_by(|a, b| (a.0, a.1.as_ref()).cmp(&(b.0, b.1.as_ref())));
-    best.map(|(_, candidate)| candidate)
+    let distance = strsim::osa_distance(&typed.to_lowercase(), &meant.to_lowercase());
+    (distance <= tolerance && distance < typed.len()).then_some(distance)
 }
 
 /// `; did you mean "prod"?`, or nothing.

@@ -11,6 +11,7 @@ use crate::plan::explain::{
     Reason, absence, absence_of_name, accounts, complaint, unused_profiles,
 };
 use crate::plan::{Graph, Id, Plan};
+use crate::sort::sort;
 use crate::wording::{at_most, counted, outline, plain, quoted};
 
 /// Checks on a context or a plan. Each panics at the caller's line, and says why it failed.
@@ -133,8 +134,8 @@ impl Assertions<'_> {
             return self;
         }
         let mut actual: Vec<_> = graph.existing().map(|id| graph.name(id)).collect();
-        actual.sort_unstable();
-        expected.sort_unstable();
+        sort(&mut actual);
+        sort(&mut expected);
         expected.dedup();
         let mut details = vec![diff(&expected, actual)];
         details.extend(at_most(4, "missing bean", &missing, |name| {

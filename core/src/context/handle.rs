@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::construct::Occasion;
 use super::store::Store;
 use super::teardown::{Teardown, teardown_outcome};
-use crate::definition::{Argument, BeanType, Injectable, Parameter, Want};
+use crate::definition::{Argument, BeanType, Injectable, Instance, Parameter, Want};
 use crate::environment::{Environment, Reads};
 use crate::error::Error;
 use crate::plan::{Graph, InjectionPoint, Link, Plan, Report, link};
@@ -60,13 +60,11 @@ impl ApplicationContext {
     /// If it is missing or ambiguous, if it is lazy and its factory fails, or if the context has
     /// been closed.
     pub fn try_bean<T: ?Sized + 'static>(&self) -> Result<Arc<T>, Error> {
-        let (graph, wanted) = (self.graph(), BeanType::of::<T>());
-        match graph.resolver().pick(wanted, InjectionPoint::default()) {
-            Ok(id) if !graph.catalog.hosted.contains(&id) => self.0.store.open(graph, |store| {
-                Ok(Arc::clone(store.bean(id, wanted, Occasion::LookUp)?.get()))
-            }),
-            _ => inject(self, &Parameter::looking_up(wanted, None)),
-        }
+        let mut bean = None;
+        self.with_bean(BeanType::of::<T>(), &mut |it| {
+            bean = Some(Arc::clone(it.get()))
+        })?;
+        Ok(bean.expect("a bean that was found is received"))
     }
 
     /// The `T` that answers to `name`.
@@ -155,6 +153,21 @@ impl ApplicationContext {
             return Ok(());
         }
         teardown_outcome(self.0.teardown().run_async().await)
+    }
+
+    /// The part of a look-up that is not compiled for each type.
+    fn with_bean(&self, wanted: BeanType, receive: &mut dyn FnMut(&Instance)) -> Result<(), Error> {
+        let graph = self.graph();
+        match graph.resolver().pick(wanted, InjectionPoint::default()) {
+            Ok(id) if !graph.catalog.hosted.contains(&id) => self.0.store.open(graph, |store| {
+                store.bean(id, wanted, Occasion::LookUp).map(receive)
+            }),
+            _ => self.with_argument(&Parameter::looking_up(wanted, None), &mut |argument| {
+                if let Argument::One(bean) = argument {
+                    receive(bean);
+                }
+            }),
+        }
     }
 
     fn with_argument(

@@ -13,6 +13,7 @@ use super::profiles::Profiles;
 use super::properties::{Lookup, Properties, property_error};
 use super::source::{Place, Source};
 use crate::error::{Error, ErrorKind};
+use crate::sort::sort_by_key;
 
 /// The profiles and properties of one context.
 ///
@@ -172,7 +173,7 @@ impl Environment {
         let mut expander = Expander::new(properties);
         let mut items = properties.under(key);
         items.retain(|found| found.is_beside(&item) && found.index().is_some());
-        items.sort_by_key(|found| found.index().map(|(index, _)| index));
+        sort_by_key(&mut items, |found| found.index().map(|(index, _)| index));
         let texts = items
             .into_iter()
             .map(|found| Ok(expander.value(found)?.text));

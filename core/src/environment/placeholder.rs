@@ -10,6 +10,7 @@ use super::secrets::{is_secret, shown};
 use super::source::Found;
 use crate::error::{Error, ErrorKind};
 use crate::limits::{MAX_BYTES, MAX_DEPTH, MAX_EXPANDED_BYTES, too_deep};
+use crate::sort::sort;
 use crate::wording::{plain, quoted};
 
 /// The search for a near match reads every key, so one read must not do it for every value.
@@ -67,7 +68,7 @@ impl<'t> Template<'t> {
                 placeholders.push((start - 1, at));
             }
         }
-        placeholders.sort_unstable();
+        sort(&mut placeholders);
         Self {
             text,
             backslashes,

@@ -124,8 +124,8 @@ impl Properties {
         lock(&self.shared.secret_defaults).insert(text.to_owned());
     }
 
-    pub(super) fn secret_defaults(&self) -> BTreeSet<String> {
-        lock(&self.shared.secret_defaults).clone()
+    pub(super) fn secret_defaults(&self) -> Vec<String> {
+        Vec::from_iter(lock(&self.shared.secret_defaults).iter().cloned())
     }
 
     /// A copy that notes what it is asked.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::key;
+use crate::sort::sort_by_key;
 use crate::wording::quoted;
 
 const MASK: &str = "******";
@@ -200,7 +201,7 @@ fn secret_settings(text: &str) -> Vec<Range<usize>> {
 }
 
 fn masked(text: &str, mut places: Vec<Range<usize>>) -> String {
-    places.sort_unstable_by_key(|place| place.start);
+    sort_by_key(&mut places, |place| place.start);
     let mut safe = String::new();
     let mut done = 0;
     for place in places.into_iter().filter(|place| !place.is_empty()) {

@@ -9,6 +9,7 @@ use super::entry::{Entry, Mark};
 use super::key::{self, Style};
 use super::origin::Origin;
 use super::secrets::is_secret;
+use crate::sort::{sort, sort_by};
 
 const SCANS_BEFORE_INDEXING: usize = 16;
 
@@ -71,7 +72,7 @@ impl Source {
         eligible: impl Fn(&Found<'_>) -> bool,
     ) -> Option<Found<'_>> {
         let alike = self
-            .positions(squashed, |other| other == squashed)
+            .positions(squashed, &|other| other == squashed)
             .into_iter();
         let matches = alike.filter_map(|position| self.view(position, key));
         matches
@@ -81,7 +82,7 @@ impl Source {
 
     /// The entries at and below `prefix`, in the order in which they were written.
     pub(super) fn under(&self, prefix: &str, squashed: &str) -> impl Iterator<Item = Found<'_>> {
-        let positions = self.positions(squashed, |other| other.starts_with(squashed));
+        let positions = self.positions(squashed, &|other| other.starts_with(squashed));
         positions.into_iter().filter_map(|p| self.view(p, prefix))
     }
 
@@ -98,7 +99,7 @@ impl Source {
     }
 
     /// The entries whose squashed keys `fit`, in order. All that do must start with `squashed`.
-    fn positions(&self, squashed: &str, fit: impl Fn(&str) -> bool) -> Vec<usize> {
+    fn positions(&self, squashed: &str, fit: &dyn Fn(&str) -> bool) -> Vec<usize> {
         let mut positions = Vec::new();
         if self.index.get().is_none() && self.scans.fetch_add(1, Relaxed) < SCANS_BEFORE_INDEXING {
             for (position, entry) in self.entries.iter().enumerate() {
@@ -111,7 +112,7 @@ impl Source {
         let index = self.index.get_or_init(|| {
             let keys = self.entries.iter().map(|entry| key::squashed(&entry.key));
             let mut index: Vec<_> = keys.zip(0..).collect();
-            index.sort_unstable();
+            sort(&mut index);
             index
         });
         let from = &index[index.partition_point(|(key, _)| key.as_str() < squashed)..];
@@ -120,7 +121,7 @@ impl Source {
                 .take_while(|(key, _)| fit(key))
                 .map(|&(_, at)| at),
         );
-        positions.sort_unstable();
+        sort(&mut positions);
         positions
     }
 
@@ -155,12 +156,16 @@ impl PartialEq for Source {
     fn eq(&self, other: &Self) -> bool {
         // Restoring a variable can move it within the process's list, and properties can be set in
         // any order. It matters only among the spellings of one key, and a stable sort keeps that.
-        fn sorted(source: &Source) -> Vec<&Entry> {
-            let mut entries: Vec<_> = source.entries.iter().collect();
-            match source.place {
-                Place::Variables => entries.sort_by_key(|entry| entry.name()),
-                _ => entries.sort_by_cached_key(|entry| key::squashed(&entry.key)),
+        fn sorted(source: &Source) -> Vec<(String, &Entry)> {
+            let mut entries = Vec::new();
+            for entry in &source.entries {
+                let key = match source.place {
+                    Place::Variables => entry.name().to_owned(),
+                    _ => key::squashed(&entry.key),
+                };
+                entries.push((key, entry));
             }
+            sort_by(&mut entries, |a, b| a.0.cmp(&b.0));
             entries
         }
         (&self.place, self.style) == (&other.place, other.style)

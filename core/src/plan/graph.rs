@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 use super::decision::{Decision, Verdict};
-use super::resolve::{Replacements, Resolver};
+use super::resolve::{Activity, Replacements, Resolver};
 use super::{Catalog, Id, Link, Problem};
 use crate::definition::{BeanDefinition, Instance};
 use crate::environment::Environment;
@@ -39,6 +39,13 @@ pub(crate) enum Wiring {
 }
 
 type EarlyLinks = OnceLock<Box<[Link]>>;
+
+impl Activity for Graph {
+    #[inline]
+    fn is_active(&self, id: Id) -> bool {
+        self.is_active(id)
+    }
+}
 
 impl Graph {
     pub(crate) fn new(catalog: Arc<Catalog>, environment: Environment) -> Self {
@@ -122,11 +129,12 @@ impl Graph {
         eager
     }
 
-    pub(crate) fn resolver(&self) -> Resolver<'_, impl Fn(Id) -> bool> {
+    #[inline]
+    pub(crate) fn resolver(&self) -> Resolver<'_> {
         Resolver {
             catalog: &self.catalog,
             replacements: &self.replacements,
-            is_active: |id| self.is_active(id),
+            activity: self,
         }
     }
 

@@ -88,8 +88,7 @@ impl Planner {
                 _ => {}
             }
         }
-        let (replacements, unclear) =
-            replace(catalog, &catalog.test_beans, |id| graph.is_active(id));
+        let (replacements, unclear) = replace(catalog, &catalog.test_beans, &graph);
         graph.replacements = replacements;
         problems.extend(unclear);
         if catalog.has_repeated_names() {

@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::environment::{EnvironmentSettings, is_secret, shown};
 use crate::error::{Error, ErrorKind};
+use crate::sort::sort_by_key;
 use crate::wording::{listed, plain, quoted, suggestion};
 
 const MAX_SCENARIOS: usize = 65_536;
@@ -72,7 +73,7 @@ impl Axes {
             });
             scenarios = combined.collect();
         }
-        scenarios.sort_by_key(Scenario::size);
+        sort_by_key(&mut scenarios, Scenario::size);
         Ok(scenarios)
     }
 

@@ -7,6 +7,7 @@ use super::shape::Shape;
 use crate::environment::key;
 use crate::environment::properties::property_error;
 use crate::environment::source::Found;
+use crate::sort::sort_by_key;
 use crate::wording::{plain, quoted};
 
 /// The entries of each field, each with its rank among all sources.
@@ -33,12 +34,14 @@ impl<'s, 'e> Node<'s, 'e> {
                 .filter_map(|(n, f)| Some((n, found.descend(f)?)))
                 .collect();
             // Of the names that spell the same part of the key, only the closest is set.
-            matches.sort_by_key(|&(n, child)| (child.rest.len(), !found.is_spelt(fields[n])));
+            sort_by_key(&mut matches, |&(n, child)| {
+                (child.rest.len(), !found.is_spelt(fields[n]))
+            });
             matches.dedup_by_key(|(_, child)| child.rest.len());
             if found.is_variable() {
                 // `LABELS_ENABLED` is meant for `labels_enabled`, if there is one, and not `labels`.
                 matches.retain(|&(n, child)| is_meant_for(child, shape_of(n)));
-                matches.sort_by_key(|&(n, child)| !is_read_by(child, shape_of(n)));
+                sort_by_key(&mut matches, |&(n, child)| !is_read_by(child, shape_of(n)));
                 matches.truncate(1);
             }
             if matches.is_empty() {
@@ -52,7 +55,7 @@ impl<'s, 'e> Node<'s, 'e> {
     }
 
     pub(super) fn ranked_child(&self, name: &str, mut members: Members<'e>) -> Named<'s, 'e> {
-        members.sort_by_key(|&(rank, _)| rank);
+        sort_by_key(&mut members, |&(rank, _)| rank);
         let entries = members.into_iter().map(|(_, found)| found).collect();
         (name.to_owned(), self.child(name, entries))
     }

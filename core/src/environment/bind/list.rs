@@ -8,6 +8,7 @@ use crate::environment::placeholder::Text;
 use crate::environment::properties::property_error;
 use crate::environment::secrets::has_url_password;
 use crate::environment::source::Found;
+use crate::sort::sort_by_key;
 use crate::wording::quoted;
 
 impl<'s, 'e> Node<'s, 'e> {
@@ -44,7 +45,7 @@ impl<'s, 'e> Node<'s, 'e> {
     fn indexed_items(&self, first: Found<'e>) -> Result<Vec<Self>, BindError> {
         let beside = self.below().filter(|found| found.is_beside(&first));
         let mut indexed: Vec<_> = beside.filter_map(Found::index).collect();
-        indexed.sort_by_key(|item| item.0);
+        sort_by_key(&mut indexed, |item| item.0);
         let mut items = Vec::new();
         for item in indexed.chunk_by(|a, b| a.0 == b.0) {
             let (index, entries) = (

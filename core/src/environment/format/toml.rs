@@ -8,6 +8,7 @@ use super::nested::{MAX_VALUES, descend, leaf, too_deep, too_many};
 use crate::environment::entry::{Entry, ValueType};
 use crate::environment::tree::{Flattener, Step};
 use crate::limits::MAX_DEPTH;
+use crate::sort::sort_by_key;
 
 /// The crate needs a kilobyte for a table, which a dotted key makes with two bytes.
 const MAX_TABLES: usize = 500_000;
@@ -27,7 +28,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
     file.table(table.get_ref(), &mut flat)?;
     let mut document = flat.take_entries();
     // The crate sorts a table's keys; maps should keep the file's order.
-    document.sort_by_key(|entry| entry.line);
+    sort_by_key(&mut document, |entry| entry.line);
     Ok(vec![document])
 }
 

@@ -11,6 +11,7 @@ use crate::environment::profiles::Profiles;
 use crate::environment::source::Source;
 use crate::environment::{Environment, profile_names};
 use crate::error::{Error, ErrorKind};
+use crate::sort::sort;
 use crate::wording::{listed, plain, quoted};
 
 /// What the code says about profiles.
@@ -111,7 +112,7 @@ fn no_profile(variable: &str, mut known: Vec<String>) -> Error {
         "no profile is chosen: the variable {} is unset or empty",
         plain(variable)
     );
-    known.sort_unstable();
+    sort(&mut known);
     known.dedup();
     if !known.is_empty() {
         message += &format!(

@@ -8,6 +8,7 @@ use crate::environment::format::is_env_file;
 use crate::environment::profile_expression::profile_names;
 use crate::environment::secrets::shown;
 use crate::error::{Error, ErrorKind};
+use crate::sort::sort;
 use crate::wording::{listed, plain, suggestion};
 
 /// The endings that a name in a folder may have, highest first.
@@ -238,7 +239,7 @@ impl Pattern {
         };
         let files = names_in(&root.join(&self.folder));
         let mut names: Vec<_> = files.iter().filter_map(name_of).collect();
-        names.sort_unstable();
+        sort(&mut names);
         names
     }
 }

@@ -7,6 +7,7 @@ use std::{fs, io};
 
 use crate::environment::secrets::without_url_passwords;
 use crate::error::{Error, ErrorKind};
+use crate::sort::sort;
 use crate::wording::{plain, quoted};
 
 /// Where relative paths start.
@@ -182,7 +183,7 @@ pub(super) fn is_there(path: &Path) -> bool {
 pub(super) fn names_in(folder: &Path) -> Vec<OsString> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     let mut names: Vec<_> = entries.map(|entry| entry.file_name()).collect();
-    names.sort_unstable();
+    sort(&mut names);
     names
 }
 

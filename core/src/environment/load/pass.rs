@@ -73,12 +73,13 @@ impl<'n> Pass<'n> {
     pub(super) fn new(variable_names: &'n VariableNames, roots: &[SourceTree]) -> Self {
         // What is not read from a file applies from the start.
         let places = (-roots.len().cast_signed()..).zip(roots);
-        let applied = places.filter_map(|(at, root)| Some((vec![at, 0], root.source.clone()?)));
+        let mut applied = BTreeMap::new();
+        applied.extend(places.filter_map(|(at, root)| Some((vec![at, 0], root.source.clone()?))));
         Self {
             variable_names,
             profiles: None,
             mentioned: Vec::new(),
-            applied: applied.collect(),
+            applied,
             read: HashSet::new(),
         }
     }

@@ -11,6 +11,7 @@ use crate::environment::key::Style;
 use crate::environment::source::{Place, Source};
 use crate::error::{Error, ErrorKind};
 use crate::limits::{MAX_BYTES, MAX_EXPANDED_BYTES};
+use crate::sort::sort_by;
 use crate::wording::plain;
 
 /// Links can make a small folder look endless.
@@ -91,7 +92,7 @@ fn children(folder: &Path, path: &str) -> io::Result<Vec<String>> {
             None => {}
         }
     }
-    children.sort_unstable_by(|a, b| b.cmp(a));
+    sort_by(&mut children, |a, b| b.cmp(a));
     Ok(children)
 }
 

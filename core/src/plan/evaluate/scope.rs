@@ -38,8 +38,6 @@ pub(crate) struct ConditionScope<'d> {
     lacks_package: Cell<bool>,
 }
 
-type LiveResolver<'r> = Resolver<'r, &'r dyn Fn(Id) -> bool>;
-
 impl<'d> ConditionScope<'d> {
     pub(crate) fn new(
         evaluation: &'d Evaluation<'d>,
@@ -124,13 +122,13 @@ impl<'d> ConditionScope<'d> {
     /// Puts a question whose answer is among `candidates`, or the test beans in their place.
     fn consult<T>(
         &self,
-        candidates: impl Iterator<Item = Id>,
-        question: impl FnOnce(&LiveResolver<'_>) -> T,
+        mut candidates: impl Iterator<Item = Id>,
+        question: impl FnOnce(&Resolver<'_>) -> T,
     ) -> T {
         self.flush();
         let is_active = |id| self.is_active(id);
-        let test_beans = related(self.catalog, candidates);
-        let (replacements, _) = replace(self.catalog, &test_beans, is_active);
+        let test_beans = related(self.catalog, &mut candidates);
+        let (replacements, _) = replace(self.catalog, &test_beans, &is_active);
         question(&resolver(self.catalog, &replacements, &is_active))
     }
 
@@ -244,7 +242,7 @@ impl ConditionQueries for ConditionScope<'_> {
 
     fn contains_type(&self, bean_type: BeanType) -> bool {
         // One active bean settles it, so the others need not be decided and cannot block.
-        let is_safe = |id| related(self.catalog, [id].into_iter()).is_empty();
+        let is_safe = |id| related(self.catalog, &mut [id].into_iter()).is_empty();
         let candidates = || self.catalog.of_type(bean_type);
         let witness = match self.settled(bean_type) {
             Some(matches) => matches.all.first().copied(),

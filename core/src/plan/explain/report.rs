@@ -5,6 +5,7 @@ use super::grounds::Explainer;
 use super::profiles::footer;
 use crate::definition::BeanType;
 use crate::plan::{Graph, Id};
+use crate::sort::sort_by;
 use crate::wording::outline;
 
 /// What became of every bean, and why.
@@ -61,7 +62,7 @@ impl Report {
     pub(crate) fn of(graph: &Graph) -> Self {
         let beans = graph.catalog.beans();
         let mut entries: Vec<_> = beans.map(|(id, _)| ReportEntry::of(graph, id)).collect();
-        entries.sort_by(|a, b| a.rank().cmp(&b.rank()));
+        sort_by(&mut entries, |a, b| a.rank().cmp(&b.rank()));
         let profiles = footer(graph).join("\n");
         Self { profiles, entries }
     }

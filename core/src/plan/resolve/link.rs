@@ -83,7 +83,7 @@ fn wrapped(graph: &Graph) -> HashSet<Id> {
 #[inline]
 pub(crate) fn link_with(
     graph: &Graph,
-    resolver: &Resolver<'_, impl Fn(Id) -> bool>,
+    resolver: &Resolver<'_>,
     bean: Option<Id>,
     parameter: &Parameter,
     memo: &mut Memo,

@@ -13,5 +13,5 @@ pub(crate) use self::link::{
 };
 pub(crate) use self::replace::{related, replace, resolver};
 pub(crate) use self::replacements::Replacements;
-pub(crate) use self::resolver::{InjectionPoint, Resolver};
+pub(crate) use self::resolver::{Activity, InjectionPoint, Resolver};
 pub(crate) use self::spare::spared;

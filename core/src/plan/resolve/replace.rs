@@ -2,26 +2,31 @@
 
 use std::collections::HashSet;
 
-use super::{InjectionPoint, Replacements, Resolver};
+use super::{Activity, InjectionPoint, Replacements, Resolver};
 use crate::plan::{Catalog, Id, LinkError, Problem};
+use crate::sort::sort;
 
 /// Lets each of `test_beans`, which are in declaration order, replace beans of earlier layers.
 pub(crate) fn replace(
     catalog: &Catalog,
     test_beans: &[Id],
-    is_active: impl Fn(Id) -> bool,
+    activity: &dyn Activity,
 ) -> (Replacements, Vec<Problem>) {
     let (mut replacements, mut problems) = (Replacements::default(), Vec::new());
     let layer_of = |id| catalog.module(id).layer;
     for layer in test_beans.chunk_by(|&a, &b| layer_of(a) == layer_of(b)) {
         let is_earlier = |id| layer_of(id) < layer_of(layer[0]);
-        let is_active_earlier = |id| is_earlier(id) && is_active(id);
-        let layer: Vec<_> = layer.iter().copied().filter(|&id| is_active(id)).collect();
+        let is_active_earlier = |id| is_earlier(id) && activity.is_active(id);
+        let layer: Vec<_> = layer
+            .iter()
+            .copied()
+            .filter(|&id| activity.is_active(id))
+            .collect();
 
         // All names come first, or a type could take the bean that a later name asks for.
         for &id in layer.iter().filter(|&&id| !catalog.module(id).is_anonymous) {
             for name in catalog.definition(id).names() {
-                let resolver = resolver(catalog, &replacements, is_active_earlier);
+                let resolver = resolver(catalog, &replacements, &is_active_earlier);
                 if let Some(original) = resolver.named(name).filter(|&found| is_earlier(found)) {
                     replacements.add(original, id);
                 }
@@ -34,7 +39,7 @@ pub(crate) fn replace(
                 continue;
             }
             // Every pick is made before any takes effect, as one bean may have two of the types.
-            let resolver = resolver(catalog, &replacements, is_active_earlier);
+            let resolver = resolver(catalog, &replacements, &is_active_earlier);
             let mut originals = Vec::new();
             for bean_type in catalog.definition(id).types() {
                 if spent.contains(&bean_type) {
@@ -55,21 +60,21 @@ pub(crate) fn replace(
     (replacements, problems)
 }
 
-pub(crate) fn resolver<'a, A>(
+pub(crate) fn resolver<'a>(
     catalog: &'a Catalog,
     replacements: &'a Replacements,
-    is_active: A,
-) -> Resolver<'a, A> {
+    activity: &'a dyn Activity,
+) -> Resolver<'a> {
     Resolver {
         catalog,
         replacements,
-        is_active,
+        activity,
     }
 }
 
 /// The test beans that could change the answer about `beans`. A condition's question must decide
 /// no more than it needs, or unrelated beans would seem to ask about each other.
-pub(crate) fn related(catalog: &Catalog, beans: impl Iterator<Item = Id>) -> Vec<Id> {
+pub(crate) fn related(catalog: &Catalog, beans: &mut dyn Iterator<Item = Id>) -> Vec<Id> {
     if catalog.test_beans.is_empty() {
         return Vec::new();
     }
@@ -77,15 +82,21 @@ pub(crate) fn related(catalog: &Catalog, beans: impl Iterator<Item = Id>) -> Vec
     let mut pending: Vec<_> = beans.collect();
     while let Some(id) = pending.pop() {
         let bean = catalog.definition(id);
-        let by_name = bean.names().flat_map(|name| catalog.named(name));
-        let by_name = by_name.filter(|&other| catalog.module(other).layer > 0);
-        let by_type = bean.types().filter(|&t| types.insert(t)).flat_map(|t| {
+        let mut add = |other| pending.extend(related.insert(other).then_some(other));
+        for name in bean.names() {
+            let named = catalog.named(name);
+            named
+                .filter(|&other| catalog.module(other).layer > 0)
+                .for_each(&mut add);
+        }
+        for bean_type in bean.types().filter(|&it| types.insert(it)) {
             let test_beans = catalog.test_beans.iter().copied();
-            test_beans.filter(move |&other| catalog.definition(other).has_type(t))
-        });
-        pending.extend(by_name.chain(by_type).filter(|&id| related.insert(id)));
+            test_beans
+                .filter(|&other| catalog.definition(other).has_type(bean_type))
+                .for_each(&mut add);
+        }
     }
     let mut related = Vec::from_iter(related);
-    related.sort_unstable();
+    sort(&mut related);
     related
 }

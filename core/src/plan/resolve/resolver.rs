@@ -3,12 +3,24 @@
 use super::Replacements;
 use crate::definition::{BeanType, Parameter};
 use crate::plan::{Catalog, Id, LinkError};
+use crate::sort::sort_by_key;
 
-/// The active beans. While conditions are being decided, `is_active` decides on demand.
-pub(crate) struct Resolver<'a, A> {
+/// Says whether a bean's conditions hold. While they are being decided, it decides on demand.
+pub(crate) trait Activity {
+    fn is_active(&self, id: Id) -> bool;
+}
+
+impl<F: Fn(Id) -> bool> Activity for F {
+    fn is_active(&self, id: Id) -> bool {
+        self(id)
+    }
+}
+
+/// The active beans.
+pub(crate) struct Resolver<'a> {
     pub(crate) catalog: &'a Catalog,
     pub(crate) replacements: &'a Replacements,
-    pub(crate) is_active: A,
+    pub(crate) activity: &'a dyn Activity,
 }
 
 /// The beans of one type, sorted by their claim to be picked.
@@ -27,9 +39,12 @@ pub(crate) struct InjectionPoint<'a> {
     pub(crate) parameter: &'a str,
 }
 
-impl<A: Fn(Id) -> bool> Resolver<'_, A> {
+impl Resolver<'_> {
     pub(crate) fn named(&self, name: &str) -> Option<Id> {
-        let first = self.catalog.named(name).find(|&id| (self.is_active)(id));
+        let first = self
+            .catalog
+            .named(name)
+            .find(|&id| self.activity.is_active(id));
         first.map(|id| self.replacements.last(id))
     }
 
@@ -44,12 +59,13 @@ impl<A: Fn(Id) -> bool> Resolver<'_, A> {
         let mut beans: Vec<_> = candidates.filter(|&id| self.exists(id)).collect();
         if !self.replacements.is_empty() {
             let place = |id| self.replacements.lineage(id).into_iter().min();
-            beans.sort_by_key(|&id| place(id));
+            sort_by_key(&mut beans, |&id| place(id));
         }
         beans
     }
 
     /// The bean that injection picks.
+    #[inline]
     pub(crate) fn pick(
         &self,
         bean_type: BeanType,
@@ -132,7 +148,8 @@ impl<A: Fn(Id) -> bool> Resolver<'_, A> {
         }
     }
 
+    #[inline]
     fn exists(&self, id: Id) -> bool {
-        (self.is_active)(id) && self.replacements.of(id).is_none()
+        self.activity.is_active(id) && self.replacements.of(id).is_none()
     }
 }

@@ -6,7 +6,7 @@ use crate::plan::{Id, Link, LinkError};
 
 /// The link for a parameter of `test_bean` that finds no other bean, for the reason `error`.
 pub(super) fn wrap(
-    resolver: &Resolver<'_, impl Fn(Id) -> bool>,
+    resolver: &Resolver<'_>,
     test_bean: Id,
     parameter: &Parameter,
     wanted: BeanType,

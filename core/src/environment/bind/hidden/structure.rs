@@ -12,6 +12,7 @@ use crate::environment::bind::node::{Named, Node};
 use crate::environment::bind::shape::Shape;
 use crate::environment::bind::trial::Verdict;
 use crate::environment::source::Found;
+use crate::sort::sort_by_key;
 
 type Entry = (Draft, Draft);
 
@@ -309,7 +310,7 @@ impl<'r, 's, 'e> Structure<'r, 's, 'e> {
             return Ok(());
         }
         // serde says which field a name that comes twice stands for.
-        set.sort_by_key(|&(at, _)| self.fields[at].sketch.is_none());
+        sort_by_key(&mut set, |&(at, _)| self.fields[at].sketch.is_none());
         let mut first_names = HashMap::new();
         for (at, entry) in set {
             let field = self.try_with(&[entry.clone(), entry]).duplicate();
