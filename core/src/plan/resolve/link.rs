@@ -49,7 +49,6 @@ pub(crate) fn link_all(graph: &mut Graph) -> Vec<Problem> {
         }
     }
     bounds.push(links.len());
-    drop(resolver);
     graph.wiring = Wiring::Complete { links, bounds };
     // Beans that take only earlier ones cannot form a circle.
     if looks_ahead {
