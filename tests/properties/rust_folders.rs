@@ -139,6 +139,21 @@ fn a_placeholder_in_capitals_finds_any_variable_and_a_missing_key_names_its_own(
 }
 
 #[test]
+fn a_missing_section_names_the_variable_of_a_key_in_it() {
+    #[derive(Debug, Deserialize)]
+    struct Section<T> {
+        #[expect(dead_code)]
+        inner: T,
+    }
+
+    let environment = load(runner().env_prefix("APP")).unwrap();
+    fails(
+        environment.bind::<Section<Section<u8>>>("server"),
+        &["`inner`", "variable APP_SERVER__INNER__INNER"],
+    );
+}
+
+#[test]
 fn one_file_brings_those_of_its_profiles_and_a_later_call_wins() {
     let folder = Folder::of(&[
         ("settings.toml", "a = 1\nb = 1\nc = 1"),

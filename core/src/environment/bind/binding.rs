@@ -12,6 +12,7 @@ use super::map::next_name;
 use super::node::{Named, Node};
 use super::shape::Shape;
 use super::trial::{Name, Route, Slot, Turn};
+use crate::error::Error;
 
 /// A node, and the part of the type that reads it.
 #[derive(Clone)]
@@ -134,6 +135,16 @@ impl<'s, 'e: 's> Binding<'s, 'e> {
             .session
             .hides_fields
             .get_or(reader, || self.route.hides_fields())
+    }
+
+    pub(super) fn explain(&self, error: BindError, wanted: &str) -> Error {
+        match error {
+            // No variable sets a whole section, so the message goes on to a key within it.
+            BindError::MissingField(field) => {
+                self.node.lacks(&self.route.first_value_in(field), wanted)
+            }
+            _ => self.node.explain(error, wanted),
+        }
     }
 
     /// The entries of a struct with a flattened field.
@@ -262,6 +273,6 @@ impl<'s, 'e: 's> Input for Binding<'s, 'e> {
     }
 
     fn place(&self, error: BindError, wanted: &str) -> BindError {
-        self.node.explain(error, wanted).into()
+        self.explain(error, wanted).into()
     }
 }

@@ -20,12 +20,7 @@ impl Node<'_, '_> {
             BindError::Shape(Shape::Scalar) if self.is_absent() => {
                 return property_error(self.session.properties.absence(&self.path));
             }
-            BindError::MissingField(field) => {
-                let absence = self.absence_of(field);
-                return property_error(format!(
-                    "{wanted} needs a value for `{field}`\n  {absence}"
-                ));
-            }
+            BindError::MissingField(field) => return self.lacks(&[field], &wanted),
             BindError::UnknownField(field, known) => return self.unknown(&field, known, &wanted),
             BindError::Custom(_) if self.text.get().is_some_and(|text| text.secret) => {
                 "its own message is withheld, since it may quote the secret".to_owned()
@@ -36,6 +31,15 @@ impl Node<'_, '_> {
         property_error(format!(
             "{} cannot be read as {wanted}: {expected}",
             self.found()
+        ))
+    }
+
+    /// Words that the first of `fields` is not set. The others lead from it to a value it needs.
+    pub(super) fn lacks(&self, fields: &[&str], wanted: &str) -> Error {
+        let (wanted, absence) = (short_type_name(wanted), self.absence_of(&fields.join(".")));
+        property_error(format!(
+            "{wanted} needs a value for `{}`\n  {absence}",
+            fields[0]
         ))
     }
 

@@ -173,7 +173,7 @@ fn attempt<T: DeserializeOwned>(
         Err(BindError::Shape(shape)) if text.is_none() && root.node.is_unrelated_to(shape) => {
             Ok(None)
         }
-        Err(error) => Err(root.node.explain(error, type_name::<T>())),
+        Err(error) => Err(root.explain(error, type_name::<T>())),
     };
     *reads = session.reads.take();
     outcome

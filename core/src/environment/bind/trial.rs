@@ -16,6 +16,7 @@ use super::draft::Draft;
 use super::error::{BindError, Kind};
 use super::input::{AnyValue, Child, Entries, Input, Items, Outcome, Table};
 use super::shape::Shape;
+use crate::limits::MAX_DEPTH;
 
 /// A type that properties are bound to. It reads itself, and tells whether that worked.
 #[derive(Clone, Copy)]
@@ -106,6 +107,20 @@ impl<'i> Route<'i> {
             shape: self.then(Turn::Entry(name.clone(), None)).shape(),
             field: name.field.get(),
         }
+    }
+
+    /// `field`, and as long as that leads to a struct, the first field that the struct requires.
+    pub(super) fn first_value_in(&self, field: &'static str) -> Vec<&'static str> {
+        let into = |route: &Self, field| route.then(Turn::Entry(Rc::new(Name::new(field)), None));
+        let deeper = |(route, _): &(Self, _)| {
+            let next = route
+                .offer(Rc::new(Draft::Table([].into())))
+                .missing_fields()
+                .next()?;
+            matches!(route.shape(), Some(Shape::Struct(_))).then(|| (into(route, next), next))
+        };
+        let steps = successors(Some((into(self, field), field)), deeper);
+        steps.take(MAX_DEPTH).map(|(_, field)| field).collect()
     }
 
     /// Whether what asks for a map at the end of the route is really a struct.

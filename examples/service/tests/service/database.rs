@@ -7,7 +7,7 @@ use club::store::Members;
 use sqlx::PgPool;
 use tokio::task::JoinSet;
 
-use crate::postgres::{Database, postgres_is_available};
+use crate::postgres::{Database, postgres_is_installed};
 use crate::resources::{club_under_test, on_both_stores};
 
 on_both_stores! {
@@ -36,7 +36,7 @@ on_both_stores! {
 
 #[context_from(club_under_test)]
 #[active_profiles("postgres")]
-#[enabled_if(postgres_is_available)]
+#[enabled_if(postgres_is_installed)]
 #[tokio::test]
 async fn closing_a_context_drops_its_database(runner: ContextRunner) -> Result<(), BoxError> {
     let (first, second) = (runner.start_async().await?, runner.start_async().await?);

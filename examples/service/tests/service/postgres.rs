@@ -14,6 +14,7 @@ use std::{env, fs};
 
 use beanbed::prelude::*;
 use club::store::postgres::migrate;
+use sqlx::postgres::PgConnectOptions;
 use sqlx::{AssertSqlSafe, Connection, PgConnection, PgPool};
 use tempfile::TempDir;
 
@@ -26,7 +27,10 @@ pub(crate) mod database_per_test {
     fn postgres_server(#[value("${TEST_POSTGRES_URL:}")] url: String) -> Result<Server, BoxError> {
         match url.as_str() {
             "" => Server::start(),
-            _ => Ok(Server { url, cluster: None }),
+            _ => match url.parse::<PgConnectOptions>() {
+                Ok(_) => Ok(Server { url, cluster: None }),
+                Err(error) => Err(format!("TEST_POSTGRES_URL is wrong: {error}").into()),
+            },
         }
     }
 
@@ -62,8 +66,8 @@ pub(crate) mod database_per_test {
     }
 }
 
-/// For `#[enabled_if]`.
-pub(crate) fn postgres_is_available(context: &ConditionContext<'_>) -> bool {
+/// For `#[enabled_if]`. A server that `TEST_POSTGRES_URL` names will do as well.
+pub(crate) fn postgres_is_installed(context: &ConditionContext<'_>) -> bool {
     let url = context
         .environment()
         .property::<String>("TEST_POSTGRES_URL");

@@ -65,7 +65,7 @@ macro_rules! on_both_stores {
 
         #[context_from(crate::resources::club_under_test)]
         #[active_profiles("postgres")]
-        #[enabled_if(crate::postgres::postgres_is_available)]
+        #[enabled_if(crate::postgres::postgres_is_installed)]
         mod on_postgres {
             use super::*;
             $($tests)*
