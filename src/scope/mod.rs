@@ -18,7 +18,7 @@ pub use beanbed_macros::{__on_runtime, __scope};
 
 pub use self::candidate::Candidate;
 pub use self::current::{begin, join};
-pub use self::on_runtime::{on_runtime, prepare};
+pub use self::on_runtime::{on_runtime, prepare, test_on_runtime};
 #[cfg(feature = "rstest")]
 pub(crate) use self::parameter::fixture;
 pub use self::parameter::{Slot, TestParameter, bind, parameter, qualifier, unavailable, value};

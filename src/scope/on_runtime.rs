@@ -5,6 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
+use send_wrapper::SendWrapper;
+
 use super::current::{Scope, join, or_fail_at_the_test};
 use super::settings::Start;
 
@@ -23,6 +25,18 @@ pub async fn on_runtime<R>(
     })
     .await;
     output.expect("the body has ended")
+}
+
+/// As [`on_runtime`], for what is surely a test and so stays on one thread. `#[serial]` asks for a
+/// future that is `Send` all the same, and a factory's need not be.
+pub fn test_on_runtime<'a, R: 'a>(
+    module: &'static str,
+    function: &'static str,
+    starts: bool,
+    body: Pin<Box<dyn Future<Output = R> + 'a>>,
+) -> impl Future<Output = R> + Send + 'a {
+    let mut test = SendWrapper::new(Box::pin(on_runtime(module, function, starts, body)));
+    poll_fn(move |context| test.as_mut().poll(context))
 }
 
 async fn around(starts: bool, body: &mut dyn FnMut(&mut Context<'_>) -> Poll<()>) {

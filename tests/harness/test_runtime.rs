@@ -109,6 +109,20 @@ async fn a_test_from_a_function_has_it_unasked(own: &Own) {
     assert_eq!(own.0, here());
 }
 
+#[context_configuration(runtimes)]
+#[test_runtime]
+#[serial_test::serial(on_runtime)]
+mod in_a_serial_module {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_test_may_return_any_error(own: &Own) -> Result<(), Box<dyn std::error::Error>> {
+        assert_eq!(own.0, Handle::try_current()?.id());
+        assert!(serial_test::is_locked_serially(Some("on_runtime")));
+        Ok(())
+    }
+}
+
 fn sleepy() -> Configuration {
     let factory = async || {
         let start = Instant::now();

@@ -6,6 +6,7 @@
 mod beans;
 mod in_house;
 mod no_temp_env;
+mod on_runtime;
 #[allow(dead_code)]
 #[path = "../../../tests/isolation/specimen.rs"]
 mod specimen;

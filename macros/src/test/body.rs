@@ -29,7 +29,7 @@ pub(super) fn prepare(function: &mut Function, pending: &mut Pending, errors: &m
     if pending.is_tentative {
         // One with parameters is most likely a helper, whose future may have to be `Send`.
         if awaits && function.sig.inputs.is_empty() {
-            on_runtime(function, true);
+            on_runtime(function, &quote!(on_runtime), true);
         }
         return;
     }
@@ -85,7 +85,7 @@ pub(super) fn prepare(function: &mut Function, pending: &mut Pending, errors: &m
     }
     match kind {
         Some(Supplier::Fixtures) if awaits => after_the_cases(function),
-        _ if awaits => on_runtime(function, !awaits_bindings),
+        _ if awaits => on_runtime(function, &quote!(test_on_runtime), !awaits_bindings),
         _ => {}
     }
 }
@@ -128,16 +128,20 @@ pub(super) fn expand_on_runtime(starts: TokenStream, item: TokenStream) -> Token
         let error = Error::new(Span::call_site(), message).into_compile_error();
         return quote!(#error #item);
     };
-    on_runtime(&mut function, starts.to_string() == "true");
+    on_runtime(
+        &mut function,
+        &quote!(test_on_runtime),
+        starts.to_string() == "true",
+    );
     function.into_token_stream()
 }
 
 /// Has the context close on the test's runtime, and also start there at once if `starts`.
-fn on_runtime(function: &mut Function, starts: bool) {
+fn on_runtime(function: &mut Function, wrapper: &TokenStream, starts: bool) {
     let (runtime, name, body) = (runtime(), function.name(), &function.body);
     let output = function.output().unwrap_or_else(|| quote!(_));
     function.body = quote! {
-        #runtime::on_runtime::<#output>(
+        #runtime::#wrapper::<#output>(
             ::core::module_path!(), #name, #starts, ::std::boxed::Box::pin(async move { #body }),
         ).await
     };
