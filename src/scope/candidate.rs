@@ -16,7 +16,7 @@ use super::serial;
 use super::settings::{Describe, Settings};
 use super::test::Path;
 
-/// Its `run` is for the return types that a test can have. For others it is [`Helper`]'s.
+/// Its `run` is for the return types that a test can have. For others it is `Helper`'s.
 pub struct Candidate<R>(Helper<R>);
 
 /// A function that keeps its own result.

@@ -1,5 +1,5 @@
+use ::in_house as wrap;
 use beanbed::prelude::*;
-use beanbed_compat as wrap;
 
 use crate::beans::{Port, STARTS, app, assert_variable_is_set, body, broken};
 use crate::{fails, fails_before_its_body};
