@@ -18,9 +18,14 @@ pub(crate) fn notice(text: &str) {
         let mut file = File::options().create(true).append(true).open(path)?;
         file.write_all(format!("{text}\n").as_bytes())
     };
-    if !matches!(FOR_THE_PARENT.get().map(append), Some(Ok(()))) {
-        report(text);
+    if let Some(Ok(())) = FOR_THE_PARENT.get().map(append) {
+        return;
     }
+    #[cfg(unix)]
+    if super::nextest::write_past_nextest(std::os::unix::process::parent_id(), text).is_some() {
+        return;
+    }
+    report(text);
 }
 
 /// A notice that is given only once, since many tests share a configuration.

@@ -197,3 +197,16 @@ fn the_statistics_say_which_test_program_started_a_host() {
         .collect();
     assert_eq!(counts, [["1", "0"], ["0", "1"]], "{output}");
 }
+
+#[test]
+fn a_skipped_test_starts_no_host_and_says_so_under_each_runner() {
+    for runner in ["test --test second -- --ignored"]
+        .into_iter()
+        .chain(has_nextest().then_some("nextest run --run-ignored all"))
+    {
+        let stage = Stage::new();
+        let output = stage.cargo(&format!("{runner} switched_off")).passes();
+        assert_shows(&output, "beanbed: skipped switched_off", 1);
+        assert_eq!(stage.count("build"), 0);
+    }
+}

@@ -1,15 +1,13 @@
 //! A run: the process whose life bounds that of the hosts.
 
 use std::fmt;
-use std::fs::{self, OpenOptions};
-use std::io::{self, Write};
-use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
+use std::fs;
+use std::os::unix::fs::MetadataExt;
 use std::str::FromStr;
 
 use super::process::{self, Process};
 use super::system::Pid;
-
-const NEXTEST: &str = "cargo-nextest";
+use crate::runtime::{NEXTEST, report, write_past_nextest};
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Run {
@@ -44,24 +42,10 @@ impl Run {
 
     /// Writes a line where the person who started the run sees it, even if the test passes.
     pub(super) fn announce(&self, text: &str) {
-        let line = format!("beanbed: {text}\n");
-        if self.write_past_nextest(&line).is_none() {
-            let _ = io::stderr().write_all(line.as_bytes());
+        let line = format!("beanbed: {text}");
+        if self.is_over() || write_past_nextest(self.id.cast_unsigned(), &line).is_none() {
+            report(&line);
         }
-    }
-
-    /// nextest keeps all that a passing test prints to itself.
-    fn write_past_nextest(&self, line: &str) -> Option<()> {
-        Process::find(self.id).filter(|it| it.name == NEXTEST && it.birth == self.birth)?;
-        let stderr = format!("/proc/{}/fd/2", self.id);
-        // In a plain file, nextest would write over the line.
-        let kind = fs::metadata(&stderr).ok()?.file_type();
-        (kind.is_fifo() || kind.is_char_device()).then_some(())?;
-        let mut options = OpenOptions::new();
-        let options = options
-            .write(true)
-            .custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY);
-        options.open(stderr).ok()?.write_all(line.as_bytes()).ok()
     }
 }
 

@@ -51,3 +51,9 @@ fn plans() {
     runner.matrix().exclusive(["dev", "prod"]).assert_wires();
     note("planned");
 }
+
+#[enabled_if(Profile::new(["absent"]))]
+#[context_configuration(services)]
+#[test]
+#[ignore = "run by name"]
+fn switched_off() {}
