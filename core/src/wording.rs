@@ -26,11 +26,16 @@ pub fn plain(name: &str) -> String {
 
 /// "a, b, c", ending in "and 7 more" if the list is long.
 pub(crate) fn listed<T: Display>(items: impl IntoIterator<Item = T>) -> String {
+    let mut items = items.into_iter();
+    list_of(&mut || Some(items.next()?.to_string()))
+}
+
+fn list_of(next: &mut dyn FnMut() -> Option<String>) -> String {
     let (mut shown, mut more) = (Vec::new(), 0);
-    for item in items {
+    while let Some(item) = next() {
         match shown.len() {
             8 => more += 1,
-            _ => shown.push(item.to_string()),
+            _ => shown.push(item),
         }
     }
     match more {
@@ -46,12 +51,18 @@ pub fn at_most<T>(
     items: &[T],
     mut line: impl FnMut(&T) -> String,
 ) -> Vec<String> {
-    let mut lines = Vec::new();
-    for item in &items[..limit.min(items.len())] {
-        lines.push(line(item));
-    }
-    if items.len() > limit {
-        let rest = counted(items.len() - limit, &format!("more {noun}"));
+    first_lines(limit, noun, items.len(), &mut |at| line(&items[at]))
+}
+
+fn first_lines(
+    limit: usize,
+    noun: &str,
+    count: usize,
+    line: &mut dyn FnMut(usize) -> String,
+) -> Vec<String> {
+    let mut lines = Vec::from_iter((0..limit.min(count)).map(line));
+    if count > limit {
+        let rest = counted(count - limit, &format!("more {noun}"));
         lines.push(format!("and {rest}"));
     }
     lines

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::construct::Occasion;
 use super::store::Store;
 use super::teardown::{Teardown, teardown_outcome};
-use crate::definition::{Argument, BeanType, Injectable, Instance, Parameter, Want};
+use crate::definition::{Argument, BeanType, Injectable, Instance, LocalFuture, Parameter, Want};
 use crate::environment::{Environment, Reads};
 use crate::error::Error;
 use crate::plan::{Graph, InjectionPoint, Link, Plan, Report, link};
@@ -219,11 +219,16 @@ where
 /// # Errors
 ///
 /// If a factory fails, or the context has been closed.
-pub async fn build_for(context: &ApplicationContext, parameter: &Parameter) -> Result<(), Error> {
-    let (graph, store) = (context.graph(), &context.0.store);
-    store
-        .build_async(graph, link(graph, parameter).targets(), Occasion::LookUp)
-        .await
+pub fn build_for<'a>(
+    context: &'a ApplicationContext,
+    parameter: &'a Parameter,
+) -> LocalFuture<'a, Result<(), Error>> {
+    Box::pin(async move {
+        let (graph, store) = (context.graph(), &context.0.store);
+        store
+            .build_async(graph, link(graph, parameter).targets(), Occasion::LookUp)
+            .await
+    })
 }
 
 /// Checks that the hosted beans of `context` are still up.

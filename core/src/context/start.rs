@@ -8,6 +8,7 @@ use super::extensions::Extensions;
 use super::handle::Running;
 use super::store::Store;
 use super::teardown::{close_all, teardown_outcome};
+use crate::definition::LocalFuture;
 use crate::environment::Environment;
 use crate::error::{Error, ErrorKind};
 use crate::plan::explain::idle_test_beans;
@@ -85,19 +86,22 @@ impl Launch {
         }
     }
 
-    pub(crate) async fn start_async(&self) -> Result<ApplicationContext, Error> {
-        let running = self.unstarted()?;
-        let graph = &*running.plan.0;
-        let started = async {
-            running.plan.check()?;
-            let (store, beans) = (&running.store, graph.eager());
-            store.open(graph, |store| store.join_hosts(&beans))?;
-            store.build_async(graph, &beans, Occasion::Start).await
-        };
-        match started.await {
-            Ok(()) => Ok(running.into_context()),
-            Err(error) => Err(with_teardown(error, running.teardown().run_async().await)),
-        }
+    /// Boxed, or each crate that awaits it would compile it and all that it awaits.
+    pub(crate) fn start_async(&self) -> LocalFuture<'_, Result<ApplicationContext, Error>> {
+        Box::pin(async move {
+            let running = self.unstarted()?;
+            let graph = &*running.plan.0;
+            let started = async {
+                running.plan.check()?;
+                let (store, beans) = (&running.store, graph.eager());
+                store.open(graph, |store| store.join_hosts(&beans))?;
+                store.build_async(graph, &beans, Occasion::Start).await
+            };
+            match started.await {
+                Ok(()) => Ok(running.into_context()),
+                Err(error) => Err(with_teardown(error, running.teardown().run_async().await)),
+            }
+        })
     }
 
     /// A graph in which `id` is decided. Beans that conditions asked to see are closed again.

@@ -7,6 +7,7 @@ use super::built::{Built, release};
 use super::executor::{Executor, NoRuntime, enter};
 use super::label::{BeanLabel, CallError};
 use super::leftover::{Keeper, Leftover};
+use crate::definition::LocalFuture;
 use crate::error::{Error, ErrorKind};
 use crate::panics::catch;
 use crate::plan::{Graph, Id, Plan};
@@ -77,13 +78,15 @@ impl Teardown {
     }
 
     /// As [`run`](Self::run), and awaits the async hooks.
-    pub async fn run_async(mut self) -> Vec<String> {
-        // A bean stays listed until its hook has ended, in case this future is dropped.
-        while let Some(&(id, ref bean)) = self.beans.last() {
-            let destroyed = bean.destroy_async(self.plan.0.definition(id)).await;
-            self.release_last(destroyed);
-        }
-        self.finish()
+    pub fn run_async(mut self) -> LocalFuture<'static, Vec<String>> {
+        Box::pin(async move {
+            // A bean stays listed until its hook has ended, in case this future is dropped.
+            while let Some(&(id, ref bean)) = self.beans.last() {
+                let destroyed = bean.destroy_async(self.plan.0.definition(id)).await;
+                self.release_last(destroyed);
+            }
+            self.finish()
+        })
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 mod binding;
 mod deserializer;
+mod destination;
 mod draft;
 mod error;
 mod fields;
@@ -17,7 +18,6 @@ mod shape;
 mod survey;
 mod trial;
 
-use std::any::type_name;
 use std::borrow::Cow;
 
 use serde_core::de::DeserializeOwned;
@@ -25,10 +25,12 @@ use serde_core::de::DeserializeOwned;
 pub(crate) use self::session::Reads;
 #[cfg(feature = "checks")]
 pub(super) use self::survey::survey;
+#[cfg(feature = "checks")]
 pub(crate) use self::trial::Target;
 
 use self::binding::Binding;
 use self::deserializer::Reader;
+use self::destination::{Destination, filled};
 use self::error::BindError;
 use self::input::{Input, Outcome, Presence};
 use self::node::Node;
@@ -56,30 +58,34 @@ impl Expression {
         properties: &Properties,
         reads: &mut Reads,
     ) -> Result<T, Error> {
-        match self {
-            Self::Bind(prefix) => prefixed(properties, prefix, reads),
-            Self::Value(template) => value(properties, template, reads),
-        }
+        filled(&mut |to| match self {
+            Self::Bind(prefix) => {
+                required(properties, prefix, &properties.under(prefix), reads, to)
+            }
+            Self::Value(template) => value(properties, template, reads, to),
+        })
     }
 }
 
-fn value<T: DeserializeOwned>(
+fn value(
     properties: &Properties,
     template: &str,
     reads: &mut Reads,
-) -> Result<T, Error> {
+    to: &mut dyn Destination,
+) -> Result<(), Error> {
     // Read as a key, a lone placeholder gets an origin and can be an indexed list.
     if let Some(key) = lone_key(template) {
         let has_default = template.contains(':');
-        let unset = || (!has_default).then(|| T::deserialize(Reader(&Unset)).ok())?;
-        let value = optional(properties, key, reads)?.or_else(unset);
-        return value.map_or_else(|| expanded(properties, template, key, reads), Ok);
+        if if_set(properties, key, reads, to)? || !has_default && to.fill(Reader(&Unset)).is_ok() {
+            return Ok(());
+        }
+        return expanded(properties, template, key, reads, to);
     }
-    let outcome = expanded(properties, template, template, reads);
+    let outcome = expanded(properties, template, template, reads, to);
     if outcome.is_ok() || template.contains("${") {
         return outcome;
     }
-    let wanted = short_type_name(type_name::<T>());
+    let wanted = short_type_name(to.type_name());
     Err(property_error(format!(
         "the text {} cannot be read as {wanted}\n  hint: to read a property, write \"${{key}}\"",
         shown(template, false)
@@ -98,11 +104,9 @@ pub(super) fn optional<T: DeserializeOwned>(
     key: &str,
     reads: &mut Reads,
 ) -> Result<Option<T>, Error> {
-    let entries = properties.under(key);
-    if entries.is_empty() {
-        return Ok(None);
-    }
-    attempt(properties, key, &entries, None, reads)
+    let mut value = None::<T>;
+    if_set(properties, key, reads, &mut value)?;
+    Ok(value)
 }
 
 pub(super) fn prefixed<T: DeserializeOwned>(
@@ -119,19 +123,41 @@ pub(super) fn entries<T: DeserializeOwned>(
     entries: Vec<Found<'_>>,
     reads: &mut Reads,
 ) -> Result<T, Error> {
-    match attempt(properties, prefix, &entries, None, reads)? {
-        Some(value) => Ok(value),
-        None => attempt(properties, prefix, &[], None, reads)?
-            .ok_or_else(|| not_set(properties, prefix)),
-    }
+    filled(&mut |to| required(properties, prefix, &entries, reads, to))
 }
 
-fn expanded<T: DeserializeOwned>(
+/// Says whether there was a value.
+fn if_set(
+    properties: &Properties,
+    key: &str,
+    reads: &mut Reads,
+    to: &mut dyn Destination,
+) -> Result<bool, Error> {
+    let entries = properties.under(key);
+    Ok(!entries.is_empty() && attempt(properties, key, &entries, None, reads, to)?)
+}
+
+fn required(
+    properties: &Properties,
+    prefix: &str,
+    entries: &[Found<'_>],
+    reads: &mut Reads,
+    to: &mut dyn Destination,
+) -> Result<(), Error> {
+    let is_set = attempt(properties, prefix, entries, None, reads, to)?
+        || attempt(properties, prefix, &[], None, reads, to)?;
+    is_set
+        .then_some(())
+        .ok_or_else(|| not_set(properties, prefix))
+}
+
+fn expanded(
     properties: &Properties,
     template: &str,
     name: &str,
     reads: &mut Reads,
-) -> Result<T, Error> {
+    to: &mut dyn Destination,
+) -> Result<(), Error> {
     let session = Session::new(properties);
     let text = session.expanding(|expander| expander.text(template));
     let expansion = session.reads.take();
@@ -144,36 +170,39 @@ fn expanded<T: DeserializeOwned>(
         name
     };
     let name = &super::secrets::without_url_passwords(name);
-    let value = attempt(properties, name, &[], Some(&text), reads)?;
+    let is_set = attempt(properties, name, &[], Some(&text), reads, to)?;
     reads.values.push((name.clone(), Some(text)));
     reads.suppliers.extend(expansion.suppliers);
-    value.ok_or_else(|| not_set(properties, name))
+    is_set
+        .then_some(())
+        .ok_or_else(|| not_set(properties, name))
 }
 
 fn not_set(properties: &Properties, key: &str) -> Error {
     property_error(properties.absence(key))
 }
 
-/// Reads `entries`, or else `text`. `None` means that nothing there is meant for a `T`.
-fn attempt<T: DeserializeOwned>(
+/// Reads `entries`, or else `text`. `false` means that nothing there is meant for this type.
+fn attempt(
     properties: &Properties,
     path: &str,
     entries: &[Found<'_>],
     text: Option<&Text>,
     reads: &mut Reads,
-) -> Result<Option<T>, Error> {
+    to: &mut dyn Destination,
+) -> Result<bool, Error> {
     let session = Session::new(properties);
     let mut node = Node::root(&session, path, entries.to_vec());
     if let Some(text) = text {
         node = node.holding(text.clone());
     }
-    let root = Binding::new(node, Route::to_root(Target::of::<T>()));
-    let outcome = match T::deserialize(Reader(&root)) {
-        Ok(value) => Ok(Some(value)),
+    let root = Binding::new(node, Route::to_root(to.target()));
+    let outcome = match to.fill(Reader(&root)) {
+        Ok(()) => Ok(true),
         Err(BindError::Shape(shape)) if text.is_none() && root.node.is_unrelated_to(shape) => {
-            Ok(None)
+            Ok(false)
         }
-        Err(error) => Err(root.explain(error, type_name::<T>())),
+        Err(error) => Err(root.explain(error, to.type_name())),
     };
     *reads = session.reads.take();
     outcome
