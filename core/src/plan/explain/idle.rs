@@ -14,13 +14,26 @@ pub(crate) fn idle_test_beans(graph: &Graph) -> Vec<String> {
         return Vec::new();
     }
     let mut effective = HashSet::new();
+    // Many conditions may share one long answer.
+    let mut answers = HashSet::new();
     for id in 0..catalog.len() {
         let is_supplier = catalog.bean(id).is_some_and(|it| it.supply().is_some());
         if is_supplier || !graph.replacements.made_by(id).is_empty() {
             effective.insert(layer(id));
         }
-        let used = graph.dependencies(id).chain(seen_by_conditions(graph, id));
-        effective.extend(used.map(layer).filter(|&other| other != layer(id)));
+        let mut note = |used| {
+            if layer(used) != layer(id) {
+                effective.insert(layer(used));
+            }
+        };
+        graph.dependencies(id).for_each(&mut note);
+        for check in graph.decision(id).map_or(&[][..], |it| &it.checks) {
+            for beans in check.observations.iter().map(seen) {
+                if answers.insert((beans.as_ptr().addr(), layer(id))) {
+                    beans.iter().copied().for_each(&mut note);
+                }
+            }
+        }
     }
     let mut idle = catalog.test_beans.clone();
     idle.retain(|&id| graph.exists(id) && !effective.contains(&layer(id)));
@@ -38,14 +51,11 @@ pub(crate) fn idle_test_beans(graph: &Graph) -> Vec<String> {
     layers.map(warning).collect()
 }
 
-fn seen_by_conditions(graph: &Graph, id: Id) -> impl Iterator<Item = Id> {
-    let checks = graph.decision(id).into_iter().flat_map(|it| &it.checks);
-    let observations = checks.flat_map(|check| &check.observations);
-    let seen = observations.flat_map(|observation| match observation {
+fn seen(observation: &Observation) -> &[Id] {
+    match observation {
         Observation::Name(_, found) => found.as_slice(),
         Observation::Type(_, found) => found,
         Observation::Built(id) => std::slice::from_ref(id),
         _ => &[],
-    });
-    seen.copied()
+    }
 }
