@@ -49,6 +49,9 @@ pub fn beans(rounds: usize) {
     ]);
 }
 
+/// The end of a manifest.
+const NO_DEBUG_INFO: &str = "\n[profile.dev.package.\"*\"]\ndebug = false\n";
+
 /// A file of tests, after a change to one of them.
 pub fn rebuild(rounds: usize) {
     table::section(
@@ -60,7 +63,19 @@ pub fn rebuild(rounds: usize) {
     );
     let rstest = r#"rstest = { version = "0.29", default-features = false }"#;
     let dependencies = format!("[dev-dependencies]\n{}{rstest}", beanbed_dependency());
-    let package = Project::generated("edited", &dependencies).incremental();
+    let usual = rebuild_times(rounds, Project::generated("edited", &dependencies));
+    let lean = Project::generated("edited-lean", &(dependencies + NO_DEBUG_INFO));
+    let lean = rebuild_times(rounds, lean);
+
+    table::header(&["", "rebuild", "no debug info in dependencies"]);
+    table::row("rstest, with a fixture", &[usual[0], lean[0]].map(duration));
+    table::row("beanbed, with a bean", &[usual[1], lean[1]].map(duration));
+    table::targets(&[("beanbed / rstest", usual[1] / usual[0], 1.2)]);
+}
+
+/// With rstest, and with beanbed.
+fn rebuild_times(rounds: usize, package: Project) -> [f64; 2] {
+    let package = package.incremental();
     let files = [
         ("with_rstest", edited::with_rstest as fn(usize) -> String),
         ("with_beanbed", edited::with_beanbed),
@@ -76,12 +91,7 @@ pub fn rebuild(rounds: usize) {
     for file in &files {
         build(file);
     }
-    let [rstest, beanbed] = medians(rounds, files, build);
-
-    table::header(&["", "rebuild"]);
-    table::row("rstest, with a fixture", &[duration(rstest)]);
-    table::row("beanbed, with a bean", &[duration(beanbed)]);
-    table::targets(&[("beanbed / rstest", beanbed / rstest, 1.2)]);
+    medians(rounds, files, build)
 }
 
 /// pretty_assertions does not compile without `std` or `alloc`.
@@ -137,8 +147,13 @@ pub fn clean_build(rounds: usize) {
         ("clean-usual", USUAL_CRATES, USUAL_TEST),
         ("clean-beanbed", &beanbed_dependency(), BEANBED_TEST),
         ("clean-lean", &lean, BEANBED_TEST),
+        (
+            "clean-leaner",
+            &(lean.clone() + NO_DEBUG_INFO),
+            BEANBED_TEST,
+        ),
     ];
-    let [usual, beanbed, lean] = medians(rounds, crates, |(name, dependencies, test)| {
+    let [usual, beanbed, lean, leaner] = medians(rounds, crates, |(name, dependencies, test)| {
         let mut package = Project::generated(name, &format!("[dev-dependencies]\n{dependencies}"));
         package.write("tests/one.rs", test);
         package.clean();
@@ -153,6 +168,10 @@ pub fn clean_build(rounds: usize) {
     table::row(label, &[duration(usual)]);
     table::row("beanbed, default features", &[duration(beanbed)]);
     table::row("beanbed, without `rstest`", &[duration(lean)]);
+    table::row(
+        "the same, no debug info in dependencies",
+        &[duration(leaner)],
+    );
     table::targets(&[
         ("beanbed / those four", beanbed / usual, 1.5),
         ("without `rstest` / those four", lean / usual, 1.5),

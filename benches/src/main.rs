@@ -40,7 +40,7 @@ const SECTIONS: [(&str, usize); 12] = [
     ("compile", 5),
     ("clean-build", 3),
     ("rebuild", 9),
-    ("service", 3),
+    ("service", 2),
     ("growth", 15),
     ("heap", 1),
     ("matrix", 7),
