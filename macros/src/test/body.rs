@@ -10,7 +10,8 @@ use syn::{Error, Result};
 use super::attributes::{self, Supplier};
 use super::function::Function;
 use super::pending::{self, Pending};
-use super::{expanded, parameters, runtime, runtime_at};
+use super::runtime::{runtime, runtime_at};
+use super::{expanded, parameters};
 
 /// The hidden attribute that puts each of rstest's cases on its runtime, fixtures and all.
 pub(super) const ON_RUNTIME: &str = "__on_runtime";

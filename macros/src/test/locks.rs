@@ -7,7 +7,7 @@
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
-use super::runtime;
+use super::runtime::runtime;
 
 /// Takes the keys out of `body`, and gives a `Lock` expression for each call, outermost first.
 pub(super) fn extract(body: &mut TokenStream) -> Vec<TokenStream> {

@@ -13,18 +13,18 @@ mod meta;
 mod module;
 mod parameters;
 mod pending;
+mod runtime;
 mod scope;
 mod settings;
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, quote};
 use syn::{Error, Item};
 
 use function::Function;
 use pending::Pending;
 
 use crate::misplaced::not_for_beans;
-use crate::paths;
 
 pub(crate) fn expand(name: &str, arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Vec::new();
@@ -122,15 +122,4 @@ fn resume(arguments: TokenStream, item: TokenStream, errors: &mut Vec<Error>) ->
         }
         _ => scope::wrap(function, &pending, errors),
     }
-}
-
-/// Where generated code finds the run-time half of these macros.
-fn runtime() -> TokenStream {
-    runtime_at(Span::call_site())
-}
-
-/// The same path, for a call whose errors and panics should point at `span`.
-fn runtime_at(span: Span) -> TokenStream {
-    let (span, harness) = paths::harness_at(span);
-    quote_spanned!(span=> #harness::__private::test)
 }

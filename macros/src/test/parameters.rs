@@ -11,7 +11,7 @@ use syn::{
 };
 
 use super::attributes::{self, Supplier};
-use super::{runtime, runtime_at};
+use super::runtime::{runtime, runtime_at};
 
 /// The attributes that say where a parameter comes from, each with an example of its argument.
 const SOURCES: [(&str, &str); 3] = [

@@ -4,7 +4,8 @@ use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::{AttrStyle, Attribute, Meta};
 
-use super::{attributes, meta, runtime};
+use super::runtime::runtime;
+use super::{attributes, meta};
 use crate::paths;
 
 pub(super) const NAME: &str = "__scope";

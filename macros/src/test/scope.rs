@@ -6,7 +6,8 @@ use syn::{Attribute, Error, Expr, Meta, MetaNameValue, ReturnType, Safety, Type}
 
 use super::function::Function;
 use super::pending::Pending;
-use super::{body, expanded, locks, parameters, runtime_at, settings};
+use super::runtime::runtime_at;
+use super::{body, expanded, locks, parameters, settings};
 
 pub(super) fn wrap(
     mut function: Function,

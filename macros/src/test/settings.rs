@@ -8,7 +8,7 @@ use syn::spanned::Spanned;
 use syn::{Error, Expr, ExprLit, Ident, Lit, Result, Token};
 
 use super::pending::{LEVEL, Pending};
-use super::runtime;
+use super::runtime::runtime;
 use crate::paths;
 use crate::syntax::as_typed;
 
