@@ -192,9 +192,17 @@ pub(crate) struct Database {
 
 impl Database {
     async fn create(server: String, name: String, template: &str) -> sqlx::Result<Self> {
+        let mut connection = PgConnection::connect(&server).await?;
+        // Copying files is the quicker way, unless its checkpoints have to reach the disk.
+        let sql = "SELECT current_setting('server_version_num')::int >= 150000
+                   AND current_setting('fsync') = 'off'";
+        let strategy = match sqlx::query_scalar(sql).fetch_one(&mut connection).await? {
+            true => "STRATEGY FILE_COPY",
+            false => "",
+        };
         execute(
-            &server,
-            format!("CREATE DATABASE {name} TEMPLATE {template}"),
+            connection,
+            format!("CREATE DATABASE {name} TEMPLATE {template} {strategy}"),
         )
         .await?;
         Ok(Self { server, name })
@@ -206,8 +214,9 @@ impl Database {
     }
 
     async fn remove(&self) -> sqlx::Result<()> {
+        let connection = PgConnection::connect(&self.server).await?;
         execute(
-            &self.server,
+            connection,
             format!("DROP DATABASE {} WITH (FORCE)", self.name),
         )
         .await
@@ -253,8 +262,7 @@ fn unique_name(prefix: &str) -> String {
     )
 }
 
-async fn execute(server: &str, sql: String) -> sqlx::Result<()> {
-    let mut connection = PgConnection::connect(server).await?;
+async fn execute(mut connection: PgConnection, sql: String) -> sqlx::Result<()> {
     sqlx::raw_sql(AssertSqlSafe(sql))
         .execute(&mut connection)
         .await?;
