@@ -285,28 +285,6 @@ fn the_content_of_an_adjacent_tag_binds_like_any_value() {
     assert_eq!(pool.inner.pool_size, Some(7));
 }
 
-#[test]
-fn a_variable_goes_to_the_hidden_field_that_it_spells_in_full() {
-    #[derive(Debug, Deserialize)]
-    struct Settings {
-        labels: BTreeMap<String, String>,
-        #[serde(flatten)]
-        switches: Switches,
-    }
-
-    #[derive(Debug, Deserialize)]
-    struct Switches {
-        labels_enabled: Option<bool>,
-    }
-
-    let environment = with_variables(&[("S_LABELS_TEAM", "a"), ("S_LABELS_ENABLED", "true")]);
-    let settings: Settings = environment.bind("s").unwrap();
-    assert_eq!(
-        (settings.labels.len(), settings.switches.labels_enabled),
-        (1, Some(true))
-    );
-}
-
 #[rstest]
 fn of_a_field_and_its_alias_the_higher_source_wins(
     #[values(["host", "ADDR"], ["addr", "HOST"])] names: [&str; 2],

@@ -72,3 +72,25 @@ fn untagged_enums_and_maps_do_not_disturb_their_neighbours() {
     };
     assert_eq!(environment.bind::<Settings>("s").unwrap(), expected);
 }
+
+#[test]
+fn a_variable_goes_to_the_hidden_field_that_it_spells_in_full() {
+    #[derive(Debug, Deserialize)]
+    struct Settings {
+        labels: BTreeMap<String, String>,
+        #[serde(flatten)]
+        switches: Switches,
+    }
+
+    #[derive(Debug, Deserialize)]
+    struct Switches {
+        labels_enabled: Option<bool>,
+    }
+
+    let environment = with_variables(&[("S_LABELS_TEAM", "a"), ("S_LABELS_ENABLED", "true")]);
+    let settings: Settings = environment.bind("s").unwrap();
+    assert_eq!(
+        (settings.labels.len(), settings.switches.labels_enabled),
+        (1, Some(true))
+    );
+}

@@ -56,3 +56,31 @@ async fn closing_a_context_drops_its_database(runner: ContextRunner) -> Result<(
     assert!(!exists().await?);
     Ok(second.close_async().await?)
 }
+
+#[context_from(club_under_test)]
+#[active_profiles("postgres")]
+#[enabled_if(postgres_is_installed)]
+#[tokio::test]
+async fn a_server_that_is_named_keeps_all_but_the_tests_databases(
+    runner: ContextRunner,
+) -> Result<(), BoxError> {
+    let owner = runner.start_async().await?;
+    let url: String = owner.environment().required_property("postgres.url")?;
+    // Dirty, so that its template closes with it, and not with the run.
+    let guest = runner.env("TEST_POSTGRES_URL", url).dirties_context();
+    let guest = guest.start_async().await?;
+    let template: String = guest.environment().required_property("postgres.template")?;
+    let pool = owner.bean::<PgPool>();
+    let count = || {
+        let sql = "SELECT count(*) FROM pg_database WHERE starts_with(datname, $1)";
+        sqlx::query_scalar::<_, i64>(sql)
+            .bind(&template)
+            .fetch_one(&*pool)
+    };
+
+    assert_eq!(count().await?, 2);
+    guest.close_async().await?;
+    assert_eq!(count().await?, 0);
+    assert_eq!(owner.bean::<Members>().all().await?, []);
+    Ok(owner.close_async().await?)
+}
