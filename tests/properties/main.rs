@@ -5,6 +5,7 @@ mod binding;
 mod config_crate;
 mod encodings;
 mod formats;
+mod hand_written;
 mod hidden_types;
 mod limits;
 mod neighbours;

@@ -71,12 +71,14 @@ impl<'s, 'e> Resolver<'s, 'e> {
             && node
                 .below()
                 .all(|it| it.is_ambient() && it.index().is_none());
+        // A type that takes either text or a list splits the text itself, if it wants to.
+        let wants_text = || node.is_scalar() && takes(offer, Draft::text(NO_NAME));
         match shape {
             Shape::Choice(variants) if shape != Shape::DURATION => {
                 self.variant(node, variants, offer, detail)
             }
             Shape::Scalar if node.own().is_some() => self.scalar(node, offer, detail),
-            Shape::List if node.fits(shape) => self.list(node, offer, detail),
+            Shape::List if node.fits(shape) && !wants_text() => self.list(node, offer, detail),
             Shape::Map | Shape::HiddenStruct | Shape::Struct(_)
                 if node.below().next().is_some() =>
             {
@@ -200,6 +202,20 @@ impl<'s, 'e> Resolver<'s, 'e> {
         self.refusals.borrow_mut().extend(placed);
     }
 
+    /// Makes a draft, and forgets what was refused in it if the type copes with that.
+    pub(super) fn forgiving(
+        &self,
+        make: &dyn Fn() -> Outcome<Draft>,
+        copes: &dyn Fn(&Draft) -> bool,
+    ) -> Outcome<Draft> {
+        let known = self.refusals.borrow().len();
+        let draft = make()?;
+        if self.refusals.borrow().len() > known && copes(&draft) {
+            self.refusals.borrow_mut().truncate(known);
+        }
+        Ok(draft)
+    }
+
     /// Fails with the key and the origin of what the final trial raised, if they are known.
     pub(super) fn blame(&self, verdict: &Verdict) -> Outcome<()> {
         let raised: std::collections::HashSet<_> =
@@ -230,6 +246,11 @@ fn focused(offer: Offer<'_>) -> impl Fn(Draft) -> Verdict {
     }
 }
 
+fn takes(offer: Offer<'_>, draft: Draft) -> bool {
+    let kind = draft.kind();
+    offer(draft).refusals(kind).next().is_none()
+}
+
 /// Such as `serde_json::Value`.
 fn takes_anything(readers: &[&str]) -> bool {
     matches!(readers, [expected] if expected.starts_with("any "))
@@ -238,7 +259,6 @@ fn takes_anything(readers: &[&str]) -> bool {
 /// The shape of the type that gets what is offered.
 pub(super) fn shape(offer: Offer<'_>) -> Shape {
     let offer = focused(offer);
-    let takes = |draft: Draft| offer(draft.clone()).refusals(draft.kind()).next().is_none();
     let probed = offer(Draft::Probe);
     match *probed.readers().collect::<Vec<_>>() {
         [(_, shape)] if shape != Shape::Any => shape,
@@ -247,8 +267,8 @@ pub(super) fn shape(offer: Offer<'_>) -> Shape {
             .variants()
             .map_or(Shape::Any, Shape::Choice),
         [(expected, _)] if takes_anything(&[expected]) || probed.has_custom_error() => Shape::Any,
-        [_] if takes(Draft::Table([].into())) => Shape::HiddenStruct,
-        [_] if takes(Draft::List([Draft::Probe].into())) => Shape::List,
+        [_] if takes(&offer, Draft::Table([].into())) => Shape::HiddenStruct,
+        [_] if takes(&offer, Draft::List([Draft::Probe].into())) => Shape::List,
         [_] => Shape::Scalar,
         _ => Shape::Any,
     }

@@ -33,7 +33,7 @@ impl<'s, 'e> Resolver<'s, 'e> {
             ValueType::EmptyTable => forms.push(Draft::Table([].into())),
             ValueType::Text => {}
             _ if self.prefers_text => {}
-            _ => forms.extend(plain_form(text)),
+            _ => forms.extend(plain_form(text).filter(|form| !is_better_as_text(form, offer))),
         }
         forms.push(Draft::text(text));
         forms.extend(number(text));
@@ -133,6 +133,19 @@ fn plain_form(text: &str) -> Option<Draft> {
         Ok(flag) => Some(Draft::Bool(flag)),
         Err(_) => scalar::is_plain_number(text).then(|| Draft::number(text)),
     }
+}
+
+/// Whether it is a number that would lose its spelling, as the version `1.10` would, and the type
+/// tries text first.
+fn is_better_as_text(form: &Draft, offer: Offer<'_>) -> bool {
+    let Draft::Number(digits) = form else {
+        return false;
+    };
+    let is_exact = digits.parse::<u64>().is_ok()
+        || digits.parse::<i64>().is_ok()
+        || scalar::float(digits).is_some_and(|number| number.to_string() == **digits);
+    let passed_over = |form: Draft| offer(form).errors.len();
+    !is_exact && passed_over(Draft::text(digits)) < passed_over(form.clone())
 }
 
 /// The number that a visible field would read.

@@ -145,7 +145,13 @@ impl<'r, 's, 'e> Structure<'r, 's, 'e> {
             let offer = |value| (self.offer)(Draft::Table(table(value).into()));
             return self.resolver.value(child, &offer, detail);
         }
-        self.resolver.value(child, &self.place_of(name), detail)
+        // Past a bad value the struct reads on, and minds a second, only if the field has a fallback.
+        let has_fallback = |draft: &Draft| {
+            let twice = [(name, draft.clone()), (name, draft.clone())];
+            child.is_scalar() && self.try_with(&twice).duplicate().is_some()
+        };
+        let make = || self.resolver.value(child, &self.place_of(name), detail);
+        self.resolver.forgiving(&make, &has_fallback)
     }
 
     /// What the types that read `name` expect.
