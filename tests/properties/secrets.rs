@@ -4,7 +4,7 @@ use beanbed::Property;
 use beanbed::prelude::*;
 use rstest::rstest;
 
-use crate::support::{fails, load, runner, with_file, with_properties};
+use crate::support::{Folder, fails, load, runner, with_file, with_properties};
 
 const SECRET: &str = "hunter2";
 
@@ -105,4 +105,34 @@ fn a_factorys_error_is_scrubbed() {
     let runner = runner().configuration(Configuration::new("app").bean(bean));
     let outcome = runner.property("db.password", SECRET).start();
     assert_hidden(fails(outcome, &["refused ******"]));
+}
+
+#[configuration]
+mod passes_it_on {
+    #[beanbed::bean]
+    fn login(#[value("${db.login}")] login: String) -> String {
+        login
+    }
+
+    #[beanbed::dynamic_property("server.login")]
+    fn published(login: &String) -> String {
+        format!("as {login}")
+    }
+}
+
+#[test]
+fn a_dynamic_property_that_holds_a_secret_is_masked() {
+    let read = |runner: ContextRunner| {
+        let context = runner.configuration(passes_it_on).start().unwrap();
+        context.environment().property::<u8>("server.login")
+    };
+    let folder = Folder::of(&[("db.login", SECRET)]);
+    let by_key = runner().property("db.login", "${db.password}");
+    for runner in [
+        runner().config_tree(folder.path("")),
+        by_key.property("db.password", SECRET),
+    ] {
+        assert_hidden(fails(read(runner), &["server.login", "******"]));
+    }
+    fails(read(runner().property("db.login", "guest")), &["as guest"]);
 }

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use serde_core::de::DeserializeOwned;
 
 use super::bind::{self, Expression, Reads};
-use super::entry::Value;
+use super::entry::{Supplied, Value};
 use super::origin::Origin;
 use super::placeholder::{Expander, Text};
 use super::profiles::Profiles;
 use super::properties::{Lookup, Properties, property_error};
+use super::secrets::without_url_passwords;
 use super::source::{Place, Source};
 use crate::error::{Error, ErrorKind};
 use crate::sort::sort_by_key;
@@ -205,7 +206,11 @@ impl Environment {
             _ => None,
         });
         if let Some(slot) = slot {
-            slot.get_or_init(value);
+            slot.get_or_init(|| {
+                let text = value();
+                let holds_secret = self.scrub(&text) != without_url_passwords(&text);
+                Supplied { text, holds_secret }
+            });
         }
     }
 

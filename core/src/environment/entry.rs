@@ -27,8 +27,16 @@ pub(super) enum Value {
     /// The text is empty until the bean with the id `supplier` has started.
     Dynamic {
         supplier: usize,
-        text: OnceLock<String>,
+        text: OnceLock<Supplied>,
     },
+}
+
+/// The value of a dynamic property.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Supplied {
+    pub(super) text: String,
+    /// Whether its bean has put the value of a secret property in it.
+    pub(super) holds_secret: bool,
 }
 
 /// The type that a source gives a value. Its text is kept as it was written, whatever the type.
@@ -92,11 +100,15 @@ impl Entry {
 pub(crate) struct EntryId(usize);
 
 impl Value {
+    pub(super) fn holds_secret(&self) -> bool {
+        matches!(self, Self::Dynamic { text, .. } if text.get().is_some_and(|it| it.holds_secret))
+    }
+
     /// The text as it was written, if there is any.
     pub(super) fn raw(&self) -> Option<&str> {
         match self {
             Self::Template(text) | Self::Unescaped(text, _) | Self::Literal(text) => Some(text),
-            Self::Dynamic { text, .. } => text.get().map(String::as_str),
+            Self::Dynamic { text, .. } => text.get().map(|it| it.text.as_str()),
             Self::NotUnicode(_) => None,
         }
     }

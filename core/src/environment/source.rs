@@ -269,7 +269,9 @@ impl<'e> Found<'e> {
     }
 
     pub(super) fn is_secret(&self) -> bool {
-        matches!(self.source.place, Place::SecretFolder(_)) || is_secret(&self.entry.key)
+        matches!(self.source.place, Place::SecretFolder(_))
+            || is_secret(&self.entry.key)
+            || self.entry.value.holds_secret()
     }
 
     pub(super) fn is_beside(&self, other: &Self) -> bool {
