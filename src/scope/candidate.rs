@@ -69,7 +69,7 @@ impl<R: Passable + 'static> Candidate<R> {
     /// Runs it in its scope if it is the test, and otherwise just calls it.
     #[track_caller]
     pub fn run(&self) -> R {
-        if !self.is_the_test() {
+        if !is_the_test(self.path) {
             return self.call();
         }
         if run(
@@ -95,19 +95,11 @@ impl<R> Deref for Candidate<R> {
 }
 
 impl<R: 'static> Helper<R> {
-    /// Calls it, unless it is the test, which would then lack its module's attributes.
+    /// Calls it, unless it is the test.
     #[track_caller]
     pub fn run(&self) -> R {
-        assert!(
-            !self.is_the_test(),
-            "a test with this return type cannot inherit its module's attributes unless it has one \
-             of its own; write #[context_configuration] above it"
-        );
+        must_be_a_helper(self.path.module, self.path.function);
         self.call()
-    }
-
-    fn is_the_test(&self) -> bool {
-        self.path.is_running() && Scope::current().is_none()
     }
 
     /// The macro has taken the keys of its `#[serial]`, in case it was a test.
@@ -122,4 +114,18 @@ impl<R: 'static> Helper<R> {
         outcome.conclude(None);
         value.take().expect("it returned or panicked")
     }
+}
+
+/// Fails if the function is the test, which would then lack its module's attributes.
+#[track_caller]
+pub fn must_be_a_helper(module: &'static str, function: &'static str) {
+    assert!(
+        !is_the_test(Path { module, function }),
+        "a test with this return type, or with #[track_caller], cannot inherit its module's \
+         attributes unless it has one of its own; write #[context_configuration] above it"
+    );
+}
+
+fn is_the_test(path: Path) -> bool {
+    path.is_running() && Scope::current().is_none()
 }

@@ -16,7 +16,7 @@ mod variable;
 
 pub use beanbed_macros::{__on_runtime, __scope};
 
-pub use self::candidate::Candidate;
+pub use self::candidate::{Candidate, must_be_a_helper};
 pub use self::current::{begin, join};
 pub use self::on_runtime::{on_runtime, prepare, test_on_runtime};
 #[cfg(feature = "rstest")]

@@ -11,6 +11,7 @@
 //! attributes when that is due: where no other test's variables are in force, and only the
 //! attributes that `inherit = false` has left.
 
+use std::any::TypeId;
 use std::ffi::OsStr;
 use std::mem::take;
 use std::path::Path;
@@ -86,6 +87,7 @@ impl Survey {
 pub struct Settings {
     survey: Survey,
     level: usize,
+    borrows_runner: bool,
     /// For each attribute, whether to evaluate it this time.
     wanted: Vec<bool>,
     runner: ContextRunner,
@@ -196,10 +198,14 @@ impl Settings {
         });
     }
 
+    pub fn borrows(&mut self, parameter: TypeId) {
+        self.borrows_runner |= parameter == TypeId::of::<ContextRunner>();
+    }
+
     pub fn begins_in_body(&mut self, takes_only_beans: bool) {
         // Under `#[test_env]` factories may have to stay on this thread, which a runtime would
         // then keep them from blocking.
-        if !(takes_only_beans && self.survey.has("test_env")) {
+        if !(takes_only_beans && !self.borrows_runner && self.survey.has("test_env")) {
             self.survey.start = Start::InBody;
         }
     }

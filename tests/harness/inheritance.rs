@@ -124,3 +124,16 @@ mod above_serial {
         assert_eq!(port.0, 4);
     }
 }
+
+#[context_configuration(app)]
+mod with_a_helper_that_tracks_its_caller {
+    #[cfg_attr(test, track_caller)]
+    fn line_of_the_call() -> u32 {
+        std::panic::Location::caller().line()
+    }
+
+    #[test]
+    fn it_still_does() {
+        assert_eq!(line_of_the_call(), line!());
+    }
+}

@@ -100,3 +100,12 @@ fn a_missing_bean_points_at_its_parameter() {
     run.failed_with(&format!("parameters.rs:{SPECIMEN_LINE}:56:"));
     run.failed_with("Absent");
 }
+
+type Runner = ContextRunner;
+
+#[context_configuration(broken)]
+#[test_env("BEANBED_ALIASED_RUNNER" = "1")]
+#[test]
+fn a_runner_is_known_under_an_alias(runner: &Runner) {
+    assert!(runner.start().is_err());
+}

@@ -22,6 +22,13 @@ fn an_empty_body_expects_the_start_to_fail() {}
 #[should_panic]
 async fn also_one_that_a_macro_has_filled() {}
 
+#[tokio::test]
+#[context_configuration(broken)]
+#[should_panic]
+async fn and_one_that_holds_only_a_comment() {
+    // The port is taken.
+}
+
 #[context_configuration(broken)]
 #[test]
 #[should_panic = "the port is taken"]

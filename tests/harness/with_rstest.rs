@@ -193,3 +193,33 @@ mod in_a_module {
         assert_eq!(next_port, number);
     }
 }
+
+#[fixture]
+async fn later() {}
+
+#[fixture]
+async fn later_runner(runner: ContextRunner) -> ContextRunner {
+    runner
+}
+
+#[context_configuration(broken)]
+#[rstest]
+#[tokio::test]
+async fn a_fixture_that_the_body_awaits_may_take_the_runner(#[future] later_runner: ContextRunner) {
+    assert!(later_runner.await.start().is_err());
+}
+
+#[rstest]
+#[context_configuration(broken)]
+#[tokio::test]
+async fn so_it_may_below_rstest(#[future(awt)] later_runner: ContextRunner) {
+    assert!(later_runner.start().is_err());
+}
+
+#[context_configuration(broken)]
+#[rstest]
+#[tokio::test]
+#[should_panic(expected = "the port is taken")]
+async fn the_start_is_owed_if_the_awaited_fixture_takes_no_runner(#[future] later: ()) {
+    later.await;
+}

@@ -127,10 +127,16 @@ mod must_fail {
     fn with_a_type_of_its_own() -> Custom {
         Custom
     }
+
+    #[wrap::check]
+    #[track_caller]
+    #[ignore]
+    fn with_track_caller() {}
 }
 
 #[test]
 fn failures_show_their_cause() {
+    fails("in_house", "with_track_caller", "cannot inherit");
     fails_before_its_body("in_house", "appended");
     fails_before_its_body("in_house", "inherited");
     fails("in_house", "with_an_error", "its own error");

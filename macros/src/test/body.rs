@@ -39,6 +39,9 @@ pub(super) fn prepare(function: &mut Function, pending: &mut Pending, errors: &m
         supplier.is_none() && function.attrs.iter().any(attributes::is_plain_test);
     if has_own_parameters && !function.sig.inputs.is_empty() {
         pending.takes_only_beans = parameters::are_beans(&function.sig);
+        for ty in parameters::borrowed(&function.sig) {
+            pending.add(pending::BORROWED, ty.to_token_stream());
+        }
     }
     let bindings = match has_own_parameters {
         true => parameters::take_all(&mut function.sig, awaits, errors),
@@ -65,7 +68,9 @@ pub(super) fn prepare(function: &mut Function, pending: &mut Pending, errors: &m
             Some(Supplier::Fixtures | Supplier::Cases) => join(""),
             _ => join(&function.name()),
         };
-        let begin = (begins_here || awaits_bindings).then(|| begin(function, awaits_bindings));
+        let must_wait = parameters::has_pending_fixtures(&function.sig, &function.attrs);
+        let begin = (begins_here && !must_wait || awaits_bindings)
+            .then(|| begin(function, awaits_bindings));
         let is_plain = bindings.is_empty() && function.sig.inputs.is_empty();
         let placed =
             is_plain.then(|| expanded::around_fixtures(&function.body, &join, &quote!(#begin)));

@@ -5,7 +5,8 @@
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 
 /// `body` with `before` and `after` around the statements in which rstest resolves fixtures, if it
-/// has any: `let x = name::default();` and `let x = name::partial_1(…);`.
+/// has any: `let x = name::default();` and `let x = name::partial_1(…);`. `after` is left out if
+/// one of them has yet to run.
 pub(super) fn around_fixtures(
     body: &TokenStream,
     before: &TokenStream,
@@ -14,7 +15,22 @@ pub(super) fn around_fixtures(
     // The compiler prints tokens far faster than a macro can walk them.
     let text = body.to_string();
     let may_have = text.contains("default") || text.contains("partial_");
-    may_have.then(|| insert(body.clone(), before, after))?
+    if !may_have {
+        return None;
+    }
+    match passes_a_future(&text) {
+        true => insert(body.clone(), before, &TokenStream::new()),
+        false => insert(body.clone(), before, after),
+    }
+}
+
+/// Whether rstest has rewritten a `#[future]` parameter. An async fixture has not run yet when it
+/// is resolved, and may still take the runner.
+fn passes_a_future(text: &str) -> bool {
+    text.contains("Future") && {
+        let text: String = text.split_whitespace().collect();
+        text.contains(":impl::core::future::Future<")
+    }
 }
 
 fn insert(body: TokenStream, before: &TokenStream, after: &TokenStream) -> Option<TokenStream> {

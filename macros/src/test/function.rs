@@ -58,7 +58,6 @@ impl Function {
 
     /// Whether the user wrote an empty body, which a macro may have filled since.
     pub(super) fn is_empty(&self) -> bool {
-        let is_blank = |text: String| text.split_whitespace().collect::<String>() == "{}";
         self.body.is_empty() || self.braces.source_text().is_some_and(is_blank)
     }
 
@@ -78,6 +77,15 @@ impl Function {
         block.set_span(self.braces);
         block
     }
+}
+
+/// Whether the text of a block holds only comments.
+fn is_blank(text: String) -> bool {
+    let inside = text.strip_prefix('{').and_then(|it| it.strip_suffix('}'));
+    inside.map(str::trim).is_some_and(|inside| {
+        let has_no_tokens = || inside.parse().is_ok_and(|it: TokenStream| it.is_empty());
+        inside.is_empty() || inside.starts_with('/') && has_no_tokens()
+    })
 }
 
 /// Looks through the invisible group that `macro_rules!` puts around a block.

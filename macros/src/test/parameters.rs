@@ -7,7 +7,8 @@ use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::{
-    Attribute, Error, Expr, FnArg, Ident, Pat, PatType, Result, Signature, Token, Type, parse_quote,
+    Attribute, Error, Expr, FnArg, Ident, Meta, Pat, PatType, Result, Signature, Token, Type,
+    parse_quote,
 };
 
 use super::attributes::{self, Supplier};
@@ -132,11 +133,23 @@ fn typed(sig: &Signature) -> impl Iterator<Item = &PatType> {
 
 /// Whether rstest would resolve any parameter as a fixture.
 pub(super) fn has_fixtures(sig: &Signature) -> bool {
+    typed(sig).any(is_fixture)
+}
+
+fn is_fixture(parameter: &PatType) -> bool {
     let is_given = |it: &Attribute| {
         let name = attributes::name(it);
         ["case", "context", "files", "ignore", "values"].contains(&&*name)
     };
-    typed(sig).any(|parameter| !parameter.attrs.iter().any(is_given))
+    !parameter.attrs.iter().any(is_given)
+}
+
+/// Whether the body is left to await a fixture, which may take the runner only then.
+pub(super) fn has_pending_fixtures(sig: &Signature, attrs: &[Attribute]) -> bool {
+    let is_bare =
+        |it: &Attribute, name| matches!(&it.meta, Meta::Path(path) if path.is_ident(name));
+    let is_pending = |it: &PatType| is_fixture(it) && it.attrs.iter().any(|a| is_bare(a, "future"));
+    typed(sig).any(is_pending) && !attrs.iter().any(|it| is_bare(it, "awt"))
 }
 
 /// Whether an rstest test takes the runner, and neither the context nor a bean.
@@ -153,6 +166,18 @@ pub(super) fn are_beans(sig: &Signature) -> bool {
         it.attrs.iter().any(|it| example(it).is_some())
             || names.iter().any(|name| is_named(&it.ty, name))
             || matches!(*it.ty, Type::Reference(_)) && !is_named(&it.ty, "ContextRunner")
+    })
+}
+
+/// The parameters' types that are a reference to a plain name.
+pub(super) fn borrowed(sig: &Signature) -> impl Iterator<Item = &Type> {
+    let is_name = |ty: &Type| match ty {
+        Type::Path(it) => it.path.segments.iter().all(|it| it.arguments.is_none()),
+        other => matches!(other, Type::Group(_)),
+    };
+    typed(sig).filter_map(move |it| match &*it.ty {
+        Type::Reference(to) if is_name(&to.elem) => Some(&*to.elem),
+        _ => None,
     })
 }
 

@@ -13,6 +13,9 @@ pub(super) const NAME: &str = "__scope";
 /// An entry that is no attribute: the ones after it are further in, as a case is in its test.
 pub(super) const LEVEL: &str = "level";
 
+/// An entry that is no attribute: the type of a parameter that could be the runner under an alias.
+pub(super) const BORROWED: &str = "borrowed";
+
 #[derive(Default)]
 pub(super) struct Pending {
     /// `name(arguments),` for each attribute so far, with its arguments encoded.
@@ -27,7 +30,7 @@ pub(super) struct Pending {
     pub(super) is_empty: bool,
     /// The body starts the context, once it has its parameters.
     pub(super) begins_in_body: bool,
-    /// It has parameters, and none is the runner.
+    /// It has parameters, and none is written as the runner.
     pub(super) takes_only_beans: bool,
     /// An async test is to have its beans on its own runtime.
     pub(super) wants_runtime: bool,

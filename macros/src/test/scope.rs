@@ -6,7 +6,7 @@ use syn::{Attribute, Error, Expr, Meta, MetaNameValue, ReturnType, Safety, Type}
 
 use super::function::Function;
 use super::pending::Pending;
-use super::runtime::runtime_at;
+use super::runtime::{runtime, runtime_at};
 use super::{body, expanded, locks, parameters, settings};
 
 pub(super) fn wrap(
@@ -15,6 +15,13 @@ pub(super) fn wrap(
     errors: &mut Vec<Error>,
 ) -> TokenStream {
     if pending.is_tentative && !could_be_a_test(&function) {
+        return function.into_token_stream();
+    }
+    let tracks_caller = |it: &Attribute| it.path().is_ident("track_caller");
+    if pending.is_tentative && function.attrs.iter().any(tracks_caller) {
+        // In a closure its body would lose the caller.
+        let (runtime, name, body) = (runtime(), function.name(), &function.body);
+        function.body = quote!(#runtime::must_be_a_helper(::core::module_path!(), #name); #body);
         return function.into_token_stream();
     }
     let inherited = quote!(__beanbed_settings);

@@ -7,7 +7,7 @@ use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::{Error, Expr, ExprLit, Ident, Lit, Result, Token};
 
-use super::pending::{LEVEL, Pending};
+use super::pending::{BORROWED, LEVEL, Pending};
 use super::runtime::runtime;
 use crate::paths;
 use crate::syntax::as_typed;
@@ -77,6 +77,10 @@ pub(super) fn statements(
     for (name, arguments) in pending.attributes() {
         if name == LEVEL {
             opens_level = true;
+            continue;
+        }
+        if name == BORROWED {
+            statements.extend(quote!(#this.borrows(::core::any::TypeId::of::<#arguments>());));
             continue;
         }
         // rstest puts a case's attributes after those that were written below all the cases.
