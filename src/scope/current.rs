@@ -74,8 +74,14 @@ pub(super) fn enter(test: &Test, runner: ContextRunner, body: Body) -> Outcome {
     });
     lock(&RUNNING).push(Arc::clone(&scope));
     let outer = Scope::replace_current(Some(Arc::clone(&scope)));
-    let (outcome, dropped) =
-        awaiting_closings(|| Outcome::catching(|| scope.run(body).unwrap_or_else(Outcome::Failed)));
+    let (outcome, dropped) = awaiting_closings(|| {
+        let outcome = Outcome::catching(|| scope.run(body).unwrap_or_else(Outcome::Failed));
+        let accepts_any = (test.survey.should_panic).is_some_and(|it| it.expected.is_none());
+        if accepts_any && matches!(outcome, Outcome::Panicked(_)) {
+            scope.begin_late();
+        }
+        outcome
+    });
     Scope::replace_current(outer);
     lock(&RUNNING).retain(|other| !Arc::ptr_eq(other, &scope));
 
@@ -135,6 +141,18 @@ impl Scope {
         match self.owes_a_start() {
             true => self.context().map(drop),
             false => Ok(()),
+        }
+    }
+
+    /// A body that may await its fixtures can panic before the start, which must still succeed.
+    fn begin_late(&self) {
+        let is_untried = self.with(|state| state.context.is_none()) == Some(true);
+        if self.start == Start::InBody
+            && is_untried
+            && let Err(message) = catch(|| self.begin()).flatten()
+        {
+            eprintln!("{message}");
+            self.mark_unprepared();
         }
     }
 

@@ -223,3 +223,18 @@ async fn so_it_may_below_rstest(#[future(awt)] later_runner: ContextRunner) {
 async fn the_start_is_owed_if_the_awaited_fixture_takes_no_runner(#[future] later: ()) {
     later.await;
 }
+
+#[context_configuration(broken)]
+#[rstest]
+#[tokio::test]
+#[should_panic]
+#[ignore = "a specimen that fails on purpose"]
+async fn specimen_that_panics_before_the_start(#[future] later: ()) {
+    later.await;
+    panic!("the body ran");
+}
+
+#[test]
+fn a_bare_should_panic_does_not_hide_that_start() {
+    Run::of("with_rstest::specimen_that_panics_before_the_start").failed_with("the port is taken");
+}
