@@ -8,8 +8,14 @@ use std::sync::{Arc, OnceLock};
 /// An `Arc<T>`, for a `T` that only the definition knows.
 pub struct Instance {
     arc: Box<dyn Any + Send + Sync>,
-    /// It takes code that knows `T`, which a closure that returns an `Arc` does not give.
-    count: OnceLock<Count>,
+    counter: Counter,
+}
+
+/// Counting references takes code that knows `T`.
+enum Counter {
+    Known(Count),
+    /// A closure that returns an `Arc` does not give it, so it comes with the first use.
+    Learned(Box<OnceLock<Count>>),
 }
 
 type Count = fn(&dyn Any) -> usize;
@@ -28,8 +34,11 @@ impl Instance {
 
     /// `arc` must be an `Arc`.
     pub(super) fn of(arc: Box<dyn Any + Send + Sync>, count: Option<Count>) -> Self {
-        let count = count.map_or_else(OnceLock::new, OnceLock::from);
-        Self { arc, count }
+        let counter = match count {
+            Some(count) => Counter::Known(count),
+            None => Counter::Learned(Box::default()),
+        };
+        Self { arc, counter }
     }
 
     pub(crate) fn get<T: ?Sized + 'static>(&self) -> &Arc<T> {
@@ -41,11 +50,17 @@ impl Instance {
 
     /// How many references there are, if it was made or ever handed out as a `T`.
     pub(crate) fn references(&self) -> Option<usize> {
-        self.count.get().map(|count| count(&*self.arc))
+        let count = match &self.counter {
+            Counter::Known(count) => count,
+            Counter::Learned(count) => count.get()?,
+        };
+        Some(count(&*self.arc))
     }
 
     pub(super) fn hand_out(&self, count: Count) -> &dyn Any {
-        self.count.get_or_init(|| count);
+        if let Counter::Learned(learned) = &self.counter {
+            learned.get_or_init(|| count);
+        }
         &*self.arc
     }
 }

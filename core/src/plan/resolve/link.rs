@@ -92,6 +92,13 @@ pub(crate) fn link_with(
         bean: itself,
         parameter: &parameter.name,
     };
+    // Most parameters end here, and a start is measured in microseconds.
+    if let (Want::One(wanted), None) = (parameter.want, &parameter.qualifier)
+        && wanted != ENVIRONMENT
+        && let Some(Ok(found)) = resolver.pick_if_plain(wanted, point)
+    {
+        return Link::Bean(found);
+    }
     let mut pick = |bean_type| match (&parameter.qualifier, memo.as_mut()) {
         (Some(name), _) => resolver.named_as(bean_type, name).ok_or(LinkError::Missing),
         (None, None) => resolver.pick(bean_type, point),

@@ -76,7 +76,7 @@ impl Resolver<'_> {
     }
 
     /// The usual case, in which at most one definition has the type, needs no lists.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pick_if_plain(
         &self,
         bean_type: BeanType,
