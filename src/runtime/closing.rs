@@ -37,7 +37,13 @@ impl Closer for TestCloser {
     }
 
     fn dropped(&self, teardown: Teardown) {
-        match teardown_outcome(run(teardown, Closing::wait_or_leave)) {
+        let failures = run(teardown, Closing::wait_or_leave);
+        // tokio would swallow a task's panic, and the test would pass.
+        #[cfg(feature = "tokio")]
+        if !failures.is_empty() && tokio::task::try_id().is_some() {
+            return Closing::ended(failures).leave();
+        }
+        match teardown_outcome(failures) {
             // A second panic would abort the process, and hide the first.
             Err(error) if thread::panicking() => eprintln!("also, {error}"),
             Err(error) => panic!("{error}"),
@@ -64,6 +70,13 @@ impl Closing {
             .name(current_test())
             .spawn(move || sender.send(teardown.run(&SharedRuntime)))
             .expect("beanbed could not start a thread");
+        Self(receiver)
+    }
+
+    #[cfg(feature = "tokio")]
+    fn ended(failures: Vec<String>) -> Self {
+        let (sender, receiver) = channel();
+        sender.send(failures).expect("the receiver is right here");
         Self(receiver)
     }
 

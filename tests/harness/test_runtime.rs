@@ -200,6 +200,17 @@ fn stuck() -> Configuration {
 #[should_panic(expected = "the destroy hook of pool failed: disk full")]
 async fn a_failed_hook_fails_the_test() {}
 
+#[context_configuration(stuck)]
+#[tokio::test]
+#[should_panic(expected = "the destroy hook of pool failed: disk full")]
+async fn a_failed_hook_fails_the_test_though_a_task_drops_the_context(runner: ContextRunner) {
+    let context = runner.start_async().await.unwrap();
+    tokio::spawn(async move {
+        std::future::pending::<()>().await;
+        drop(context);
+    });
+}
+
 #[mockall::automock]
 trait Mailer: Send + Sync {
     fn send(&self);
