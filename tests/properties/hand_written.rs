@@ -111,3 +111,21 @@ fn a_field_may_fall_back_from_a_bad_value() {
     let swallowed = environment.bind::<Flat<Option<Field<u8>>>>("a");
     fails(swallowed, &["a.value", "many"]);
 }
+
+#[test]
+fn a_field_may_fall_back_from_a_bad_value_further_down() {
+    #[derive(Debug)]
+    struct Lenient(Option<Field<u8>>);
+
+    impl<'de> Deserialize<'de> for Lenient {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            Ok(Self(Field::deserialize(deserializer).ok()))
+        }
+    }
+
+    let environment = with_properties(&[("a.value.value", "many")]);
+    let lenient = environment.bind::<Flat<Field<Lenient>>>("a").unwrap();
+    assert!(lenient.inner.value.0.is_none());
+    let swallowed = environment.bind::<Flat<Field<Flat<Option<Field<u8>>>>>>("a");
+    fails(swallowed, &["a.value.value", "many"]);
+}

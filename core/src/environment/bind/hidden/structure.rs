@@ -147,8 +147,14 @@ impl<'r, 's, 'e> Structure<'r, 's, 'e> {
         }
         // Past a bad value the struct reads on, and minds a second, only if the field has a fallback.
         let has_fallback = |draft: &Draft| {
-            let twice = [(name, draft.clone()), (name, draft.clone())];
-            child.is_scalar() && self.try_with(&twice).duplicate().is_some()
+            // A table could be let through by a flattened `Option` within it, and a probe cannot.
+            let bad = if child.is_scalar() {
+                draft
+            } else {
+                &Draft::Probe
+            };
+            let twice = [(name, bad.clone()), (name, bad.clone())];
+            self.try_with(&twice).duplicate().is_some()
         };
         let make = || self.resolver.value(child, &self.place_of(name), detail);
         self.resolver.forgiving(&make, &has_fallback)
