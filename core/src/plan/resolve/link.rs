@@ -97,7 +97,7 @@ pub(crate) fn link_with(
         && wanted != ENVIRONMENT
         && let Some(Ok(found)) = resolver.pick_if_plain(wanted, point)
     {
-        return Link::Bean(found);
+        return hosted::guard(graph, bean, parameter, Link::Bean(found));
     }
     let mut pick = |bean_type| match (&parameter.qualifier, memo.as_mut()) {
         (Some(name), _) => resolver.named_as(bean_type, name).ok_or(LinkError::Missing),
