@@ -105,29 +105,26 @@ impl<'s, 'e: 's> Binding<'s, 'e> {
     }
 
     /// The entries of a map.
-    pub(super) fn values(&self, reader: &'static str) -> Vec<(Child<'s>, Self)> {
-        if self.node.below().next().is_none() {
-            return Vec::new();
-        }
+    pub(super) fn values(&self, reader: &'static str) -> impl Iterator<Item = (Child<'s>, Self)> {
         // The values are only asked for under a key that the map takes, such as `10.0.0.1`.
         let ask = |(found, guess)| {
             let (name, child) = next_name(found, guess)?;
             let named = (name, self.node.with_only(vec![child]));
             self.value(named).1.route.shape()
         };
-        let shape = self.node.session.map_values.get_or(reader, || {
+        let ask_type = || {
             let guesses = [Shape::Any, Shape::List, Shape::Scalar];
             let mut keys = self
                 .node
                 .below()
                 .flat_map(|it| guesses.map(|guess| (it, guess)));
             keys.find_map(ask).unwrap_or(Shape::Any)
-        });
-        self.node
-            .pairs(shape)
-            .into_iter()
-            .map(|named| self.value(named))
-            .collect()
+        };
+        let shape = match self.node.below().next() {
+            Some(_) => self.node.session.map_values.get_or(reader, ask_type),
+            None => Shape::Any,
+        };
+        self.node.pairs(shape).map(|named| self.value(named))
     }
 
     pub(super) fn hides_fields(&self, reader: &'static str) -> bool {
@@ -148,10 +145,10 @@ impl<'s, 'e: 's> Binding<'s, 'e> {
     }
 
     /// The entries of a struct with a flattened field.
-    fn partly_hidden_fields(&self) -> Outcome<Entries<'s>> {
+    fn partly_hidden_fields(&self) -> Outcome<Entries<'_>> {
         let Flattened { visible, hidden } = hidden::flattened(&self.node, &self.route)?;
         let visible = visible.into_iter().map(|named| self.field(named, None));
-        Ok(erased(visible).into_iter().chain(pairs(&hidden)).collect())
+        Ok(Box::new(erased(visible).chain(pairs(hidden.into()))))
     }
 }
 
@@ -175,13 +172,14 @@ fn merge_aliases(assignment: &mut Assignment<'_>, slot: &dyn Fn(usize) -> Slot) 
     }
 }
 
-fn erased<'s, 'e: 's>(
-    children: impl IntoIterator<Item = (Child<'s>, Binding<'s, 'e>)>,
-) -> Entries<'s> {
-    children
-        .into_iter()
-        .map(|(name, value)| (name, Rc::new(value) as _))
-        .collect()
+fn erased<'i, 's: 'i, 'e: 's>(
+    children: impl IntoIterator<Item = (Child<'s>, Binding<'s, 'e>)> + 'i,
+) -> Entries<'i> {
+    Box::new(
+        children
+            .into_iter()
+            .map(|(name, value)| (name as _, Rc::new(value) as _)),
+    )
 }
 
 impl<'s, 'e: 's> Input for Binding<'s, 'e> {

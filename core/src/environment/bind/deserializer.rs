@@ -206,14 +206,14 @@ impl<'de> SeqAccess<'de> for ListAccess<'_> {
 }
 
 struct TableAccess<'i> {
-    remaining: <Entries<'i> as IntoIterator>::IntoIter,
+    remaining: Entries<'i>,
     value: Option<Child<'i>>,
 }
 
 impl<'i> TableAccess<'i> {
     fn new(entries: Entries<'i>) -> Self {
         Self {
-            remaining: entries.into_iter(),
+            remaining: entries,
             value: None,
         }
     }

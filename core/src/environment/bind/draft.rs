@@ -54,7 +54,7 @@ impl Draft {
                 .unwrap_or_else(|_| AnyValue::Float(digits.parse().unwrap_or(f64::NAN))),
             Self::Text(text) => AnyValue::Text(text.to_string()),
             Self::List(items) => AnyValue::List(children(items)),
-            Self::Table(entries) => AnyValue::Table(pairs(&entries)),
+            Self::Table(entries) => AnyValue::Table(pairs(entries)),
             Self::Probe => Self::Wrapped(4).into_any(),
             Self::Wrapped(depth) => AnyValue::Newtype(Rc::new(Self::Wrapped(depth - 1))),
         }
@@ -65,12 +65,9 @@ fn children<'i>(items: Rc<[Draft]>) -> Items<'i> {
     Box::new((0..items.len()).map(move |at| Rc::new(items[at].clone()) as Child<'_>))
 }
 
-pub(super) fn pairs<'i>(entries: &[(Draft, Draft)]) -> Entries<'i> {
+pub(super) fn pairs<'i>(entries: Rc<[(Draft, Draft)]>) -> Entries<'i> {
     let child = |draft: &Draft| Rc::new(draft.clone()) as Child<'_>;
-    entries
-        .iter()
-        .map(|(name, value)| (child(name), child(value)))
-        .collect()
+    Box::new((0..entries.len()).map(move |at| (child(&entries[at].0), child(&entries[at].1))))
 }
 
 impl Input for Draft {
@@ -98,7 +95,7 @@ impl Input for Draft {
 
     fn entries(&self, table: Table) -> Outcome<Entries<'_>> {
         match self {
-            Self::Table(entries) => Ok(pairs(entries)),
+            Self::Table(entries) => Ok(pairs(Rc::clone(entries))),
             _ => Err(self.refuse(table.shape())),
         }
     }

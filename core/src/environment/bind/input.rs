@@ -10,7 +10,7 @@ use super::shape::Shape;
 pub(super) type Outcome<T> = Result<T, BindError>;
 pub(super) type Child<'i> = Rc<dyn Input + 'i>;
 pub(super) type Items<'i> = Box<dyn Iterator<Item = Child<'i>> + 'i>;
-pub(super) type Entries<'i> = Vec<(Child<'i>, Child<'i>)>;
+pub(super) type Entries<'i> = Box<dyn Iterator<Item = (Child<'i>, Child<'i>)> + 'i>;
 
 /// Each method answers one kind of request that a type can make, and by default refuses it.
 pub(super) trait Input {

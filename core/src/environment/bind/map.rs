@@ -23,13 +23,20 @@ struct Groups<'e> {
     exact: HashMap<String, usize>,
     relaxed: HashMap<Vec<String>, (usize, *const Source)>,
     squashed: HashMap<String, usize>,
+    /// With one file alone, the exact names suffice.
+    merges_sources: bool,
 }
 
 impl<'s, 'e> Node<'s, 'e> {
     /// The entries of a map whose values have this shape, merged over all sources.
-    pub(super) fn pairs(&self, values: Shape) -> Vec<Named<'s, 'e>> {
+    pub(super) fn pairs(&self, values: Shape) -> impl Iterator<Item = Named<'s, 'e>> {
         // Files give the names; a variable joins the name that it spells, or adds its own.
-        let mut groups = Groups::default();
+        let first = self.below().next();
+        let is_other = |it: Found<'_>| it.is_variable() || first.is_some_and(|f| !f.is_beside(&it));
+        let mut groups = Groups {
+            merges_sources: self.below().any(is_other),
+            ..Groups::default()
+        };
         let (variables, files): (Vec<_>, Vec<_>) =
             self.below().enumerate().partition(|(_, f)| f.is_variable());
         for (rank, found) in files.into_iter().chain(variables) {
@@ -42,10 +49,9 @@ impl<'s, 'e> Node<'s, 'e> {
                 groups.list[position].members.push((rank, child));
             }
         }
+        // One at a time, so that a large map's nodes are not all in memory at once.
         let groups = groups.list.into_iter();
-        groups
-            .map(|group| self.ranked_child(&group.name, group.members))
-            .collect()
+        groups.map(|group| self.ranked_child(&group.name, group.members))
     }
 }
 
@@ -56,21 +62,32 @@ impl<'e> Groups<'e> {
             return position;
         }
         let new = self.list.len();
-        let elements = Style::Dotted.elements(&name).map(key::squashed).collect();
-        let alike = self.relaxed.entry(elements).or_insert((new, found.source));
-        // Two spellings in one source are two keys, as `en` and `EN` may be.
-        let is_elsewhere = !std::ptr::eq(alike.1, found.source);
-        let position = if is_elsewhere { alike.0 } else { new };
-        alike.1 = found.source;
+        let position = match self.merges_sources {
+            true => self.alike(&name, found, new),
+            false => new,
+        };
         self.exact.insert(name.clone(), position);
         if position == new {
-            if !found.is_variable() {
-                self.squashed.entry(key::squashed(&name)).or_insert(new);
-            }
             let members = Vec::new();
             self.list.push(Group { name, members });
         }
         position
+    }
+
+    /// The position of the entry that another source spells like `name`, or else `new`.
+    fn alike(&mut self, name: &str, found: Found<'e>, new: usize) -> usize {
+        let elements = Style::Dotted.elements(name).map(key::squashed).collect();
+        let alike = self.relaxed.entry(elements).or_insert((new, found.source));
+        // Two spellings in one source are two keys, as `en` and `EN` may be.
+        let is_elsewhere = !std::ptr::eq(alike.1, found.source);
+        alike.1 = found.source;
+        if is_elsewhere {
+            return alike.0;
+        }
+        if !found.is_variable() {
+            self.squashed.entry(key::squashed(name)).or_insert(new);
+        }
+        new
     }
 
     /// Lets the variable `READ_ONLY_URL` fall under a known `read-only`, not under a new `read`.

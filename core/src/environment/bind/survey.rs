@@ -82,7 +82,7 @@ fn visit_items<'s, 'e: 's>(list: &Binding<'s, 'e>, node: &Node<'s, 'e>, is_tuple
 
 fn visit_table<'s, 'e: 's>(binding: &Binding<'s, 'e>, table: Table) {
     let Binding { node, route, .. } = binding;
-    let children = match table.fields {
+    let children: Vec<_> = match table.fields {
         Some(fields) => {
             if let Some(claims) = &node.session.claims {
                 let keys = fields.iter().map(|field| key::child(&node.path, field));
@@ -103,7 +103,7 @@ fn visit_table<'s, 'e: 's>(binding: &Binding<'s, 'e>, table: Table) {
             let fields = of_all_sources.into_iter();
             fields.map(|named| binding.field(named, None)).collect()
         }
-        None => binding.values(table.reader),
+        None => binding.values(table.reader).collect(),
     };
     for (_, child) in children {
         visit(&child);

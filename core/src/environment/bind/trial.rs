@@ -241,7 +241,7 @@ impl Input for Passage<'_> {
         let mut entries = Vec::from_iter(tag.clone());
         entries.push((name.clone(), self.inner.clone()));
         entries.push((self.stop.clone(), self.stop.clone()));
-        Ok(entries)
+        Ok(Box::new(entries.into_iter()))
     }
 
     fn variant(&self, variants: &'static [&'static str]) -> Outcome<(String, Child<'_>)> {

@@ -171,7 +171,6 @@ impl<'s, 'e> Resolver<'s, 'e> {
             Ok((key, value))
         };
         node.pairs(names.find_map(ask).unwrap_or(Shape::Any))
-            .into_iter()
             .map(entry)
             .collect()
     }

@@ -109,7 +109,6 @@ impl Node<'_, '_> {
                 |(name, child): (String, Self)| Ok((Draft::text(&name), child.as_written()?));
             return self
                 .pairs(Shape::Any)
-                .into_iter()
                 .map(entry)
                 .collect::<Outcome<_>>()
                 .map(Draft::Table);

@@ -376,7 +376,7 @@ impl<'r, 's, 'e> Structure<'r, 's, 'e> {
             );
             (Draft::text(&name), value)
         };
-        Ok(node.pairs(Shape::Any).into_iter().map(entry).collect())
+        Ok(node.pairs(Shape::Any).map(entry).collect())
     }
 }
 
