@@ -77,7 +77,12 @@ fn a_bean_that_is_still_starting_closes_once_it_is_up() {
     // The test is left behind, and gives up by itself.
     run.signal("KILL");
     assert!(!run.returns());
-    assert_shows(&run.output(), "the run has ended", 1);
+    // The broker is named too, unless the test has seen it come up by now.
+    assert_shows(
+        &run.output(),
+        "template is closing, since the run has ended",
+        1,
+    );
     thread::sleep(A_WHILE);
     assert_eq!(stage.count("close server"), 0);
     stage.release("build template");

@@ -7,7 +7,6 @@ use std::time::Duration;
 use pretty_assertions::assert_eq;
 use rstest::rstest;
 use serde::Deserialize;
-use serde_json::json;
 
 use crate::support::{Folder, fails, load, runner, with_file, with_properties, with_variables};
 
@@ -119,6 +118,8 @@ fn variables_set_hidden_fields_as_they_set_others(#[values(false, true)] is_pref
 )]
 #[cfg(all(feature = "toml", feature = "yaml"))]
 fn empty_values_keep_their_shape_and_numbers_their_text(#[case] name: &str, #[case] content: &str) {
+    use serde_json::json;
+
     #[derive(Debug, Deserialize)]
     struct Inner {
         tags: Vec<String>,
