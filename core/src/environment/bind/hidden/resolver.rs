@@ -66,7 +66,7 @@ impl<'s, 'e> Resolver<'s, 'e> {
                 ),
             };
         }
-        let shape = shape(offer);
+        let shape = shape_after(&probed, offer);
         let has_only_strays = node.own().is_some()
             && node
                 .below()
@@ -258,7 +258,11 @@ fn takes_anything(readers: &[&str]) -> bool {
 /// The shape of the type that gets what is offered.
 pub(super) fn shape(offer: Offer<'_>) -> Shape {
     let offer = focused(offer);
-    let probed = offer(Draft::Probe);
+    shape_after(&offer(Draft::Probe), &offer)
+}
+
+/// As [`shape`], where `offer` is focused and has been `probed` already.
+fn shape_after(probed: &Verdict, offer: Offer<'_>) -> Shape {
     match *probed.readers().collect::<Vec<_>>() {
         [(_, shape)] if shape != Shape::Any => shape,
         [("struct Duration", _)] => Shape::DURATION,
@@ -266,8 +270,8 @@ pub(super) fn shape(offer: Offer<'_>) -> Shape {
             .variants()
             .map_or(Shape::Any, Shape::Choice),
         [(expected, _)] if takes_anything(&[expected]) || probed.has_custom_error() => Shape::Any,
-        [_] if takes(&offer, Draft::Table([].into())) => Shape::HiddenStruct,
-        [_] if takes(&offer, Draft::List([Draft::Probe].into())) => Shape::List,
+        [_] if takes(offer, Draft::Table([].into())) => Shape::HiddenStruct,
+        [_] if takes(offer, Draft::List([Draft::Probe].into())) => Shape::List,
         [_] => Shape::Scalar,
         _ => Shape::Any,
     }
