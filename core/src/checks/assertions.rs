@@ -218,15 +218,20 @@ impl Assertions<'_> {
     /// [prefix](crate::Application::env_prefix) and in the test's properties. What only a skipped
     /// bean would read counts as read, so this holds in every scenario of a [`Matrix`](crate::Matrix).
     ///
-    /// ```should_panic
+    /// ```
     /// # use beanbed::prelude::*;
     /// let pool = BeanDefinition::new("pool", |url: beanbed::Property<String>| url.0)
     ///     .value(0, "${database.url:sqlite::memory:}");
     /// let runner = ContextRunner::new().configuration(Configuration::new("app").bean(pool));
     ///
-    /// // "databse.url" (test properties); did you mean "database.url"?
-    /// let plan = runner.property("databse.url", "postgres://db").plan().unwrap();
+    /// let plan = runner.clone().property("database.url", "postgres://db").plan()?;
     /// plan.assert().has_no_unused_properties();
+    ///
+    /// let misspelt = runner.property("databse.url", "postgres://db").plan()?;
+    /// let check = || _ = misspelt.assert().has_no_unused_properties();
+    /// let message = std::panic::catch_unwind(check).unwrap_err().downcast::<String>().unwrap();
+    /// assert!(message.contains(r#"did you mean "database.url"?"#));
+    /// # Ok::<(), beanbed::Error>(())
     /// ```
     #[track_caller]
     pub fn has_no_unused_properties(self) -> Self {
