@@ -6,6 +6,8 @@ mod attributes;
 mod fixtures;
 mod hosting;
 mod isolation;
+#[cfg(feature = "postgres")]
+pub mod postgres;
 mod runner;
 mod runtime;
 mod scope;

@@ -1,0 +1,1 @@
+//! A clean PostgreSQL database for each test.
