@@ -2,7 +2,7 @@
 
 use std::env;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// A Cargo package: where it lies, and which dependencies and features this build gave it.
 ///
@@ -46,11 +46,17 @@ impl Package {
     }
 
     /// The folder of the manifest. A test binary may run far from where it was built, and then
-    /// its runner says where the package is now.
+    /// its runner says where the running package is now.
     pub(crate) fn root(self) -> PathBuf {
-        let is_running = env::var_os("CARGO_PKG_NAME").is_some_and(|name| name == self.name);
-        let moved = env::var_os("CARGO_MANIFEST_DIR").filter(|_| is_running);
-        moved.map_or_else(|| self.root.into(), PathBuf::from)
+        let built = Path::new(self.root);
+        let Some(running) = env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from) else {
+            return built.into();
+        };
+        if env::var_os("CARGO_PKG_NAME").is_some_and(|name| name == self.name) {
+            return running;
+        }
+        let moved = (!built.is_dir()).then(|| moved_along(built, &running));
+        moved.flatten().unwrap_or_else(|| built.into())
     }
 
     /// The name in the manifest and the package's own name, if this build has the dependency.
@@ -81,6 +87,19 @@ impl fmt::Debug for Package {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Package").field(&self.name).finish()
     }
+}
+
+/// Where a package is whose workspace has moved, and `running` with it: the longest end of its old
+/// path that leads to a manifest from a folder around `running`.
+fn moved_along(built: &Path, running: &Path) -> Option<PathBuf> {
+    let mut end = built.components();
+    while end.next().is_some() && !end.as_path().as_os_str().is_empty() {
+        let mut places = running.ancestors().map(|folder| folder.join(&end));
+        if let Some(found) = places.find(|place| place.join("Cargo.toml").is_file()) {
+            return Some(found);
+        }
+    }
+    None
 }
 
 /// Whether two names are equal, taking `-` for `_` as Cargo does.
