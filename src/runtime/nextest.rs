@@ -9,7 +9,9 @@ pub(crate) const NEXTEST: &str = "cargo-nextest";
 /// Writes a line to the terminal or pipe of `process`, if that is nextest and there is a `/proc`.
 pub(crate) fn write_past_nextest(process: u32, text: &str) -> Option<()> {
     let name = fs::read_to_string(format!("/proc/{process}/comm")).ok()?;
-    (name.trim_end() == NEXTEST).then_some(())?;
+    // Nix's wrapper calls it `.cargo-nextest-wrapped`.
+    let name = name.trim_start_matches('.');
+    name.starts_with(NEXTEST).then_some(())?;
     let stderr = format!("/proc/{process}/fd/2");
     // In a plain file, nextest would write over the line.
     let kind = fs::metadata(&stderr).ok()?.file_type();
