@@ -1,6 +1,10 @@
 #![doc = include_str!("tour.md")]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+// The attributes name this crate by its path.
+#[cfg(feature = "postgres")]
+extern crate self as beanbed;
+
 mod attributes;
 #[cfg(feature = "rstest")]
 mod fixtures;

@@ -55,5 +55,6 @@ pub mod prelude {
 /// What generated code calls. It is no part of the public API.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::definition::ConfigImport;
     pub use crate::definition::declared as bean;
 }
