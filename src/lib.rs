@@ -17,6 +17,7 @@ mod runtime;
 mod scope;
 mod sharing;
 mod threads;
+mod warnings;
 
 #[cfg(feature = "tokio")]
 #[doc(inline)]
@@ -32,6 +33,7 @@ pub use beanbed_core::{
 
 pub use crate::attributes::*;
 pub use crate::runner::ContextRunner;
+pub use crate::warnings::Warning;
 
 /// The attributes, the fixtures and the types that tests use. It leaves out [`Application`], since
 /// many services have a type of that name.

@@ -12,8 +12,9 @@ use serde_core::Serialize;
 
 use crate::hosting;
 use crate::isolation::process_env;
-use crate::runtime::{CallersRuntime, Leftovers, SharedRuntime, TestCloser, warn};
+use crate::runtime::{CallersRuntime, Leftovers, SharedRuntime, TestCloser};
 use crate::sharing::{self, ProcessPool};
+use crate::warnings::{Levels, Warning, Warnings};
 
 /// Says which context a test wants, then [starts](Self::start) it, [plans](Self::plan) it or
 /// checks a [matrix](Self::matrix) of its variants. The test attributes call these same methods.
@@ -36,6 +37,7 @@ use crate::sharing::{self, ProcessPool};
 pub struct ContextRunner {
     launcher: Launcher,
     is_cached: bool,
+    levels: Levels,
 }
 
 impl ContextRunner {
@@ -216,6 +218,21 @@ impl ContextRunner {
         self
     }
 
+    /// Makes each [`Warning`] fail its test, as `BEANBED_WARNINGS=fail` does for all tests.
+    ///
+    /// What the plan shows is an error of the start, before any factory runs. The rest is an
+    /// error of the context's closing.
+    pub fn deny_warnings(mut self) -> Self {
+        self.levels.deny();
+        self
+    }
+
+    /// Silences these kinds of warning, denied or not, for a test that means what it says.
+    pub fn allow_warnings(mut self, kinds: impl IntoIterator<Item = Warning>) -> Self {
+        kinds.into_iter().for_each(|kind| self.levels.allow(kind));
+        self
+    }
+
     /// Plans the context, then builds every bean that is not lazy.
     ///
     /// # Errors
@@ -270,6 +287,25 @@ impl ContextRunner {
         self
     }
 
+    /// Where the warnings go of a test, or of a context, that has this runner.
+    pub(crate) fn warnings(&self) -> Warnings {
+        Warnings::new(self.levels)
+    }
+
+    /// Carries a change that `#[test_env]` has made to the process. Other code may read that
+    /// variable, so it need not be a property.
+    pub(crate) fn test_env(self, name: &OsStr, value: Option<&OsStr>) -> Self {
+        match value {
+            Some(value) => self.env(name, value),
+            None => self.without_env(name),
+        }
+    }
+
+    /// Says that a parameter of the test has this `#[value]` text or `#[bind]` prefix.
+    pub(crate) fn test_reads(self, _text: &'static str) -> Self {
+        self
+    }
+
     /// Why a test with these conditions must not run, unless they all hold.
     pub(crate) fn skip_reason(
         &mut self,
@@ -296,7 +332,7 @@ fn extensions(executor: &'static dyn Executor) -> Extensions {
     extensions.hosts = hosting::HOSTS;
     extensions.observer = sharing::observer();
     extensions.variables = process_env::variables;
-    extensions.warn = warn;
+    extensions.warn = |text| Warnings::current().raise(Warning::UnreadFolder, text);
     extensions
 }
 

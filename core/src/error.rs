@@ -56,6 +56,8 @@ pub enum ErrorKind {
     Closed,
     /// A matrix has no scenario, or names a profile that it does not vary.
     Matrix,
+    /// A test got a warning, and denies warnings.
+    Warning,
 }
 
 impl Error {

@@ -68,7 +68,7 @@ mod with_tokio {
 
     use super::{STAYS, setting};
     use crate::runtime::stalls::{blocking_stalls_tasks, elsewhere, watching};
-    use crate::runtime::warnings::notice;
+    use crate::warnings::notice;
 
     const THREAD_NAME: &str = "beanbed-runtime";
 

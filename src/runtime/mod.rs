@@ -9,7 +9,6 @@ mod leftovers;
 mod nextest;
 #[cfg(feature = "tokio")]
 mod stalls;
-mod warnings;
 
 pub(crate) use self::closing::{TestCloser, awaiting_closings};
 pub(crate) use self::driver::{outside_any_runtime, staying_on_this_thread};
@@ -18,4 +17,4 @@ pub(crate) use self::exit::{Stage, at_exit, report};
 pub(crate) use self::leftovers::Leftovers;
 #[cfg(unix)]
 pub(crate) use self::nextest::{NEXTEST, write_past_nextest};
-pub(crate) use self::warnings::{notice, send_notices_to, warn};
+pub(crate) use crate::warnings::{notice, send_notices_to};

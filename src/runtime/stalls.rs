@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use tokio::runtime::{Handle, RuntimeFlavor};
 
-use super::warnings::warn;
 use crate::threads::{current_test, on_new_thread};
+use crate::warnings::notice_once;
 
 /// How long a wait may take before we say what it may be for.
 const SUSPICION: Duration = Duration::from_secs(3);
@@ -77,8 +77,8 @@ fn lasts(ended: &Receiver<()>) -> bool {
 }
 
 fn warn_of_stall(test: &str) {
-    warn(&format!(
-        "{test} has waited {SUSPICION:?} for a factory or a hook, and its own tasks cannot run \
+    notice_once(&format!(
+        "beanbed: {test} has waited {SUSPICION:?} for a factory or a hook, and its own tasks cannot run \
          meanwhile\n  \
          if that needs one of them, such as a mock server, it will wait for ever\n  \
          hint: use `start_async` or #[test_runtime], and do not share a bean that needs the \

@@ -6,13 +6,13 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::sync::{Mutex, OnceLock};
 
-use super::exit::report;
+use crate::runtime::report;
 use crate::threads::lock;
 
 /// In a test's own process, whose standard error ends up in the parent's capture.
 static FOR_THE_PARENT: OnceLock<PathBuf> = OnceLock::new();
 
-/// Writes past the harness's capture.
+/// Tells the user something, past the test runner's capture. It never fails a test.
 pub(crate) fn notice(text: &str) {
     let append = |path| {
         let mut file = File::options().create(true).append(true).open(path)?;
@@ -22,18 +22,23 @@ pub(crate) fn notice(text: &str) {
         return;
     }
     #[cfg(unix)]
-    if super::nextest::write_past_nextest(std::os::unix::process::parent_id(), text).is_some() {
+    if crate::runtime::write_past_nextest(std::os::unix::process::parent_id(), text).is_some() {
         return;
     }
     report(text);
 }
 
-/// A notice that is given only once, since many tests share a configuration.
-pub(crate) fn warn(text: &str) {
-    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    if lock(&SAID).insert(text.to_owned()) {
-        notice(&format!("beanbed: warning: {text}"));
+/// A [`notice`] that is given once in a process, since many tests share a configuration.
+pub(crate) fn notice_once(text: &str) {
+    if is_news(text) {
+        notice(text);
     }
+}
+
+/// Whether this is the first time that the process meets `cause`.
+pub(super) fn is_news(cause: &str) -> bool {
+    static TOLD: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    lock(&TOLD).insert(cause.to_owned())
 }
 
 /// Leaves this process's notices in a file.
