@@ -10,7 +10,7 @@ pub use self::kind::Warning;
 pub(crate) use self::levels::Levels;
 pub(crate) use self::log::Warnings;
 #[allow(unused_imports)]
-pub(crate) use self::notices::{notice, notice_once, send_notices_to};
+pub(crate) use self::notices::{notice, notice_once, send_notices_to, send_notices_to_file};
 
 /// Warns of a parameter of the test that cannot get what it seems to ask for.
 pub(crate) fn check_parameter(

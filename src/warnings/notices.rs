@@ -10,14 +10,11 @@ use crate::runtime::report;
 use crate::threads::lock;
 
 /// In a test's own process, whose standard error ends up in the parent's capture.
-static FOR_THE_PARENT: OnceLock<PathBuf> = OnceLock::new();
+static FOR_THE_PARENT: OnceLock<File> = OnceLock::new();
 
 /// Tells the user something, past the test runner's capture. It never fails a test.
 pub(crate) fn notice(text: &str) {
-    let append = |path| {
-        let mut file = File::options().create(true).append(true).open(path)?;
-        file.write_all(format!("{text}\n").as_bytes())
-    };
+    let append = |mut file: &File| file.write_all(format!("{text}\n").as_bytes());
     if let Some(Ok(())) = FOR_THE_PARENT.get().map(append) {
         return;
     }
@@ -42,6 +39,13 @@ pub(super) fn is_news(cause: &str) -> bool {
 }
 
 /// Leaves this process's notices in a file.
-pub(crate) fn send_notices_to(file: PathBuf) {
+pub(crate) fn send_notices_to_file(file: File) {
     FOR_THE_PARENT.get_or_init(|| file);
+}
+
+/// Leaves this process's notices in the file at `path`.
+pub(crate) fn send_notices_to(path: PathBuf) {
+    if let Ok(file) = File::options().create(true).append(true).open(path) {
+        send_notices_to_file(file);
+    }
 }

@@ -1,5 +1,7 @@
 //! Assertions and the matrix. They are here because `assert` is a method of the core's own types.
 
+#[allow(dead_code)]
+mod address;
 mod assertions;
 mod matrix;
 mod unused;

@@ -41,7 +41,7 @@ impl Launch {
         }
         extensions.pool.take_if(|_| layers.is_private);
         extensions.hosts.take_if(|_| layers.is_private);
-        let planner = Planner::new(&request, variables, extensions.warn)?;
+        let planner = Planner::new(&request, variables)?;
         Ok(Self {
             request,
             planner,
@@ -114,7 +114,8 @@ impl Launch {
     fn unstarted(&self) -> Result<Running, Error> {
         let (graph, store) = self.planned()?;
         if graph.problems.is_empty() {
-            for warning in idle_test_beans(&graph) {
+            let folders = graph.environment.unread_folders.iter().cloned();
+            for warning in folders.chain(idle_test_beans(&graph)) {
                 (self.extensions.warn)(&warning);
             }
         }

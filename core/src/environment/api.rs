@@ -39,6 +39,9 @@ use crate::sort::sort_by_key;
 pub struct Environment {
     pub(super) properties: Properties,
     pub(super) profiles: Arc<Profiles>,
+    /// What to say of each `config_dir` that has property files, but none that it reads.
+    #[cfg_attr(not(feature = "checks"), allow(dead_code))]
+    pub(crate) unread_folders: Vec<String>,
 }
 
 impl Environment {
@@ -57,6 +60,7 @@ impl Environment {
     pub fn property<T: DeserializeOwned>(&self, key: impl AsRef<str>) -> Result<Option<T>, Error> {
         let key = key.as_ref();
         self.properties.record(|| Lookup::Property(key.to_owned()));
+        self.note_binding::<T>(|| Expression::Bind(key.to_owned().into()));
         bind::optional(&self.properties, key, &mut Reads::default())
     }
 
@@ -93,6 +97,7 @@ impl Environment {
     pub fn bind<T: DeserializeOwned>(&self, prefix: impl AsRef<str>) -> Result<T, Error> {
         let prefix = prefix.as_ref();
         self.properties.record(|| Lookup::Prefix(prefix.to_owned()));
+        self.note_binding::<T>(|| Expression::Bind(prefix.to_owned().into()));
         bind::prefixed(&self.properties, prefix, &mut Reads::default())
     }
 
@@ -144,6 +149,7 @@ impl Environment {
         Self {
             properties: Properties::new(sources),
             profiles: Arc::new(profiles),
+            unread_folders: Vec::new(),
         }
     }
 
@@ -153,7 +159,20 @@ impl Environment {
         expression: &Expression,
         reads: &mut Reads,
     ) -> Result<T, Error> {
+        self.note_binding::<T>(|| expression.clone());
         expression.read(&self.properties, reads)
+    }
+
+    #[cfg_attr(not(feature = "checks"), allow(unused_variables))]
+    #[allow(
+        clippy::extra_unused_type_parameters,
+        reason = "only the journal needs it"
+    )]
+    fn note_binding<T: DeserializeOwned>(&self, keys: impl FnOnce() -> Expression) {
+        #[cfg(feature = "checks")]
+        if let Some(mut journal) = self.properties.journal() {
+            journal.add_binding::<T>(keys());
+        }
     }
 
     /// The expanded value of `key`.
@@ -184,6 +203,20 @@ impl Environment {
     /// The profiles that the loaded files and the config folders speak of.
     pub(crate) fn mentioned_profiles(&self) -> &[String] {
         &self.profiles.mentioned
+    }
+
+    /// The profiles that the code names with `default_profiles`.
+    pub(crate) fn named_default_profiles(&self) -> &[String] {
+        &self.profiles.named_defaults
+    }
+
+    /// A copy whose questions count as no reads.
+    pub(crate) fn unrecorded(&self) -> Self {
+        Self {
+            properties: self.properties.unrecorded(),
+            profiles: Arc::clone(&self.profiles),
+            unread_folders: Vec::new(),
+        }
     }
 
     /// Whether both have the same profiles and the same values from the same places, before any
@@ -219,6 +252,7 @@ impl Environment {
         Self {
             properties: self.properties.recording(),
             profiles: Arc::clone(&self.profiles),
+            unread_folders: Vec::new(),
         }
     }
 

@@ -5,6 +5,8 @@ mod bind;
 mod entry;
 mod explain;
 mod format;
+#[cfg(feature = "checks")]
+mod journal;
 mod key;
 mod load;
 mod origin;
@@ -35,4 +37,4 @@ pub(crate) use self::profile_expression::profile_names;
 pub(crate) use self::properties::Lookup;
 pub(crate) use self::secrets::{is_secret, shown};
 #[cfg(feature = "checks")]
-pub(crate) use self::usage::Usage;
+pub(crate) use self::usage::{Unread, Usage};

@@ -7,7 +7,11 @@ use crate::error::Error;
 pub(super) struct Profiles {
     pub(super) active: Vec<String>,
     pub(super) defaults: Vec<String>,
+    /// The defaults as the code names them.
+    pub(super) named_defaults: Vec<String>,
     pub(super) mentioned: Vec<String>,
+    /// The variable that names the active ones.
+    pub(super) variable: Option<String>,
 }
 
 impl Profiles {

@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
+#[cfg(feature = "checks")]
+use super::journal::Journal;
 use super::key;
 use super::secrets::without_url_passwords;
 use super::source::{Found, Place, Source};
@@ -13,8 +15,18 @@ use crate::wording::{listed, nearest, plain, quoted};
 #[derive(Clone)]
 pub(super) struct Properties {
     shared: Arc<Shared>,
-    /// Present in the copy that conditions see.
-    recorder: Option<Arc<Mutex<Vec<Lookup>>>>,
+    recorder: Recorder,
+}
+
+/// Who hears what is asked.
+#[derive(Clone)]
+enum Recorder {
+    /// Nobody, since beanbed itself asks, for a message or a check.
+    Off,
+    /// The journal, if there is one.
+    Journal,
+    /// The decision of a condition, and the journal.
+    Decision(Arc<Mutex<Vec<Lookup>>>),
 }
 
 struct Shared {
@@ -22,10 +34,12 @@ struct Shared {
     sources: Vec<Arc<Source>>,
     /// The defaults that have stood in for secret keys. No source has those of `#[value]`.
     secret_defaults: Mutex<BTreeSet<String>>,
+    #[cfg(feature = "checks")]
+    journal: Mutex<Journal>,
 }
 
-/// A question that a condition put to the environment.
-#[derive(Clone)]
+/// A question that was put to the environment.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Lookup {
     Property(String),
     Prefix(String),
@@ -38,10 +52,12 @@ impl Properties {
         let shared = Shared {
             sources,
             secret_defaults: Mutex::default(),
+            #[cfg(feature = "checks")]
+            journal: Mutex::default(),
         };
         Self {
             shared: Arc::new(shared),
-            recorder: None,
+            recorder: Recorder::Journal,
         }
     }
 
@@ -110,7 +126,7 @@ impl Properties {
         key::variable_name(key, self.variable_prefix())
     }
 
-    fn variable_prefix(&self) -> Option<&str> {
+    pub(super) fn variable_prefix(&self) -> Option<&str> {
         self.sources().find_map(|s| s.variable_prefix.as_deref())
     }
 
@@ -132,26 +148,35 @@ impl Properties {
     pub(super) fn recording(&self) -> Self {
         Self {
             shared: Arc::clone(&self.shared),
-            recorder: Some(Arc::default()),
+            recorder: Recorder::Decision(Arc::default()),
         }
     }
 
     pub(super) fn unrecorded(&self) -> Self {
         Self {
             shared: Arc::clone(&self.shared),
-            recorder: None,
+            recorder: Recorder::Off,
         }
     }
 
-    pub(super) fn record(&self, lookup: impl FnOnce() -> Lookup) {
-        if let Some(recorder) = &self.recorder {
+    pub(super) fn record(&self, lookup: impl Fn() -> Lookup) {
+        if let Recorder::Decision(recorder) = &self.recorder {
             lock(recorder).push(lookup());
         }
+        #[cfg(feature = "checks")]
+        if let Some(mut journal) = self.journal() {
+            journal.lookups.insert(lookup());
+        }
+    }
+
+    #[cfg(feature = "checks")]
+    pub(super) fn journal(&self) -> Option<std::sync::MutexGuard<'_, Journal>> {
+        (!matches!(self.recorder, Recorder::Off)).then(|| lock(&self.shared.journal))
     }
 
     /// Hands over what was asked since the last call.
     pub(super) fn take_lookups(&self, take: impl FnMut(Lookup)) {
-        if let Some(recorder) = &self.recorder {
+        if let Recorder::Decision(recorder) = &self.recorder {
             lock(recorder).drain(..).for_each(take);
         }
     }

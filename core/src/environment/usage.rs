@@ -5,9 +5,11 @@ use std::collections::{BTreeSet, HashSet};
 use super::api::Environment;
 use super::bind::{Expression, Target, lone_key, survey};
 use super::entry::{EntryId, Value};
+use super::journal::Journal;
 use super::key::{self, Style};
+use super::origin::Origin;
 use super::placeholder::Expander;
-use super::properties::Properties;
+use super::properties::{Lookup, Properties};
 use super::source::{Found, Place};
 use crate::wording::{at_most, nearest, plain, quoted};
 
@@ -30,14 +32,62 @@ pub(crate) struct Usage<'e> {
     wanted: BTreeSet<String>,
 }
 
+/// An entry that nothing reads.
+pub(crate) struct Unread {
+    /// With dots, and without the prefix of a variable.
+    pub(crate) key: String,
+    pub(crate) origin: Origin,
+}
+
+/// What the checks ask.
+impl Environment {
+    pub(crate) fn journal(&self) -> Journal {
+        self.properties
+            .journal()
+            .map(|it| it.clone())
+            .unwrap_or_default()
+    }
+
+    /// The keys of all placeholders in `text`.
+    pub(crate) fn keys_in(&self, text: &str) -> Vec<String> {
+        Expander::new(&self.properties).keys_in(text)
+    }
+
+    /// The keys of the placeholders in the value that `key` has, not in those that it overrides.
+    pub(crate) fn keys_behind(&self, key: &str) -> Vec<String> {
+        match self.properties.find(key).map(|found| &found.entry.value) {
+            Some(Value::Template(text) | Value::Unescaped(text, _)) => self.keys_in(text),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The variable that would set `key`.
+    pub(crate) fn variable_name(&self, key: &str) -> String {
+        self.properties.variable_name(key)
+    }
+
+    pub(crate) fn variable_prefix(&self) -> Option<&str> {
+        self.properties.variable_prefix()
+    }
+
+    pub(crate) fn profiles_variable(&self) -> Option<&str> {
+        self.profiles.variable.as_deref()
+    }
+}
+
 impl<'e> Usage<'e> {
-    pub(crate) fn new(environment: &'e Environment) -> Self {
-        let properties = &environment.properties;
-        let mut usage = Self {
-            properties,
+    /// With nothing read yet.
+    pub(crate) fn empty(environment: &'e Environment) -> Self {
+        Self {
+            properties: &environment.properties,
             used: HashSet::new(),
             wanted: BTreeSet::new(),
-        };
+        }
+    }
+
+    /// With what loading reads, and the placeholders of all values.
+    pub(crate) fn new(environment: &'e Environment) -> Self {
+        let (properties, mut usage) = (&environment.properties, Self::empty(environment));
         for key in STEERING_KEYS {
             usage.add_prefix(key);
         }
@@ -73,6 +123,31 @@ impl<'e> Usage<'e> {
         }
     }
 
+    pub(crate) fn add_journal(&mut self, journal: &Journal) {
+        for lookup in &journal.lookups {
+            if let Lookup::Property(key) = lookup {
+                self.add_key(key);
+            }
+        }
+        for ((keys, _), &target) in &journal.bindings {
+            self.add_parameter(keys, target);
+        }
+    }
+
+    /// The keys that something asks for, set or not.
+    pub(crate) fn wanted(&self) -> &BTreeSet<String> {
+        &self.wanted
+    }
+
+    /// The entries of all sources that nothing reads, highest first.
+    pub(crate) fn unread(&self) -> Vec<Unread> {
+        let unread = self.unread_entries().into_iter().map(|found| Unread {
+            key: dotted(found),
+            origin: found.origin(),
+        });
+        unread.collect()
+    }
+
     fn add_placeholders(&mut self, text: &str) {
         if text.contains("${") {
             for key in Expander::new(self.properties).keys_in(text) {
@@ -87,20 +162,24 @@ impl<'e> Usage<'e> {
         self.wanted.insert(key.to_owned());
     }
 
-    /// How many properties are unused, and a line for each of the first.
-    pub(crate) fn unused(&self) -> (usize, Vec<String>) {
+    fn unread_entries(&self) -> Vec<Found<'e>> {
         let all = || self.properties.sources().flat_map(|source| source.all());
         let is_used = |found: &Found<'_>| self.used.contains(&found.entry.id());
-        // `${APP_TOKEN}` reads a prefixed variable by its whole name.
-        let read_by_name = all().filter(|it| it.is_ambient() && is_used(it));
-        let read_by_name: HashSet<_> = read_by_name.map(|it| it.entry.name()).collect();
-        let is_unused = |found: &Found<'_>| {
-            // Code and other programs have their own reasons to set keys.
-            let is_exempt = found.is_ambient()
-                || matches!(found.source.place, Place::Dynamic | Place::Serialized(_));
-            !(is_exempt || is_used(found) || read_by_name.contains(found.entry.name()))
-        };
-        let unused: Vec<_> = all().filter(is_unused).collect();
+        // A prefixed variable has two entries, and `${APP_TOKEN}` reads the one with its whole name.
+        let read_variables = all().filter(|it| it.is_variable() && is_used(it));
+        let read_variables: HashSet<_> = read_variables.map(|it| it.entry.name()).collect();
+        let is_read = |it: &Found<'_>| is_used(it) || read_variables.contains(it.entry.name());
+        all().filter(|found| !is_read(found)).collect()
+    }
+
+    /// How many properties are unused, and a line for each of the first.
+    pub(crate) fn unused(&self) -> (usize, Vec<String>) {
+        let mut unused = self.unread_entries();
+        // Code and other programs have their own reasons to set keys.
+        unused.retain(|found| {
+            !found.is_ambient()
+                && !matches!(found.source.place, Place::Dynamic | Place::Serialized(_))
+        });
         (
             unused.len(),
             at_most(20, "key", &unused, |&it| self.describe(it)),
@@ -128,10 +207,7 @@ impl<'e> Usage<'e> {
 
     /// The key, with the longest beginning that is near a wanted one put right.
     fn meant_by(&self, found: Found<'_>) -> Option<String> {
-        let written = match found.source.style {
-            Style::Prefixed => found.entry.key.to_lowercase().replace("__", "."),
-            _ => found.entry.key.clone(),
-        };
+        let written = dotted(found);
         let ends = written.match_indices(['.', '[']).map(|(at, _)| at);
         for end in ends.chain([written.len()]).rev() {
             let (beginning, rest) = written.split_at(end);
@@ -148,5 +224,12 @@ impl<'e> Usage<'e> {
             }
         }
         None
+    }
+}
+
+fn dotted(found: Found<'_>) -> String {
+    match found.source.style {
+        Style::Prefixed => found.entry.key.to_lowercase().replace("__", "."),
+        _ => found.entry.key.clone(),
     }
 }

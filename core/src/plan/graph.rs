@@ -25,7 +25,13 @@ pub(crate) struct Graph {
     /// What only replaced beans need. A test of an application does not start it.
     pub(crate) spared: HashSet<Id>,
     pub(crate) problems: Vec<Problem>,
+    #[cfg(feature = "checks")]
+    pub(crate) on_vacuous_assertion: OnceLock<Objection>,
 }
+
+/// Hears of a likely mistake, and may answer with a failure.
+#[cfg(feature = "checks")]
+type Objection = Box<dyn Fn(String) -> Result<(), String> + Send + Sync>;
 
 pub(crate) enum Wiring {
     /// Conditions are being decided, and only the beans that they had built are linked.
@@ -59,6 +65,8 @@ impl Graph {
             spared: HashSet::new(),
             replacements: Replacements::default(),
             problems: Vec::new(),
+            #[cfg(feature = "checks")]
+            on_vacuous_assertion: OnceLock::new(),
         }
     }
 

@@ -20,7 +20,6 @@ pub(crate) struct Planner {
     pub(crate) catalog: Arc<Catalog>,
     variables: Variables,
     roots: Roots,
-    warn: fn(&str),
 }
 
 /// Planning broke off.
@@ -42,7 +41,6 @@ impl Planner {
     pub(crate) fn new(
         request: &Request,
         process: Vec<(OsString, OsString)>,
-        warn: fn(&str),
     ) -> Result<Self, Error> {
         let settings = request.test.iter().chain(&request.application);
         let names = settings.fold(VariableNames::default(), |higher, settings| {
@@ -59,7 +57,6 @@ impl Planner {
             roots: Roots::new(request, &catalog),
             catalog: Arc::new(catalog),
             variables,
-            warn,
         })
     }
 
@@ -204,7 +201,6 @@ impl Planner {
             variables: &self.variables,
             application_root: &self.roots.application,
             test_root: &self.roots.main,
-            warn: self.warn,
         };
         loader.load(&files, &dynamic)
     }

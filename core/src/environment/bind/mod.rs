@@ -44,7 +44,7 @@ use crate::error::Error;
 use crate::wording::short_type_name;
 
 /// The properties that a parameter takes.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Expression {
     /// Text with placeholders.
     Value(Cow<'static, str>),

@@ -59,18 +59,18 @@ impl ProfileChoice<'_> {
         }
         chosen.extend(own);
 
-        let mut mentioned = Vec::new();
+        let mut named_defaults = Vec::new();
         for settings in settings() {
             if !settings.default_profiles.is_empty() {
-                mentioned = check_names(&settings.default_profiles)?;
-                defaults = Some(mentioned.clone());
+                named_defaults = check_names(&settings.default_profiles)?;
+                defaults = Some(named_defaults.clone());
             }
             for (group, members) in &settings.profile_groups {
                 let group = groups.entry(check_name(group.trim())?.to_owned());
                 group.or_default().extend(check_names(members)?);
             }
         }
-        mentioned.extend(groups.keys().cloned());
+        let mut mentioned = Vec::from_iter(groups.keys().cloned());
         if let Some(variable) = self.variable
             && self.test.is_none()
             && of_variable.is_empty()
@@ -83,7 +83,9 @@ impl ProfileChoice<'_> {
         Ok(Profiles {
             active: expand(chosen, &groups),
             defaults: expand(defaults, &groups),
+            named_defaults,
             mentioned,
+            variable: self.variable.map(str::to_owned),
         })
     }
 

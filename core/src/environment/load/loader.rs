@@ -25,7 +25,6 @@ pub(crate) struct Loader<'s> {
     pub(crate) test_root: &'s Root,
     pub(crate) test_files: &'s [PathBuf],
     pub(crate) variables: &'s Variables,
-    pub(crate) warn: fn(&str),
 }
 
 impl Loader<'_> {
@@ -35,7 +34,8 @@ impl Loader<'_> {
         files: &[Location],
         dynamic: &[(&str, usize)],
     ) -> Result<Environment, Error> {
-        let mut roots = self.ranked(files)?;
+        let mut unread_folders = Vec::new();
+        let mut roots = self.ranked(files, &mut unread_folders)?;
         let names = &self.variables.names;
         let mut pass = Pass::new(names, &roots);
         pass.visit(&mut roots, &[])?;
@@ -53,11 +53,18 @@ impl Loader<'_> {
         }
         let mut profiles = pass.profiles.unwrap_or_default();
         profiles.mentioned.append(&mut pass.mentioned);
-        Ok(Environment::new(sources, profiles))
+        Ok(Environment {
+            unread_folders,
+            ..Environment::new(sources, profiles)
+        })
     }
 
     /// All that the code names, highest first.
-    fn ranked(&self, files: &[Location]) -> Result<Vec<SourceTree>, Error> {
+    fn ranked(
+        &self,
+        files: &[Location],
+        unread_folders: &mut Vec<String>,
+    ) -> Result<Vec<SourceTree>, Error> {
         let mut roots = Vec::new();
         let hold = |source| SourceTree::holding(source, self.test_root);
         let hold_for_application = |source| SourceTree::holding(source, self.application_root);
@@ -82,10 +89,10 @@ impl Loader<'_> {
         }
         roots.extend(self.variables.sources.iter().cloned().map(hold));
         for path in self.test.iter().flat_map(|it| it.files.iter().rev()) {
-            roots.extend(self.open(path, self.test_root, false)?);
+            roots.extend(self.open(path, self.test_root, false, unread_folders)?);
         }
         for path in self.application.iter().flat_map(|it| it.files.iter().rev()) {
-            roots.extend(self.open(path, self.application_root, true)?);
+            roots.extend(self.open(path, self.application_root, true, unread_folders)?);
         }
         for location in files.iter().rev() {
             roots.push(file(location.clone())?);
@@ -102,6 +109,7 @@ impl Loader<'_> {
         path: &ConfigPath,
         root: &Root,
         is_of_application: bool,
+        unread_folders: &mut Vec<String>,
     ) -> Result<Vec<SourceTree>, Error> {
         let at = |path| Location::new(root, path);
         let import = match path {
@@ -113,7 +121,7 @@ impl Loader<'_> {
                     Some(text) if is_of_application => {
                         return Err(Error::new(ErrorKind::File, text));
                     }
-                    Some(text) => (self.warn)(&text),
+                    Some(text) => unread_folders.push(text),
                     None => {}
                 }
                 import

@@ -29,11 +29,11 @@ pub(crate) fn mentioned_profiles(graph: &Graph) -> Vec<&str> {
             }
         }
     }
+    let environment = &graph.environment;
+    let named = environment.named_default_profiles().iter();
     names.extend(
-        graph
-            .environment
-            .mentioned_profiles()
-            .iter()
+        named
+            .chain(environment.mentioned_profiles())
             .map(String::as_str),
     );
     let mut seen = HashSet::new();
