@@ -9,19 +9,21 @@
 // Elsewhere nothing is hosted, but the generated code is the same.
 #![cfg_attr(not(unix), allow(dead_code, unused_imports))]
 
+mod program;
 mod site;
 mod transcript;
 #[cfg(unix)]
 mod unix;
 mod wire;
 
+pub(crate) use self::program::this_program;
 pub use self::site::{Constructor, Input, Site};
 #[cfg(unix)]
 pub use self::unix::enter;
 #[cfg(unix)]
 pub(crate) use self::unix::hand_down;
 
-pub(crate) const HOSTS: Option<&dyn beanbed_core::extend::BeanHosts> = cfg_select! {
-    unix => Some(&unix::RunHosts),
-    _ => None,
-};
+#[cfg(unix)]
+pub(crate) const HOSTS: Option<&dyn beanbed_core::extend::BeanHosts> = Some(&unix::RunHosts);
+#[cfg(not(unix))]
+pub(crate) const HOSTS: Option<&dyn beanbed_core::extend::BeanHosts> = None;

@@ -6,4 +6,5 @@ mod project;
 mod runners;
 mod stage;
 mod stress;
+mod systems;
 mod teardown;

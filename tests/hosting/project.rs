@@ -83,21 +83,21 @@ pub(crate) fn command(program: impl AsRef<OsStr>, folder: &Path) -> Command {
     command
 }
 
-/// Says so past the capture if nextest is not installed, or fails where nothing may be skipped.
-pub(crate) fn has_nextest() -> bool {
-    static FOUND: LazyLock<bool> = LazyLock::new(|| {
-        let mut version = Command::new(env!("CARGO"));
-        let version = version.args(["nextest", "--version"]).output();
-        version.is_ok_and(|output| output.status.success())
-    });
-    if !*FOUND {
+/// Says so past the capture if a tool is not installed, or fails where nothing may be skipped.
+pub(crate) fn is_installed(program: &str, arguments: &[&str]) -> bool {
+    let mut version = Command::new(program);
+    let output = version.args(arguments).arg("--version").output();
+    let is_found = output.is_ok_and(|output| output.status.success());
+    if !is_found {
         let may_skip = env::var_os("BEANBED_SKIPS").is_none_or(|it| it != "fail");
-        assert!(may_skip, "nextest is not installed");
-        let _ = writeln!(
-            io::stderr(),
-            "skipped a run under nextest, which is not installed"
-        );
+        assert!(may_skip, "{version:?} failed");
+        let _ = writeln!(io::stderr(), "skipped a run, since {version:?} failed");
     }
+    is_found
+}
+
+pub(crate) fn has_nextest() -> bool {
+    static FOUND: LazyLock<bool> = LazyLock::new(|| is_installed(env!("CARGO"), &["nextest"]));
     *FOUND
 }
 

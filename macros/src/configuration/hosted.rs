@@ -42,6 +42,8 @@ pub(super) fn call(option: &Ident, function: &ItemFn, all: &Parameters) -> Resul
     let place = quote_spanned! {function.sig.ident.span()=>
         ::core::file!(), ::core::line!(), ::core::column!()
     };
+    // Apple's linker turns the section into offsets, so nothing may take the address of the static.
+    // The constructor is known by its own address instead, of which `inline(never)` leaves one.
     Ok(quote! {
         .__hosted({
             static __BEANBED_SITE: #hosting::Site =
@@ -51,10 +53,16 @@ pub(super) fn call(option: &Ident, function: &ItemFn, all: &Parameters) -> Resul
             #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
             #[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
             static __BEANBED_CONSTRUCTOR: #hosting::Constructor = {
-                extern "C" fn constructor(__a: usize, __b: usize, __c: usize) {
-                    #hosting::enter(&__BEANBED_SITE, &__BEANBED_CONSTRUCTOR, [__a, __b, __c]);
+                #[inline(never)]
+                extern "C" fn __beanbed_constructor(
+                    __beanbed_a: ::core::primitive::usize,
+                    __beanbed_b: ::core::primitive::usize,
+                    __beanbed_c: ::core::primitive::usize,
+                ) {
+                    let __beanbed_arguments = [__beanbed_a, __beanbed_b, __beanbed_c];
+                    #hosting::enter(&__BEANBED_SITE, __beanbed_constructor, __beanbed_arguments);
                 }
-                constructor
+                __beanbed_constructor
             };
             &__BEANBED_SITE
         })

@@ -1,17 +1,19 @@
 //! Where a program that was started as a keeper or a host turns off, before `main`.
 
-use std::{env, process, thread};
+use std::{env, thread};
 
 use super::order::{KEEPER, ROLE_VARIABLE};
 use super::origin::Origin;
 use super::{host, keeper, system};
+use crate::hosting::program;
 use crate::hosting::site::{Constructor, Site};
 
 /// What the main thread of a program usually has.
 const STACK: usize = 8 << 20;
 
 /// The constructor of a hosted bean, which is `constructor`, and was given `arguments`.
-pub fn enter(site: &'static Site, constructor: &'static Constructor, arguments: [usize; 3]) {
+pub fn enter(site: &'static Site, constructor: Constructor, arguments: [usize; 3]) {
+    program::remember();
     let position = site.register();
     let Some(role) = env::var_os(ROLE_VARIABLE) else {
         Origin::get();
@@ -19,16 +21,17 @@ pub fn enter(site: &'static Site, constructor: &'static Constructor, arguments: 
     };
     if role == KEEPER {
         keeper::keep();
-        process::exit(0);
+        system::exit_at_once(0);
     }
     if role == *position.to_string() {
         system::remove_variable(ROLE_VARIABLE);
         system::handle_signals();
         system::run_later_constructors(constructor, arguments);
+        let exit = system::Exit::prepare();
         // A panic must not reach the C library.
         let thread = thread::Builder::new().name("host".to_owned());
         let thread = thread.stack_size(STACK).spawn(move || host::serve(site));
         let is_closed = matches!(thread.map(thread::JoinHandle::join), Ok(Ok(true)));
-        process::exit((!is_closed).into());
+        exit.with((!is_closed).into());
     }
 }

@@ -161,7 +161,8 @@ fn timeout(origin: &Origin) -> Result<Duration, String> {
 fn start_keeper(order: &Order, origin: &Origin) -> Result<bool, String> {
     let broken = |error: io::Error| format!("this program could not be started again: {error}");
     // It must hold none of the test's pipes, or the runner would wait for it.
-    let mut keeper = order::this_program(KEEPER)
+    let mut keeper = order::helper_process(KEEPER)
+        .map_err(broken)?
         .env_clear()
         .envs(&origin.variables)
         .env(ROLE_VARIABLE, KEEPER)

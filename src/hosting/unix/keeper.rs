@@ -14,8 +14,11 @@ use super::order::{self, Order, ROLE_VARIABLE, TIMEOUT_VARIABLE};
 use super::process;
 use super::system::{self, Pid};
 
-/// Without `/proc`, each look at the run starts `ps`.
-const POLL: Duration = Duration::from_millis(if cfg!(target_os = "linux") { 25 } else { 250 });
+/// Elsewhere, each look at the run starts `ps`.
+const POLL: Duration = match cfg!(any(target_os = "linux", target_os = "macos")) {
+    true => Duration::from_millis(25),
+    false => Duration::from_millis(250),
+};
 
 /// How long a host may take to close, which holds up the next run.
 const CLOSING: Duration = Duration::from_secs(60);
@@ -84,7 +87,7 @@ struct Host {
 
 impl Host {
     fn start(order: &Order, folder: &Folder) -> io::Result<Self> {
-        let mut child = order::this_program("host")
+        let mut child = order::helper_process("host")?
             .env(ROLE_VARIABLE, order.site.to_string())
             .stdout(folder.append_to_log()?)
             .stderr(folder.append_to_log()?)

@@ -1,17 +1,14 @@
 //! What a test tells a keeper, and the keeper its host, and how each is started.
 
-use std::env;
 use std::ffi::OsStr;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::process::CommandExt;
-use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use super::folder::{Folder, Root};
 use super::run::Run;
-use crate::hosting::wire;
+use crate::hosting::{this_program, wire};
 
 /// Tells this program, before `main`, that it is not to run tests.
 pub(super) const ROLE_VARIABLE: &str = "BEANBED_ROLE";
@@ -100,16 +97,10 @@ pub(super) fn read_answer(pipe: impl Read) -> Option<Result<bool, String>> {
     Some(answer.parse().map_err(|_| answer.to_owned()))
 }
 
-/// Starts this very program again. `purpose` is for whoever reads a list of processes.
-pub(super) fn this_program(purpose: &str) -> Command {
-    // A doctest's file is soon removed, and a rebuild replaces any other. This link outlasts both.
-    let (link, path) = (
-        Path::new("/proc/self/exe"),
-        env::current_exe().unwrap_or_default(),
-    );
-    let mut command = Command::new(if link.exists() { link } else { &path });
-    command.arg0(&path);
+/// Starts this program again. `purpose` is for whoever reads a list of processes.
+pub(super) fn helper_process(purpose: &str) -> io::Result<Command> {
+    let mut command = this_program()?;
     command.arg(format!("--beanbed-{purpose}"));
     command.stdin(Stdio::piped());
-    command
+    Ok(command)
 }

@@ -1,46 +1,76 @@
-//! What the system says about other processes: from `/proc` where there is one, or else from `ps`.
+//! What the system says about other processes.
 
-use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::{fs, io};
 
 use super::system::Pid;
 
 pub(super) struct Process {
     pub(super) parent: Pid,
-    /// The name of its program, without the folder.
+    /// The name of its program, without the folder. The system may keep only 15 bytes of it.
     pub(super) name: String,
     /// When it started, in letters and digits. It tells apart two that had the same number.
     pub(super) birth: String,
 }
 
 impl Process {
-    /// `None` once it has ended, even if its parent has not collected it yet.
-    pub(super) fn find(id: Pid) -> Option<Self> {
-        match Path::new("/proc/self/stat").exists() {
+    /// `None` once it has ended, even if its parent has not collected it yet. An error says nothing
+    /// about the process: this one may be out of descriptors, or unable to fork.
+    pub(super) fn find(id: Pid) -> io::Result<Option<Self>> {
+        let found = match Path::new("/proc/self/stat").exists() {
             true => Self::from_proc(id),
+            #[cfg(target_os = "macos")]
+            false => Self::from_libproc(id),
+            #[cfg(not(target_os = "macos"))]
             false => Self::from_ps(id),
-        }
+        };
+        // One that we may not see is another user's, and so none that we have seen before.
+        let absent = [libc::ENOENT, libc::ESRCH, libc::EPERM, libc::EACCES].map(Some);
+        found.or_else(|error| match absent.contains(&error.raw_os_error()) {
+            true => Ok(None),
+            false => Err(error),
+        })
     }
 
-    fn from_proc(id: Pid) -> Option<Self> {
-        let line = fs::read(format!("/proc/{id}/stat")).ok()?;
-        let line = String::from_utf8_lossy(&line);
-        // The name may hold spaces and brackets.
-        let (name, rest) = line.split_once('(')?.1.rsplit_once(')')?;
-        let fields: Vec<_> = rest.split_whitespace().collect();
-        Self::living(fields.first()?, fields.get(1)?, name, fields.get(19)?)
+    fn from_proc(id: Pid) -> io::Result<Option<Self>> {
+        let parse = |line: &str| {
+            // The name may hold spaces and brackets.
+            let (name, rest) = line.split_once('(')?.1.rsplit_once(')')?;
+            let fields: Vec<_> = rest.split_whitespace().collect();
+            Self::living(fields.first()?, fields.get(1)?, name, fields.get(19)?)
+        };
+        let line = fs::read(format!("/proc/{id}/stat"))?;
+        Ok(parse(&String::from_utf8_lossy(&line)))
     }
 
-    fn from_ps(id: Pid) -> Option<Self> {
+    #[cfg(target_os = "macos")]
+    fn from_libproc(id: Pid) -> io::Result<Option<Self>> {
+        let info = super::system::process_info(id)?;
+        let name = info.pbi_comm.map(i8::cast_unsigned);
+        let name = name.split(|&byte| byte == 0).next().unwrap_or_default();
+        Ok((info.pbi_status != libc::SZOMB).then(|| Self {
+            parent: info.pbi_ppid.cast_signed(),
+            name: String::from_utf8_lossy(name).into_owned(),
+            birth: format!("{}{:06}", info.pbi_start_tvsec, info.pbi_start_tvusec),
+        }))
+    }
+
+    #[cfg_attr(target_os = "macos", expect(dead_code))]
+    fn from_ps(id: Pid) -> io::Result<Option<Self>> {
+        let parse = |line: &str| {
+            let fields: Vec<_> = line.split_whitespace().collect();
+            let (birth, program) = (fields.get(2..7)?.concat(), fields.get(7..)?.join(" "));
+            let name = program.rsplit('/').next()?;
+            Self::living(fields[0], fields[1], name, &birth.replace(':', ""))
+        };
         let mut ps = Command::new("/bin/ps");
         ps.args(["-o", "stat=", "-o", "ppid=", "-o", "lstart=", "-o", "comm="]);
-        let output = ps.args(["-p", &id.to_string()]).env_clear().output().ok()?;
-        let line = String::from_utf8_lossy(&output.stdout);
-        let fields: Vec<_> = line.split_whitespace().collect();
-        let (birth, program) = (fields.get(2..7)?.concat(), fields.get(7..)?.join(" "));
-        let name = program.rsplit('/').next()?;
-        Self::living(fields[0], fields[1], name, &birth.replace(':', ""))
+        let output = ps.args(["-p", &id.to_string()]).env_clear().output()?;
+        match output.status.code() {
+            Some(_) => Ok(parse(&String::from_utf8_lossy(&output.stdout))),
+            None => Err(io::Error::other("ps was killed")),
+        }
     }
 
     fn living(state: &str, parent: &str, name: &str, birth: &str) -> Option<Self> {
@@ -64,7 +94,8 @@ pub(super) fn parent_id() -> Pid {
 pub(super) fn children() -> Vec<Pid> {
     let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
     let ids = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
-    let is_child = |&id: &Pid| Process::from_proc(id).is_some_and(|it| it.parent == own_id());
+    let is_child =
+        |&id: &Pid| matches!(Process::from_proc(id), Ok(Some(it)) if it.parent == own_id());
     ids.filter(is_child).collect()
 }
 
@@ -75,11 +106,13 @@ fn ps_agrees_with_proc() {
     if !Path::new("/bin/ps").exists() {
         return eprintln!("skipped: there is no /bin/ps");
     }
-    let [ps, proc] = [Process::from_ps, Process::from_proc].map(|find| find(own_id()).unwrap());
+    let sources = [Process::from_ps, Process::from_proc];
+    let [ps, proc] = sources.map(|find| find(own_id()).unwrap().unwrap());
     assert_eq!((ps.parent, ps.name), (proc.parent, proc.name));
     assert!(ps.birth.chars().all(|c| c.is_ascii_alphanumeric()));
 
     let mut ended = Command::new("true").spawn().unwrap();
     ended.wait().unwrap();
-    assert!(Process::from_ps(ended.id().cast_signed()).is_none());
+    let found = Process::from_ps(ended.id().cast_signed());
+    assert!(found.unwrap().is_none());
 }

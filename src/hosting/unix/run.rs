@@ -20,9 +20,9 @@ pub(super) struct Run {
 impl Run {
     /// The nearest `cargo` or `cargo-nextest` above this process, or else this process.
     pub(super) fn find() -> Option<Self> {
-        let find = |id| Some((id, Process::find(id)?));
+        let find = |id| Some((id, Process::find(id).ok()??));
         let ancestors = std::iter::successors(find(process::parent_id()), |it| find(it.1.parent));
-        let mut runners = ancestors.filter(|(_, it)| it.name == "cargo" || it.name == NEXTEST);
+        let mut runners = ancestors.filter(|(_, it)| is_runner(&it.name));
         let (id, process) = runners.next().or_else(|| find(process::own_id()))?;
         Some(Self {
             id,
@@ -36,8 +36,9 @@ impl Run {
         self.namespace == namespace()
     }
 
+    /// It goes on until the system says otherwise, so a failure to ask closes no bean.
     pub(super) fn is_over(&self) -> bool {
-        Process::find(self.id).is_none_or(|process| process.birth != self.birth)
+        Process::find(self.id).is_ok_and(|found| found.is_none_or(|it| it.birth != self.birth))
     }
 
     /// Writes a line where the person who started the run sees it, even if the test passes.
@@ -47,6 +48,13 @@ impl Run {
             report(&line);
         }
     }
+}
+
+/// Nix renames a program that it wraps to `.cargo-wrapped`, and Debian has `cargo-1.89`.
+fn is_runner(name: &str) -> bool {
+    let name = name.trim_start_matches('.');
+    let prefixes = [NEXTEST, "cargo-wrapped", "cargo-1."];
+    name == "cargo" || prefixes.iter().any(|prefix| name.starts_with(prefix))
 }
 
 fn namespace() -> u64 {

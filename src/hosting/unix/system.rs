@@ -7,6 +7,7 @@ use std::io;
 use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::hosting::site::Constructor;
@@ -70,6 +71,55 @@ pub(super) fn reap() -> io::Result<Option<(Pid, ExitStatus)>> {
     }
 }
 
+#[cfg(target_os = "macos")]
+pub(super) fn process_info(id: Pid) -> io::Result<libc::proc_bsdinfo> {
+    const SIZE: c_int = size_of::<libc::proc_bsdinfo>() as c_int;
+    let mut info = std::mem::MaybeUninit::<libc::proc_bsdinfo>::uninit();
+    // SAFETY: `info` has room for `SIZE` bytes, and is read only if all of them were written.
+    unsafe {
+        match libc::proc_pidinfo(
+            id,
+            libc::PROC_PIDTBSDINFO,
+            0,
+            info.as_mut_ptr().cast(),
+            SIZE,
+        ) {
+            SIZE => Ok(info.assume_init()),
+            _ => Err(io::Error::last_os_error()),
+        }
+    }
+}
+
+/// Ends the process without the program's destructors. Those are meant for the end of its tests,
+/// and may remove what the tests are still using.
+pub(super) fn exit_at_once(status: c_int) -> ! {
+    // SAFETY: it has no precondition.
+    unsafe { libc::_exit(status) }
+}
+
+/// As [`exit_at_once`], but after the exit handlers that were registered since this was prepared.
+pub(super) struct Exit(&'static OnceLock<c_int>);
+
+impl Exit {
+    pub(super) fn prepare() -> Self {
+        static STATUS: OnceLock<c_int> = OnceLock::new();
+        extern "C" fn skip_the_rest() {
+            if let Some(&status) = STATUS.get() {
+                // SAFETY: null stands for all of C's streams.
+                unsafe { libc::fflush(std::ptr::null_mut()) };
+                exit_at_once(status);
+            }
+        }
+        // SAFETY: it has no precondition. The C library calls the newest handler first.
+        unsafe { libc::atexit(skip_the_rest) };
+        Self(&STATUS)
+    }
+
+    pub(super) fn with(self, status: c_int) -> ! {
+        std::process::exit(*self.0.get_or_init(|| status))
+    }
+}
+
 /// Takes the standard input for the caller alone. Children get an empty one.
 pub(super) fn take_stdin() -> io::Result<File> {
     let taken = io::stdin().as_fd().try_clone_to_owned()?;
@@ -90,25 +140,22 @@ pub(super) fn remove_variable(name: &str) {
 /// Runs the program's constructors that come after `current`, which will never return to the C
 /// library. A factory may need them: they set up C++ globals, and registries such as inventory's.
 #[cfg(target_os = "linux")]
-pub(super) fn run_later_constructors(current: &'static Constructor, [a, b, c]: [usize; 3]) {
+pub(super) fn run_later_constructors(current: Constructor, [a, b, c]: [usize; 3]) {
     unsafe extern "C" {
         static __init_array_start: [Option<Constructor>; 0];
         static __init_array_end: [Option<Constructor>; 0];
     }
-    let start = (&raw const __init_array_start).addr();
+    let start = (&raw const __init_array_start).expose_provenance();
     let end = (&raw const __init_array_end).addr();
-    let current = std::ptr::from_ref(current).addr();
-    if !(start..end).contains(&current) {
-        return;
-    }
-    for address in (current..end).step_by(size_of::<Constructor>()).skip(1) {
+    let addresses = (start..end).step_by(size_of::<Constructor>());
+    let all = addresses.filter_map(|address| {
         let entry = std::ptr::with_exposed_provenance::<Option<Constructor>>(address);
         // SAFETY: the linker puts only constructors between these two symbols.
-        if let Some(constructor) = unsafe { entry.read_volatile() } {
-            constructor(a, b, c);
-        }
-    }
+        unsafe { entry.read_volatile() }
+    });
+    let later = all.skip_while(|&it| !std::ptr::fn_addr_eq(it, current));
+    later.skip(1).for_each(|constructor| constructor(a, b, c));
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(super) fn run_later_constructors(_: &'static Constructor, _: [usize; 3]) {}
+pub(super) fn run_later_constructors(_: Constructor, _: [usize; 3]) {}

@@ -57,3 +57,65 @@ fn plans() {
 #[test]
 #[ignore = "run by name"]
 fn switched_off() {}
+
+/// What `#[ctor]` and `#[dtor]` make, on both sides of a hosted bean.
+mod before_and_after_main {
+    use std::sync::atomic::{AtomicU8, Ordering};
+
+    use super::*;
+
+    static CONSTRUCTED: AtomicU8 = AtomicU8::new(0);
+
+    extern "C" fn construct() {
+        CONSTRUCTED.fetch_add(1, Ordering::Relaxed);
+    }
+
+    extern "C" fn destruct() {
+        if std::env::var_os("NOTE_DESTRUCTORS").is_some() {
+            note("destructor");
+        }
+    }
+
+    extern "C" fn clean_up() {
+        note("exit handler");
+    }
+
+    unsafe extern "C" {
+        safe fn atexit(handler: extern "C" fn()) -> i32;
+    }
+
+    #[used]
+    #[unsafe(link_section = ".init_array.00200")]
+    static EARLY: extern "C" fn() = construct;
+
+    #[configuration]
+    mod counter {
+        use super::*;
+
+        #[bean(hosted)]
+        fn constructed() -> u8 {
+            atexit(clean_up);
+            CONSTRUCTED.load(Ordering::Relaxed)
+        }
+
+        #[dynamic_property("constructed")]
+        fn count(constructed: &u8) -> u8 {
+            *constructed
+        }
+    }
+
+    #[used]
+    #[unsafe(link_section = ".init_array")]
+    static LATE: extern "C" fn() = construct;
+
+    #[used]
+    #[unsafe(link_section = ".fini_array")]
+    static LAST: extern "C" fn() = destruct;
+
+    #[context_configuration(counter)]
+    #[test]
+    #[ignore]
+    fn constructors(#[value("${constructed}")] count: u8) {
+        note(&format!("constructed {count}"));
+    }
+}
