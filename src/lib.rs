@@ -6,12 +6,15 @@
 extern crate self as beanbed;
 
 mod attributes;
+mod cache;
 #[cfg(feature = "rstest")]
 mod fixtures;
+mod harness;
 mod hosting;
 mod isolation;
 #[cfg(feature = "postgres")]
 pub mod postgres;
+mod process;
 mod runner;
 mod runtime;
 mod scope;
@@ -19,9 +22,6 @@ mod sharing;
 mod threads;
 mod warnings;
 
-#[cfg(feature = "tokio")]
-#[doc(inline)]
-pub use beanbed_core::AsyncFactoryFn;
 #[doc(inline)]
 pub use beanbed_core::prelude::*;
 #[doc(inline)]
@@ -30,9 +30,13 @@ pub use beanbed_core::{
     Injectable, IntoConfiguration, Libraries, Matrix, Package, Property, Registry, ReportEntry,
     Resources, package,
 };
+#[cfg(feature = "tokio")]
+#[doc(inline)]
+pub use beanbed_core::{AsyncFactoryFn, Shutdown};
 
 pub use crate::attributes::*;
 pub use crate::runner::ContextRunner;
+pub use crate::runtime::CurrentTest;
 pub use crate::warnings::Warning;
 
 /// The attributes, the fixtures and the types that tests use. It leaves out [`Application`], since

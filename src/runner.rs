@@ -4,16 +4,15 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
 
-use beanbed_core::extend::{Executor, Extensions, Launcher, TestBeans};
+use beanbed_core::extend::Launcher;
 use beanbed_core::{
     Application, ApplicationContext, Conditional, Error, IntoConfiguration, Matrix, Package, Plan,
 };
 use serde_core::Serialize;
 
-use crate::hosting;
-use crate::isolation::process_env;
-use crate::runtime::{CallersRuntime, Leftovers, SharedRuntime, TestCloser};
-use crate::sharing::{self, ProcessPool};
+use crate::cache;
+use crate::harness::{self, Runtime, TestHarness};
+use crate::runtime::catch_quietly;
 use crate::warnings::{Levels, Warning, Warnings};
 
 /// Says which context a test wants, then [starts](Self::start) it, [plans](Self::plan) it or
@@ -32,11 +31,10 @@ use crate::warnings::{Levels, Warning, Warnings};
 /// runner.active_profiles(["prod"]).start()?.assert().contains_bean("cache");
 /// # Ok::<(), beanbed::Error>(())
 /// ```
-#[derive(Clone, Default)]
+#[derive(Clone)]
 #[must_use = "a runner does nothing until it is started, planned or made a matrix"]
 pub struct ContextRunner {
     launcher: Launcher,
-    is_cached: bool,
     levels: Levels,
 }
 
@@ -83,8 +81,7 @@ impl ContextRunner {
     /// Adds a property file, above the variables. Its name gives its format. A missing file is an
     /// error, unless the path starts with `optional:`.
     pub fn property_source(mut self, path: impl AsRef<Path>) -> Self {
-        let files = &mut self.launcher.layers.property_files;
-        files.push(path.as_ref().to_owned());
+        self.launcher.add_property_file(path.as_ref().to_owned());
         self
     }
 
@@ -132,8 +129,8 @@ impl ContextRunner {
     pub fn env(mut self, name: impl AsRef<OsStr>, value: impl AsRef<OsStr>) -> Self {
         let value = Some(value.as_ref().to_owned());
         self.launcher
-            .layers
-            .variables
+            .policy_mut()
+            .changed_variables
             .push((name.as_ref().to_owned(), value));
         self
     }
@@ -141,15 +138,15 @@ impl ContextRunner {
     /// Hides an environment variable from the context.
     pub fn without_env(mut self, name: impl AsRef<OsStr>) -> Self {
         self.launcher
-            .layers
-            .variables
+            .policy_mut()
+            .changed_variables
             .push((name.as_ref().to_owned(), None));
         self
     }
 
     /// Hides all of the process's variables. Those set with [`env`](Self::env) remain.
     pub fn ignore_process_env(mut self) -> Self {
-        self.launcher.layers.hides_process_variables = true;
+        self.launcher.policy_mut().hides_variables = true;
         self
     }
 
@@ -157,7 +154,7 @@ impl ContextRunner {
     /// an [`Application`], or after [`ignore_process_env`](Self::ignore_process_env).
     pub fn pass_env(mut self, name: impl AsRef<OsStr>) -> Self {
         self.launcher
-            .layers
+            .policy_mut()
             .passed_variables
             .push(name.as_ref().to_owned());
         self
@@ -166,7 +163,7 @@ impl ContextRunner {
     /// Adds a configuration of test beans. Each replaces the bean of its name, or else the one
     /// that injection of its type would pick; with neither it is added.
     pub fn test_beans(mut self, beans: impl IntoConfiguration) -> Self {
-        self.launcher.layers.beans.push(TestBeans::of(beans));
+        self.launcher.add_test_beans(beans);
         self
     }
 
@@ -182,28 +179,30 @@ impl ContextRunner {
     /// ```
     #[track_caller]
     pub fn test_bean<T: ?Sized + Send + Sync + 'static>(mut self, bean: Arc<T>) -> Self {
-        self.launcher.layers.beans.push(TestBeans::instance(bean));
+        self.launcher.add_test_bean(bean);
         self
     }
 
     /// Shares the whole context among the tests that ask for the very same one. It closes when
     /// the process ends.
     pub fn cached(mut self) -> Self {
-        self.is_cached = true;
+        let policy = self.launcher.policy_mut();
+        policy.is_cached = !policy.is_private;
         self
     }
 
     /// Gives the context private instances of everything, shared beans included. This wins over
     /// [`cached`](Self::cached).
     pub fn dirties_context(mut self) -> Self {
-        self.launcher.layers.is_private = true;
+        let policy = self.launcher.policy_mut();
+        (policy.is_private, policy.is_cached) = (true, false);
         self
     }
 
     /// Makes conditions take a dependency for absent.
     pub fn without_library(mut self, name: impl AsRef<str>) -> Self {
         self.launcher
-            .layers
+            .policy_mut()
             .hidden_libraries
             .push(name.as_ref().to_owned());
         self
@@ -212,7 +211,7 @@ impl ContextRunner {
     /// Makes conditions take a Cargo feature for off.
     pub fn without_feature(mut self, name: impl AsRef<str>) -> Self {
         self.launcher
-            .layers
+            .policy_mut()
             .hidden_features
             .push(name.as_ref().to_owned());
         self
@@ -239,10 +238,10 @@ impl ContextRunner {
     ///
     /// As [`plan`](Self::plan), and if a factory fails. What was built is closed again.
     pub fn start(&self) -> Result<ApplicationContext, Error> {
-        let extensions = extensions(&SharedRuntime);
-        match self.uses_cache() {
-            true => sharing::get_or_start(&self.launcher, extensions),
-            false => self.launcher.start(extensions),
+        let harness = self.harness(Runtime::Shared);
+        match self.launcher.policy().is_cached {
+            true => cache::get_or_start(&self.launcher, self.levels, harness),
+            false => self.launcher.start(harness),
         }
     }
 
@@ -256,12 +255,12 @@ impl ContextRunner {
     ///
     /// As [`start`](Self::start).
     pub async fn start_async(&self) -> Result<ApplicationContext, Error> {
-        if self.uses_cache() {
+        if self.launcher.policy().is_cached {
             return self.start();
         }
-        let mut extensions = extensions(&CallersRuntime);
-        extensions.keeper = Leftovers::current;
-        self.launcher.start_async(extensions).await
+        self.launcher
+            .start_async(self.harness(Runtime::Callers))
+            .await
     }
 
     /// Decides conditions and wiring. No factory runs, except for a bean that a condition asks
@@ -272,18 +271,19 @@ impl ContextRunner {
     /// If a property file cannot be read, or else with every problem of the plan: failed
     /// conditions, missing, ambiguous, duplicate and circular beans, and bad property values.
     pub fn plan(&self) -> Result<Plan, Error> {
-        self.launcher.plan(extensions(&SharedRuntime))
+        self.launcher.plan(self.harness(Runtime::Shared))
     }
 
     /// The variants of this context. The runner's own profiles are active in all of them.
     pub fn matrix(&self) -> Matrix {
-        self.launcher.matrix(extensions(&SharedRuntime))
+        self.launcher
+            .matrix(self.harness(Runtime::Shared), catch_quietly)
     }
 
     /// Says which package the test is in, as the test attributes do.
     #[doc(hidden)]
     pub fn in_package(mut self, package: Package) -> Self {
-        self.launcher.layers.package = Some(package);
+        self.launcher.policy_mut().package = Some(package);
         self
     }
 
@@ -311,29 +311,32 @@ impl ContextRunner {
         &mut self,
         conditions: Vec<Conditional>,
     ) -> Result<Option<String>, Error> {
-        (self.launcher).skip_reason(conditions, extensions(&SharedRuntime))
+        let harness = self.harness(Runtime::Shared);
+        self.launcher.skip_reason(conditions, harness)
     }
 
     fn overlay(mut self, add: impl FnOnce(Application) -> Application) -> Self {
-        self.launcher.overlay = add(self.launcher.overlay);
+        self.launcher.overlay(add);
         self
     }
 
-    fn uses_cache(&self) -> bool {
-        self.is_cached && !self.launcher.layers.is_private
+    fn harness(&self, runtime: Runtime) -> Arc<TestHarness> {
+        TestHarness::new(runtime, self.launcher.policy(), self.warnings())
+    }
+
+    fn over(application: Option<Application>) -> Self {
+        let policy = harness::policy(application.is_some());
+        Self {
+            launcher: Launcher::new(application, policy),
+            levels: Levels::default(),
+        }
     }
 }
 
-fn extensions(executor: &'static dyn Executor) -> Extensions {
-    let mut extensions = Extensions::default();
-    extensions.executor = executor;
-    extensions.closer = &TestCloser;
-    extensions.pool = Some(&ProcessPool);
-    extensions.hosts = hosting::HOSTS;
-    extensions.observer = sharing::observer();
-    extensions.variables = process_env::variables;
-    extensions.warn = |text| Warnings::current().raise(Warning::UnreadFolder, text);
-    extensions
+impl Default for ContextRunner {
+    fn default() -> Self {
+        Self::over(None)
+    }
 }
 
 /// A test of the application itself. So that it reaches nothing real by accident:
@@ -354,9 +357,7 @@ fn extensions(executor: &'static dyn Executor) -> Extensions {
 /// ```
 impl From<Application> for ContextRunner {
     fn from(application: Application) -> Self {
-        let mut runner = Self::new();
-        runner.launcher.application = Some(application);
-        runner
+        Self::over(Some(application))
     }
 }
 

@@ -1,14 +1,16 @@
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
 
 use serde_core::Serialize;
 
-use crate::context::{ApplicationContext, Extensions, Launch};
+use crate::context::{ApplicationContext, Launch, Program};
 use crate::definition::IntoConfiguration;
 use crate::environment::{ConfigPath, Serialized};
 use crate::error::Error;
-use crate::plan::{Plan, Request, Settings};
+use crate::plan::{Plan, Request, Spec};
 
 /// A program's beans, profiles and sources of properties. `main` starts it, and its tests start
 /// from the same value.
@@ -39,7 +41,7 @@ use crate::plan::{Plan, Request, Settings};
 #[derive(Clone, Default)]
 #[must_use = "an application does nothing until it is started or planned"]
 pub struct Application {
-    pub(crate) settings: Settings,
+    pub(crate) spec: Spec,
 }
 
 impl Application {
@@ -50,15 +52,13 @@ impl Application {
 
     /// Adds a configuration, or the function that returns one.
     pub fn configuration(mut self, configuration: impl IntoConfiguration) -> Self {
-        self.settings
-            .configurations
-            .push(configuration.into_import());
+        self.spec.configurations.push(configuration.into_import());
         self
     }
 
     /// Adds active profiles. One that no bean and no file mentions is an error.
     pub fn active_profiles(mut self, profiles: impl IntoIterator<Item: AsRef<str>>) -> Self {
-        self.settings.environment.profiles.extend(names(profiles));
+        self.spec.environment.profiles.extend(names(profiles));
         self
     }
 
@@ -67,13 +67,13 @@ impl Application {
     /// If it is unset or empty, a program without [default profiles](Self::default_profiles) does
     /// not start.
     pub fn profiles_variable(mut self, name: impl AsRef<str>) -> Self {
-        self.settings.environment.variable_names.profiles = Some(name.as_ref().to_owned());
+        self.spec.environment.variable_names.profiles = Some(name.as_ref().to_owned());
         self
     }
 
     /// Adds profiles that apply when none is active.
     pub fn default_profiles(mut self, profiles: impl IntoIterator<Item: AsRef<str>>) -> Self {
-        self.settings
+        self.spec
             .environment
             .default_profiles
             .extend(names(profiles));
@@ -87,14 +87,14 @@ impl Application {
         members: impl IntoIterator<Item: AsRef<str>>,
     ) -> Self {
         let group = (group.as_ref().to_owned(), names(members).collect());
-        self.settings.environment.profile_groups.push(group);
+        self.spec.environment.profile_groups.push(group);
         self
     }
 
     /// Sets a property above every file and variable, as a command line would.
     pub fn property(mut self, key: impl AsRef<str>, value: impl ToString) -> Self {
         let property = (key.as_ref().to_owned(), value.to_string());
-        self.settings.environment.properties.push(property);
+        self.spec.environment.properties.push(property);
         self
     }
 
@@ -104,7 +104,7 @@ impl Application {
     /// A placeholder in capitals, such as `${DATABASE_URL}`, still finds any variable.
     pub fn env_prefix(mut self, prefix: impl AsRef<str>) -> Self {
         let prefix = prefix.as_ref().trim_end_matches('_');
-        self.settings.environment.variable_names.prefix = Some(prefix.to_owned());
+        self.spec.environment.variable_names.prefix = Some(prefix.to_owned());
         self
     }
 
@@ -164,7 +164,7 @@ impl Application {
         value: &(impl Serialize + ?Sized),
     ) -> Self {
         let defaults = Serialized::new(name.as_ref(), value);
-        self.settings.environment.defaults.push(defaults);
+        self.spec.environment.defaults.push(defaults);
         self
     }
 
@@ -175,11 +175,32 @@ impl Application {
         name: impl AsRef<str>,
         value: &(impl Serialize + ?Sized),
     ) -> Self {
-        let settings = &mut self.settings.environment;
+        let settings = &mut self.spec.environment;
         let overrides = Serialized::new(name.as_ref(), value);
         settings
             .overrides
             .push((overrides, settings.properties.len()));
+        self
+    }
+
+    /// Limits how long each factory may take. The error names the bean, and what was built is
+    /// closed again.
+    ///
+    /// An async factory is cancelled. A sync one runs on a thread of its own, which is left behind.
+    /// The limit goes by the real clock. In a test it does not bind shared and hosted beans.
+    pub fn start_timeout(mut self, limit: Duration) -> Self {
+        self.spec.timeouts.start = Some(limit);
+        self
+    }
+
+    /// Limits how long each task may take to stop, and each destroy hook to return. The error
+    /// names the bean, and the others still close. Otherwise it works as
+    /// [`start_timeout`](Self::start_timeout) does.
+    ///
+    /// Without it tasks have ten seconds, and so have hooks under `run`. That leaves time for the
+    /// other beans within the 30 seconds that Kubernetes allows.
+    pub fn close_timeout(mut self, limit: Duration) -> Self {
+        self.spec.timeouts.close = Some(limit);
         self
     }
 
@@ -198,17 +219,18 @@ impl Application {
     ///
     /// # Errors
     ///
-    /// As [`plan`](Self::plan), if a factory or a destroy hook is async, and if a factory fails.
+    /// As [`plan`](Self::plan), if there is a task or an async factory or hook, and if a factory fails.
     /// What was built is closed again.
     pub fn start(&self) -> Result<ApplicationContext, Error> {
         self.launch()?.start()
     }
 
     /// As [`start`](Self::start), and awaits async factories on the caller's runtime, one by one.
+    /// Then it spawns the tasks there. The failure of one is printed, and is an error of the close.
     ///
     /// The future is not `Send`, because a factory's need not be: await it in `main`, not in a
     /// spawned task. If it is dropped, the sync hooks of what it built run, and the async ones are
-    /// named on standard error.
+    /// named on standard error. [`start_timeout`](Self::start_timeout) closes them all.
     ///
     /// # Errors
     ///
@@ -217,22 +239,56 @@ impl Application {
         self.launch()?.start_async().await
     }
 
+    /// Starts the context, waits for a reason to stop, and closes it: all of a service's `main`.
+    ///
+    /// It stops on SIGINT or SIGTERM (Ctrl-C on Windows), on a [request](crate::Shutdown::request),
+    /// when a task fails, and when the last task has ended. A signal during the start closes what
+    /// was built. A step that takes five seconds is named on standard error.
+    ///
+    /// A second signal ends the wait for closing. If code that blocks its thread keeps the program
+    /// from ending, this prints the cause and exits with status 1. The signals stay caught after it
+    /// returns, so make it the last thing that `main` waits for.
+    ///
+    /// ```
+    /// use beanbed_core::prelude::*;
+    ///
+    /// #[tokio::main]
+    /// async fn main() -> Result<(), beanbed_core::Error> {
+    ///     let report = BeanDefinition::task("report", async || println!("nothing to do"));
+    ///     Application::new().configuration(Configuration::new("app").bean(report)).run().await
+    /// }
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`start_async`](Self::start_async), if a task fails, if a task or a hook exceeds
+    /// [its time](Self::close_timeout), and if a hook fails. The other beans are closed all the same.
+    #[cfg(feature = "tokio")]
+    pub async fn run(&self) -> Result<(), Error> {
+        crate::context::run(self.request()).await
+    }
+
     fn reading(mut self, path: ConfigPath) -> Self {
-        self.settings.environment.files.push(path);
+        self.spec.environment.files.push(path);
         self
     }
 
-    fn launch(&self) -> Result<Launch, Error> {
-        let request = Request {
-            application: Some(self.settings.clone()),
+    fn request(&self) -> Request {
+        Request {
+            application: Some(self.spec.clone()),
             ..Request::default()
-        };
-        Launch::new(request, Extensions::default())
+        }
     }
 
+    fn launch(&self) -> Result<Launch, Error> {
+        Launch::new(self.request(), Arc::new(Program))
+    }
+}
+
+impl Spec {
     /// Shows keys but no values, which may be secrets.
     pub(crate) fn describe(&self, mut out: fmt::DebugStruct<'_, '_>) -> fmt::Result {
-        let settings = &self.settings.environment;
+        let settings = &self.environment;
         let keys: Vec<_> = settings.properties.iter().map(|(key, _)| key).collect();
         out.field("active_profiles", &settings.profiles)
             .field("properties", &keys)
@@ -248,7 +304,7 @@ fn names(profiles: impl IntoIterator<Item: AsRef<str>>) -> impl Iterator<Item = 
 
 impl fmt::Debug for Application {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.describe(f.debug_struct("Application"))
+        self.spec.describe(f.debug_struct("Application"))
     }
 }
 

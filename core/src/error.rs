@@ -3,6 +3,8 @@ use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
+use crate::wording::{indented, outline};
+
 /// Any error that can cross threads. Conditions return it, and factories may.
 pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
 
@@ -50,7 +52,7 @@ pub enum ErrorKind {
     Variable,
     /// An input is larger or deeper than beanbed accepts.
     Limit,
-    /// A destroy hook failed, or a bean panicked when it was dropped.
+    /// A destroy hook failed, a bean panicked when it was dropped, or a task did not stop.
     Teardown,
     /// The context has been closed.
     Closed,
@@ -58,6 +60,8 @@ pub enum ErrorKind {
     Matrix,
     /// A test got a warning, and denies warnings.
     Warning,
+    /// A task failed or panicked.
+    Task,
 }
 
 impl Error {
@@ -89,6 +93,32 @@ impl Error {
     pub(crate) fn followed_by(mut self, lines: impl fmt::Display) -> Self {
         self.0.message = format!("{}\n{lines}", self.0.message);
         self
+    }
+
+    /// One error for everything that went wrong in closing, if anything did.
+    pub(crate) fn of_teardown(mut failures: Vec<String>) -> Result<(), Self> {
+        let message = match failures.len() {
+            0 => return Ok(()),
+            1 => failures.remove(0),
+            count => outline(format!("closing went wrong {count} times"), failures),
+        };
+        Err(Self::new(ErrorKind::Teardown, message))
+    }
+
+    /// This, with what went wrong afterwards below it.
+    pub(crate) fn and(self, later: Result<(), Self>) -> Self {
+        match later {
+            Ok(()) => self,
+            Err(also) => self.followed_by(indented(&format!("also, {also}"))),
+        }
+    }
+
+    /// Whichever has failed, or the first with the `later` below it.
+    pub(crate) fn both(first: Result<(), Self>, later: Result<(), Self>) -> Result<(), Self> {
+        match first {
+            Ok(()) => later,
+            Err(error) => Err(error.and(later)),
+        }
     }
 
     pub(crate) fn with_attachment(mut self, plan: Arc<dyn Any + Send + Sync>) -> Self {

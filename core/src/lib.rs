@@ -6,6 +6,7 @@ mod application;
 mod attributes;
 #[cfg(feature = "checks")]
 mod checks;
+mod clock;
 mod conditions;
 mod context;
 mod definition;
@@ -15,8 +16,11 @@ pub mod extend;
 mod limits;
 mod panics;
 mod plan;
+#[cfg(feature = "tokio")]
+mod shutdown;
 mod sort;
 mod threads;
+mod watchdog;
 mod wording;
 
 pub use crate::application::Application;
@@ -38,6 +42,8 @@ pub use crate::definition::{
 pub use crate::environment::{Environment, Origin};
 pub use crate::error::{BoxError, Error, ErrorKind};
 pub use crate::plan::{BeanStatus, Plan, Report, ReportEntry};
+#[cfg(feature = "tokio")]
+pub use crate::shutdown::Shutdown;
 
 /// Describes the calling crate, for [`Configuration::package`].
 pub use beanbed_macros::package;

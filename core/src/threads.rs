@@ -15,15 +15,19 @@ pub(crate) fn cells<T>(count: usize) -> Vec<OnceLock<T>> {
     cells
 }
 
-/// Runs `work` on a new stack and waits for it. The thread keeps the name of this one, which
-/// panics print.
-pub(crate) fn on_new_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    let mut builder = thread::Builder::new().stack_size(32 << 20);
-    if let Some(name) = thread::current().name() {
-        builder = builder.name(name.to_owned());
+/// A thread with a large stack. It has the name of this one, which panics print.
+pub(crate) fn namesake() -> thread::Builder {
+    let builder = thread::Builder::new().stack_size(32 << 20);
+    match thread::current().name() {
+        Some(name) => builder.name(name.to_owned()),
+        None => builder,
     }
+}
+
+/// Runs `work` on a new stack and waits for it.
+pub(crate) fn on_new_thread<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     thread::scope(|scope| {
-        let helper = builder.spawn_scoped(scope, work);
+        let helper = namesake().spawn_scoped(scope, work);
         let outcome = helper.expect("beanbed could not start a thread").join();
         outcome.unwrap_or_else(|payload| resume_unwind(payload))
     })

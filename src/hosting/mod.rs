@@ -9,6 +9,8 @@
 // Elsewhere nothing is hosted, but the generated code is the same.
 #![cfg_attr(not(unix), allow(dead_code, unused_imports))]
 
+#[cfg(not(unix))]
+mod elsewhere;
 mod program;
 mod site;
 mod transcript;
@@ -16,14 +18,11 @@ mod transcript;
 mod unix;
 mod wire;
 
+#[cfg(not(unix))]
+pub(crate) use self::elsewhere::HostedBeans;
 pub(crate) use self::program::this_program;
 pub use self::site::{Constructor, Input, Site};
 #[cfg(unix)]
 pub use self::unix::enter;
 #[cfg(unix)]
-pub(crate) use self::unix::hand_down;
-
-#[cfg(unix)]
-pub(crate) const HOSTS: Option<&dyn beanbed_core::extend::BeanHosts> = Some(&unix::RunHosts);
-#[cfg(not(unix))]
-pub(crate) const HOSTS: Option<&dyn beanbed_core::extend::BeanHosts> = None;
+pub(crate) use self::unix::{HostedBeans, hand_down};

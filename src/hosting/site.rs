@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use beanbed_core::__private::bean::FromProperties;
-use beanbed_core::extend::HostRequest;
+use beanbed_core::extend::BeanRequest;
 use beanbed_core::{Configuration, Error};
 
 use super::transcript::{Recorded, canonical, replay};
@@ -31,7 +31,7 @@ pub struct Site {
 
 /// The type of one parameter.
 pub struct Input {
-    pub(super) record: fn(&HostRequest<'_>, usize) -> Result<Vec<u8>, Error>,
+    pub(super) record: fn(BeanRequest<'_>, usize) -> Result<Vec<u8>, Error>,
     pub(super) replay: fn(&[u8]) -> Result<Value, String>,
 }
 

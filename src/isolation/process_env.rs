@@ -5,7 +5,9 @@ use std::sync::Mutex;
 use std::thread::{self, Thread};
 
 use crate::threads::lock;
-use beanbed_core::extend::VariableChange;
+
+/// Sets a variable, or with `None` removes it.
+pub(crate) type VariableChange = (OsString, Option<OsString>);
 
 type Snapshot = Vec<(OsString, OsString)>;
 

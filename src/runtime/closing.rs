@@ -9,12 +9,12 @@ use std::thread;
 use std::time::Duration;
 
 use beanbed_core::Error;
+use beanbed_core::extend::Teardown;
 use beanbed_core::extend::wording::outline;
-use beanbed_core::extend::{Closer, Teardown, teardown_outcome};
 
 use super::driver::{blocking_stalls_tasks, may_stall_tasks};
 use super::executors::SharedRuntime;
-use super::exit::{Stage, at_exit};
+use crate::process::{Stage, at_exit};
 use crate::threads::current_test;
 
 /// How long a caller who wants the outcome may hold up its runtime.
@@ -28,40 +28,36 @@ thread_local! {
     static UNFINISHED: RefCell<Option<Vec<Closing>>> = const { RefCell::new(None) };
 }
 
-/// Closes a test's context without hanging, and fails the test if a drop goes wrong.
-pub(crate) struct TestCloser;
+/// Closes a test's context without hanging.
+pub(crate) fn close(teardown: Teardown) -> Result<(), Error> {
+    run(teardown, Closing::wait_briefly)
+}
 
-impl Closer for TestCloser {
-    fn close(&self, teardown: Teardown) -> Vec<String> {
-        run(teardown, Closing::wait_briefly)
+/// The same for one that is being dropped. A failure fails the test.
+pub(crate) fn close_dropped(teardown: Teardown) {
+    let Err(error) = run(teardown, Closing::wait_or_leave) else {
+        return;
+    };
+    // tokio would swallow a task's panic, and the test would pass.
+    #[cfg(feature = "tokio")]
+    if super::driver::is_in_task(tokio::runtime::Handle::try_current().is_ok()) {
+        return Closing::failed(error).leave();
     }
-
-    fn dropped(&self, teardown: Teardown) {
-        let failures = run(teardown, Closing::wait_or_leave);
-        // tokio would swallow a task's panic, and the test would pass.
-        #[cfg(feature = "tokio")]
-        if !failures.is_empty() && tokio::task::try_id().is_some() {
-            return Closing::ended(failures).leave();
-        }
-        match teardown_outcome(failures) {
-            // A second panic would abort the process, and hide the first.
-            Err(error) if thread::panicking() => eprintln!("also, {error}"),
-            Err(error) => panic!("{error}"),
-            Ok(()) => {}
-        }
-    }
+    // A second panic would abort the process, and hide the first.
+    assert!(thread::panicking(), "{error}");
+    eprintln!("also, {error}");
 }
 
 /// Uses another thread only where closing on this one could hang.
-fn run(teardown: Teardown, wait: fn(Closing) -> Vec<String>) -> Vec<String> {
-    match teardown.has_async_hooks() && may_stall_tasks() {
+fn run(teardown: Teardown, wait: fn(Closing) -> Result<(), Error>) -> Result<(), Error> {
+    match teardown.is_async() && may_stall_tasks() {
         true => wait(Closing::begin(teardown)),
         false => teardown.run(&SharedRuntime),
     }
 }
 
 /// A context that is being closed, and what went wrong once it is.
-struct Closing(Receiver<Vec<String>>);
+struct Closing(Receiver<Result<(), Error>>);
 
 impl Closing {
     fn begin(teardown: Teardown) -> Self {
@@ -74,14 +70,14 @@ impl Closing {
     }
 
     #[cfg(feature = "tokio")]
-    fn ended(failures: Vec<String>) -> Self {
+    fn failed(error: Error) -> Self {
         let (sender, receiver) = channel();
-        sender.send(failures).expect("the receiver is right here");
+        sender.send(Err(error)).expect("the receiver is right here");
         Self(receiver)
     }
 
     /// Blocks for the outcome, but gives up where that looks like a deadlock.
-    fn wait_briefly(self) -> Vec<String> {
+    fn wait_briefly(self) -> Result<(), Error> {
         self.0.recv_timeout(PATIENCE).unwrap_or_else(|_| {
             if !blocking_stalls_tasks() {
                 return self.wait();
@@ -93,18 +89,18 @@ impl Closing {
                  which cannot run during `close`",
                 "drop the context instead, or write #[tokio::test(flavor = \"multi_thread\")]",
             ];
-            vec![outline(heading, details.map(str::to_owned))]
+            Teardown::outcome(vec![outline(heading, details.map(str::to_owned))])
         })
     }
 
     /// The outcome if it comes soon. Otherwise it is left for later.
-    fn wait_or_leave(self) -> Vec<String> {
+    fn wait_or_leave(self) -> Result<(), Error> {
         self.0.recv_timeout(GRACE).unwrap_or_else(|_| {
             if !blocking_stalls_tasks() {
                 return self.wait();
             }
             self.leave();
-            Vec::new()
+            Ok(())
         })
     }
 
@@ -120,14 +116,14 @@ impl Closing {
             let test = current_test();
             at_exit(Stage::CachedContexts, move |failures| {
                 let named = |failure| format!("in {test}, {failure}");
-                failures.extend(closing.wait().into_iter().map(named));
+                failures.extend(closing.wait().err().map(named));
             });
         }
     }
 
-    fn wait(self) -> Vec<String> {
-        let lost = |_| vec!["the thread that closes a context did not finish".to_owned()];
-        self.0.recv().unwrap_or_else(lost)
+    fn wait(self) -> Result<(), Error> {
+        let lost = "the thread that closes a context did not finish";
+        (self.0.recv()).unwrap_or_else(|_| Teardown::outcome(vec![lost.to_owned()]))
     }
 }
 
@@ -137,6 +133,6 @@ pub(crate) fn awaiting_closings<T>(test: impl FnOnce() -> T) -> (T, Result<(), E
     let outer = UNFINISHED.replace(Some(Vec::new()));
     let outcome = test();
     let unfinished = UNFINISHED.replace(outer).into_iter().flatten();
-    let failures = unfinished.flat_map(Closing::wait).collect();
-    (outcome, teardown_outcome(failures))
+    let failures = unfinished.filter_map(|it| Some(it.wait().err()?.to_string()));
+    (outcome, Teardown::outcome(failures.collect()))
 }

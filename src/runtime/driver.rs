@@ -37,7 +37,9 @@ pub(crate) fn blocking_stalls_tasks() -> bool {
 }
 
 #[cfg(not(feature = "tokio"))]
-pub(crate) use self::blocking_stalls_tasks as may_stall_tasks;
+pub(crate) use self::{
+    blocking_stalls_tasks as has_shared_tasks, blocking_stalls_tasks as may_stall_tasks,
+};
 
 /// There is no telling whether the test has a runtime.
 #[cfg(not(feature = "tokio"))]
@@ -50,14 +52,16 @@ pub(crate) fn outside_any_runtime<T: Send>(work: impl FnOnce() -> T + Send) -> T
 
 #[cfg(feature = "tokio")]
 pub(crate) use {
-    self::with_tokio::{block_on, may_stall_tasks, outside_any_runtime, within},
+    self::with_tokio::{
+        block_on, has_shared_tasks, is_in_task, is_shared_thread, may_stall_tasks,
+        outside_any_runtime, within,
+    },
     super::stalls::blocking_stalls_tasks,
 };
 
 #[cfg(feature = "tokio")]
 mod with_tokio {
     use std::cell::Cell;
-    use std::panic;
     use std::pin::pin;
     use std::sync::{Arc, LazyLock};
     use std::task::{Context, Poll, Wake, Waker};
@@ -67,13 +71,13 @@ mod with_tokio {
     use tokio::runtime::{Builder, Handle, Runtime};
 
     use super::{STAYS, setting};
+    use crate::runtime::panics::install_panic_hook;
     use crate::runtime::stalls::{blocking_stalls_tasks, elsewhere, watching};
-    use crate::warnings::notice;
 
     const THREAD_NAME: &str = "beanbed-runtime";
 
     static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| {
-        show_panics_of_tasks();
+        install_panic_hook();
         Builder::new_multi_thread()
             .thread_name(THREAD_NAME)
             .enable_all()
@@ -81,19 +85,24 @@ mod with_tokio {
             .expect("beanbed could not start its tokio runtime")
     });
 
-    /// The runtime's threads inherit the captured output of the test that happens to start them,
-    /// which nobody reads once that has passed.
-    fn show_panics_of_tasks() {
-        if thread::panicking() {
-            return;
+    pub(crate) fn is_shared_thread() -> bool {
+        thread::current().name() == Some(THREAD_NAME)
+    }
+
+    /// Whether any task is alive on our runtime.
+    pub(crate) fn has_shared_tasks() -> bool {
+        RUNTIME.metrics().num_alive_tasks() > 0
+    }
+
+    /// Whether this thread is polling a spawned task. tokio can tell from 1.41 on, and its `try_id`
+    /// then hides ours. With an older one, the answer is the `guess`.
+    #[allow(unused)]
+    pub(crate) fn is_in_task(guess: bool) -> bool {
+        let try_id = || guess.then_some(());
+        {
+            use tokio::task::*;
+            try_id().is_some()
         }
-        let hook = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if thread::current().name() == Some(THREAD_NAME) {
-                notice(&format!("beanbed: a bean's task {panic}"));
-            }
-            hook(panic);
-        }));
     }
 
     thread_local! {

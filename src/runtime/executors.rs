@@ -1,6 +1,6 @@
 //! The two runtimes that a test's beans can be on.
 
-use beanbed_core::extend::{Executor, Task};
+use beanbed_core::extend::{Executor, Job};
 
 use super::driver;
 
@@ -13,14 +13,14 @@ impl Executor for SharedRuntime {
     }
 
     #[cfg(feature = "tokio")]
-    fn block_on(&self, task: Task<'_>) -> Result<(), &'static str> {
-        driver::block_on(|| task.into_future());
+    fn block_on(&self, job: Job<'_>) -> Result<(), &'static str> {
+        driver::block_on(|| job.into_future());
         Ok(())
     }
 
     /// The program's own dependency on the core may have turned async beans on.
     #[cfg(not(feature = "tokio"))]
-    fn block_on(&self, _: Task<'_>) -> Result<(), &'static str> {
+    fn block_on(&self, _: Job<'_>) -> Result<(), &'static str> {
         Err("add `features = [\"tokio\"]` to beanbed in Cargo.toml")
     }
 }
@@ -29,7 +29,7 @@ impl Executor for SharedRuntime {
 pub(crate) struct CallersRuntime;
 
 impl Executor for CallersRuntime {
-    fn block_on(&self, _: Task<'_>) -> Result<(), &'static str> {
+    fn block_on(&self, _: Job<'_>) -> Result<(), &'static str> {
         Err("on the test's own runtime, a look-up or a condition cannot wait for it")
     }
 }

@@ -1,89 +1,131 @@
-//! Keeps the last reference to the beans that a test's tasks hold, until its runtime has gone.
+//! Keeps the last reference to the beans that tasks hold, until the test ends. Whoever drops the
+//! last reference to a mock hears of its unmet expectations, and a task that does so fails no test.
 //!
 //! A bean that nothing else holds any more is dropped at once, as it would be in a program: a
 //! later destroy hook may be waiting for that.
 
-use std::cell::RefCell;
+use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use beanbed_core::Error;
-use beanbed_core::extend::{Keeper, Leftover, teardown_outcome};
+use beanbed_core::extend::wording::outline;
+use beanbed_core::extend::{Leftover, Teardown};
 
 use super::driver::within;
 use crate::threads::{current_test, lock};
+use crate::warnings::{Warning, Warnings};
 
 /// Nothing announces that a reference was dropped, so we look this often.
 const INTERVAL: Duration = Duration::from_millis(2);
 
-thread_local! {
-    static CURRENT: RefCell<Option<Arc<Leftovers>>> = const { RefCell::new(None) };
+/// How long a task on beanbed's runtime, which no test ends, has to let go.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+/// Those of one test.
+#[derive(Default)]
+pub(crate) struct Leftovers(Mutex<Sweeper>);
+
+#[derive(Default)]
+enum Sweeper {
+    #[default]
+    NotStarted,
+    Running(Sender<Kept>, JoinHandle<Swept>),
+    Ended,
 }
 
-/// Those of one test. Its thread starts with the first.
-#[derive(Default)]
-pub(crate) struct Leftovers(Mutex<Option<(Sender<Leftover>, JoinHandle<Kept>)>>);
+struct Kept {
+    bean: Leftover,
+    /// For a fake on beanbed's runtime. What goes wrong with any other bean fails the test.
+    warnings: Option<Warnings>,
+}
 
 #[derive(Default)]
-struct Kept {
-    beans: Vec<Leftover>,
+struct Swept {
+    beans: Vec<Kept>,
     failures: Vec<String>,
 }
 
 impl Leftovers {
-    /// Makes these the current thread's, and gives back the former.
-    pub(crate) fn replace_current(leftovers: Option<Arc<Self>>) -> Option<Arc<Self>> {
-        CURRENT.replace(leftovers)
-    }
-
-    pub(crate) fn current() -> Option<Arc<dyn Keeper>> {
-        let current = CURRENT.try_with(|current| current.borrow().clone());
-        Some(current.ok()??)
-    }
-
-    /// Drops all that is left, and says what went wrong with any of them.
-    pub(crate) fn release(&self) -> Result<(), Error> {
-        let Some((sender, sweeper)) = lock(&self.0).take() else {
-            return Ok(());
-        };
-        drop(sender);
-        let mut kept = sweeper.join().expect("it catches the panics of drops");
-        kept.release(|_| true);
-        teardown_outcome(kept.failures)
-    }
-}
-
-impl Keeper for Leftovers {
-    fn keep(&self, bean: Leftover) {
+    /// Gives `bean` back if the test has ended.
+    pub(crate) fn keep(&self, bean: Leftover, warnings: Option<Warnings>) -> Option<Leftover> {
         let mut sweeper = lock(&self.0);
-        let (sender, _) = sweeper.get_or_insert_with(|| {
+        if let Sweeper::NotStarted = *sweeper {
             let (sender, receiver) = channel();
             let thread = thread::Builder::new().name(current_test());
             let thread = thread.spawn(move || sweep(&receiver));
-            (sender, thread.expect("beanbed could not start a thread"))
-        });
-        let _ = sender.send(bean);
+            *sweeper = Sweeper::Running(sender, thread.expect("beanbed could not start a thread"));
+        }
+        match &*sweeper {
+            Sweeper::Running(sender, _) => Some(sender.send(Kept { bean, warnings }).err()?.0.bean),
+            _ => Some(bean),
+        }
+    }
+
+    pub(crate) fn have_been_released(&self) -> bool {
+        matches!(*lock(&self.0), Sweeper::Ended)
+    }
+
+    /// Drops all that is left, and says what went wrong with any of them.
+    pub(super) fn release(&self) -> Result<(), Error> {
+        let sweeper = std::mem::replace(&mut *lock(&self.0), Sweeper::Ended);
+        let Sweeper::Running(sender, thread) = sweeper else {
+            return Ok(());
+        };
+        drop(sender);
+        let mut swept = thread.join().expect("it catches the panics of drops");
+        // The test's own runtime is gone, and these may hold the others.
+        swept.release(|it| it.warnings.is_none());
+        let ended = Instant::now();
+        while !swept.beans.is_empty() && ended.elapsed() < PATIENCE {
+            thread::sleep(INTERVAL);
+            swept.release(|it| !it.bean.is_held());
+        }
+        swept.release(|_| true);
+        Teardown::outcome(swept.failures)
     }
 }
 
-fn sweep(receiver: &Receiver<Leftover>) -> Kept {
-    let mut kept = Kept::default();
+fn sweep(receiver: &Receiver<Kept>) -> Swept {
+    let mut swept = Swept::default();
     loop {
         match receiver.recv_timeout(INTERVAL) {
-            Ok(bean) => kept.beans.push(bean),
-            Err(RecvTimeoutError::Timeout) => kept.release(|bean| !bean.is_held()),
-            Err(RecvTimeoutError::Disconnected) => return kept,
+            Ok(bean) => swept.beans.push(bean),
+            Err(RecvTimeoutError::Timeout) => swept.release(|it| !it.bean.is_held()),
+            Err(RecvTimeoutError::Disconnected) => return swept,
+        }
+    }
+}
+
+impl Swept {
+    fn release(&mut self, is_due: fn(&Kept) -> bool) {
+        for kept in self.beans.extract_if(.., |it| is_due(it)) {
+            kept.release(&mut self.failures);
         }
     }
 }
 
 impl Kept {
-    fn release(&mut self, is_due: fn(&Leftover) -> bool) {
-        for bean in self.beans.extract_if(.., |bean| is_due(bean)) {
+    fn release(self, failures: &mut Vec<String>) {
+        let Self { bean, warnings } = self;
+        let Some(warnings) = warnings else {
             // Its `Drop` may spawn a task.
-            within(|| bean.release(&mut self.failures));
+            return within(|| bean.release(failures));
+        };
+        let (name, place) = (bean.label.name(), bean.label.place());
+        let heading = format!("a task held the test bean {name} after its context had closed");
+        let mut details = Vec::new();
+        if bean.is_held() {
+            details.push(format!(
+                "{name} ({place}) is not dropped, so a mock checks nothing"
+            ));
+        }
+        within(|| bean.release(&mut details));
+        if !details.is_empty() {
+            details.push("hint: write that task as a #[bean(task)], which ends first".to_owned());
+            let denied = warnings.judge(Warning::LeakedBean, &outline(heading, details));
+            failures.extend(denied.err());
         }
     }
 }

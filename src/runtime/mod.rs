@@ -1,20 +1,28 @@
-//! Where beans run in tests, and when they close.
+//! Where beans run in tests, and how they close.
 
 mod closing;
+mod current_test;
 mod driver;
 mod executors;
-mod exit;
 mod leftovers;
-#[cfg(unix)]
-mod nextest;
+mod panics;
+#[cfg(feature = "tokio")]
+mod spawned;
 #[cfg(feature = "tokio")]
 mod stalls;
 
-pub(crate) use self::closing::{TestCloser, awaiting_closings};
-pub(crate) use self::driver::{outside_any_runtime, staying_on_this_thread};
+use beanbed_core::extend::Watchdog;
+
+pub(crate) use self::closing::{awaiting_closings, close, close_dropped};
+pub use self::current_test::CurrentTest;
+pub(crate) use self::driver::{has_shared_tasks, outside_any_runtime, staying_on_this_thread};
 pub(crate) use self::executors::{CallersRuntime, SharedRuntime};
-pub(crate) use self::exit::{Stage, at_exit, report};
-pub(crate) use self::leftovers::Leftovers;
-#[cfg(unix)]
-pub(crate) use self::nextest::{NEXTEST, write_past_nextest};
-pub(crate) use crate::warnings::{notice, send_notices_to};
+pub(crate) use self::panics::{catch_quietly, install_panic_hook};
+#[cfg(feature = "tokio")]
+pub(crate) use self::spawned::Spawner;
+use crate::warnings::notice;
+
+/// Says what this thread waits for, if the guard still lives after five seconds.
+pub(crate) fn watch(what: impl Fn() -> String + Send + 'static) -> Watchdog {
+    Watchdog::new(Box::new(move |_| what()), notice)
+}

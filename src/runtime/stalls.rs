@@ -1,13 +1,12 @@
 //! Tasks that stand still while the thread that runs them waits for us.
 
-use std::cell::Cell;
-use std::panic::{self, catch_unwind};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::thread;
 use std::time::Duration;
 
 use tokio::runtime::{Handle, RuntimeFlavor};
 
+use super::panics::catch_quietly;
 use crate::threads::{current_test, on_new_thread};
 use crate::warnings::notice_once;
 
@@ -29,23 +28,9 @@ fn has_counted_tasks() -> bool {
 /// No runtime counts the tasks of a `LocalSet`, such as actix's. All that tells of one is that
 /// `spawn_local` panics without it.
 fn is_in_local_set() -> bool {
-    thread_local!(static IS_ASKING: Cell<bool> = const { Cell::new(false) });
-
-    // A thread that panics cannot change the hook.
-    if thread::panicking() || cfg!(panic = "abort") {
-        return true;
-    }
-    // Anew each time, since the user may have set another.
-    let hook = panic::take_hook();
-    panic::set_hook(Box::new(move |panic| {
-        if !IS_ASKING.get() {
-            hook(panic);
-        }
-    }));
-    IS_ASKING.set(true);
-    let spawned = catch_unwind(|| drop(tokio::task::spawn_local(async {})));
-    IS_ASKING.set(false);
-    spawned.is_ok()
+    // A second panic would abort the process.
+    let cannot_ask = thread::panicking() || cfg!(panic = "abort");
+    cannot_ask || catch_quietly(&mut || drop(tokio::task::spawn_local(async {}))).is_ok()
 }
 
 /// Runs `work` here, and warns if it holds up this thread's tasks for long.

@@ -12,7 +12,7 @@ use super::outcome::{Outcome, Unreported};
 use super::settings::Start;
 use super::test::{Body, Path, Test};
 use crate::runner::ContextRunner;
-use crate::runtime::{Leftovers, awaiting_closings};
+use crate::runtime::{CurrentTest, awaiting_closings};
 use crate::threads::lock;
 
 /// For the threads that other macros move a body to.
@@ -39,7 +39,7 @@ pub(super) struct Scope {
     thread: Thread,
     pub(super) start: Start,
     needs_a_start: bool,
-    leftovers: Arc<Leftovers>,
+    test: CurrentTest,
     /// Taken when the test ends, even if a thread outlives it.
     state: Mutex<Option<State>>,
 }
@@ -62,7 +62,7 @@ pub(super) fn enter(test: &Test, runner: ContextRunner, body: Body) -> Outcome {
         thread: thread::current(),
         start: test.survey.start,
         needs_a_start: test.survey.needs_a_start(),
-        leftovers: Arc::default(),
+        test: CurrentTest::begin(test.path.name()),
         state: Mutex::new(Some(State {
             runner,
             context: None,
@@ -100,7 +100,7 @@ pub(super) fn enter(test: &Test, runner: ContextRunner, body: Body) -> Outcome {
     outcome
         .after_teardown(dropped.map_err(|error| error.to_string()))
         .after_teardown(closed.flatten())
-        .after_teardown(scope.leftovers.release().map_err(|error| error.to_string()))
+        .after_teardown(scope.test.end().map_err(|error| error.to_string()))
 }
 
 impl Scope {
@@ -110,7 +110,7 @@ impl Scope {
     }
 
     fn replace_current(scope: Option<Arc<Self>>) -> Option<Arc<Self>> {
-        Leftovers::replace_current(scope.as_ref().map(|it| Arc::clone(&it.leftovers)));
+        CurrentTest::replace_current(scope.as_ref().map(|it| it.test.clone()));
         CURRENT.replace(scope)
     }
 

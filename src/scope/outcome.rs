@@ -4,7 +4,7 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::process::ExitCode;
 
-use crate::runtime::notice;
+use crate::warnings::notice;
 
 /// How a test ended, kept until every lock is released.
 pub(super) enum Outcome {

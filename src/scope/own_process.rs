@@ -13,15 +13,15 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
 use std::{env, thread};
 
-use beanbed_core::extend::VariableChange;
+use crate::isolation::process_env::VariableChange;
 use beanbed_core::extend::wording::panic_message;
 
 use super::outcome::Outcome;
 use super::test::{self, Test};
 use super::{gate, serial};
 use crate::isolation::process_env;
-use crate::runtime::{notice, send_notices_to};
 use crate::threads::on_new_thread;
+use crate::warnings::{notice, send_notices_to};
 
 /// Tells a child which test it is for.
 const TEST_VARIABLE: &str = "BEANBED_OWN_PROCESS_TEST";

@@ -3,7 +3,7 @@
 use std::any::{Any, TypeId};
 use std::sync::{Arc, OnceLock};
 
-use beanbed_core::extend::{self, Parameter};
+use beanbed_core::extend::Parameter;
 use beanbed_core::{ApplicationContext, Injectable, Property};
 use serde_core::de::DeserializeOwned;
 
@@ -179,7 +179,7 @@ async fn build(need: Need) {
     if let Need::Beans(parameter) = need
         && let Ok(context) = current::context()
     {
-        let _ = extend::build_for(&context, &parameter).await;
+        let _ = parameter.build(&context).await;
     }
 }
 
@@ -248,6 +248,6 @@ pub fn unavailable<T>() -> T {
 }
 
 fn inject<T: for<'a> Injectable<Item<'a> = T>>(parameter: &Parameter) -> Result<T, String> {
-    let value = extend::inject::<T>(&current::context()?, parameter);
+    let value = parameter.inject::<T>(&current::context()?);
     value.map_err(|error| error.to_string())
 }

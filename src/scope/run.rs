@@ -5,7 +5,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::{ExitCode, Termination};
 
-use beanbed_core::extend::VariableChange;
+use crate::isolation::process_env::VariableChange;
 
 use super::outcome::Outcome;
 use super::settings::Describe;

@@ -16,12 +16,13 @@ use std::ffi::OsStr;
 use std::mem::take;
 use std::path::Path;
 
-use beanbed_core::extend::{Launcher, VariableChange, check_variables};
+use beanbed_core::extend::Launcher;
 use beanbed_core::{Condition, Conditional, Error, IntoConfiguration, Package};
 
 use super::outcome::ShouldPanic;
 use super::serial::Lock;
 use super::variable::VariableValue;
+use crate::isolation::process_env::VariableChange;
 use crate::runner::ContextRunner;
 
 pub(super) type Describe = fn(&mut Settings);
@@ -105,7 +106,7 @@ impl Settings {
         survey: &Survey,
     ) -> Result<Vec<VariableChange>, Error> {
         let changes = Self::of(survey, &["test_env"]).listen(describe).variables;
-        check_variables(&changes).map(|()| changes)
+        Launcher::check_variables(&changes).map(|()| changes)
     }
 
     pub(super) fn runner(describe: Describe, survey: &Survey) -> ContextRunner {

@@ -3,8 +3,8 @@
 use std::process::ExitCode;
 use std::thread;
 
+use crate::isolation::process_env::VariableChange;
 use beanbed_core::Conditional;
-use beanbed_core::extend::VariableChange;
 
 use super::settings::{Describe, Settings, Survey};
 use crate::runner::ContextRunner;

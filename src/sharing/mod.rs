@@ -1,9 +1,6 @@
-//! What outlives one test: shared beans and cached contexts.
+//! Beans that outlive one test, and the figures that say what they save.
 
-mod cache;
 mod pool;
 pub(crate) mod stats;
 
-pub(crate) use self::cache::get_or_start;
-pub(crate) use self::pool::ProcessPool;
-pub(crate) use self::stats::observer;
+pub(crate) use self::pool::get_or_build;

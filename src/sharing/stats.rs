@@ -6,9 +6,9 @@ use std::sync::{LazyLock, Mutex};
 use std::time::{Duration, Instant};
 
 use beanbed_core::extend::wording::{at_most, outline, plain, table};
-use beanbed_core::extend::{BeanLabel, Observer, PoolRequest};
+use beanbed_core::extend::{BeanLabel, BeanRequest, Step};
 
-use crate::runtime::{Stage, at_exit, report};
+use crate::process::{Stage, at_exit, report};
 use crate::threads::{current_test, lock};
 
 const SLOWEST: usize = 10;
@@ -16,7 +16,9 @@ const SLOWEST: usize = 10;
 static IS_ON: LazyLock<bool> = LazyLock::new(|| {
     let is_on = env::var_os("BEANBED_STATS").is_some_and(|value| !value.is_empty() && value != "0");
     if is_on {
-        at_exit(Stage::Statistics, |_| report(&summary()));
+        at_exit(Stage::Statistics, |_| {
+            report(&format!("{}\n{}", closing(), building()))
+        });
     }
     is_on
 });
@@ -30,48 +32,46 @@ struct Record {
     builds: usize,
     reuses: usize,
     time: Duration,
+    closes: usize,
+    closing_time: Duration,
     /// Why it was built more than once.
     repeats: Vec<String>,
 }
 
 /// Hears of the beans that contexts build for themselves, if anyone wants to know.
-pub(crate) fn observer() -> Option<&'static dyn Observer> {
-    IS_ON.then_some(&OwnBeans)
-}
-
-struct OwnBeans;
-
-impl Observer for OwnBeans {
-    fn built(&self, bean: &BeanLabel, time: Duration) {
+pub(crate) fn observer() -> Option<fn(&BeanLabel, Step, Duration)> {
+    IS_ON.then_some(|bean, step, time| {
         record(bean, |record| {
-            record.add_build(time);
-            if bean.is_shared() {
+            record.add(step, time);
+            if step == Step::Factory && bean.is_shared() {
                 let test = plain(&current_test());
-                record
-                    .repeats
-                    .push(format!("for {test} alone, which dirties its context"));
+                (record.repeats).push(format!("for {test} alone, which dirties its context"));
             }
         });
-    }
+    })
 }
 
 impl Record {
-    fn add_build(&mut self, time: Duration) {
-        self.builds += 1;
-        self.time += time;
+    fn add(&mut self, step: Step, time: Duration) {
+        let (count, total) = match step {
+            Step::Factory => (&mut self.builds, &mut self.time),
+            _ => (&mut self.closes, &mut self.closing_time),
+        };
+        *count += 1;
+        *total += time;
     }
 }
 
-pub(super) fn timed<T>(request: &PoolRequest<'_>, build: impl FnOnce() -> T) -> T {
+pub(super) fn timed<T>(bean: &BeanLabel, step: Step, work: impl FnOnce() -> T) -> T {
     let start = IS_ON.then(Instant::now);
-    let built = build();
+    let outcome = work();
     if let Some(start) = start {
-        record(&request.label(), |record| record.add_build(start.elapsed()));
+        record(bean, |record| record.add(step, start.elapsed()));
     }
-    built
+    outcome
 }
 
-pub(super) fn reused(request: &PoolRequest<'_>) {
+pub(super) fn reused(request: BeanRequest<'_>) {
     if *IS_ON {
         record(&request.label(), |record| record.reuses += 1);
     }
@@ -96,7 +96,7 @@ pub(crate) fn hosted(bean: &BeanLabel, has_started_it: bool, time: Duration) {
 /// Notes why a shared bean is about to be built once more, if it is. `earlier` gives the test that
 /// had it built first, and how the inputs differ.
 pub(super) fn built_again<'a>(
-    request: &PoolRequest<'_>,
+    request: BeanRequest<'_>,
     earlier: impl FnOnce() -> Option<(&'a str, String)>,
 ) {
     if let Some((first, why)) = IS_ON.then(earlier).flatten() {
@@ -115,10 +115,49 @@ fn record(bean: &BeanLabel, change: impl FnOnce(&mut Record)) {
     change(record);
 }
 
-fn summary() -> String {
+type Entry<'a> = (&'a (String, String), &'a Record);
+
+/// The slowest first.
+fn ranked(
+    beans: &HashMap<(String, String), Record>,
+    time: fn(&Record) -> Duration,
+) -> Vec<Entry<'_>> {
+    let mut beans = Vec::from_iter(beans);
+    beans.sort_by(|a, b| (time(b.1), a.0).cmp(&(time(a.1), b.0)));
+    beans
+}
+
+fn milliseconds(time: Duration) -> String {
+    format!("{:.1} ms", time.as_secs_f64() * 1e3)
+}
+
+fn closing() -> String {
     let beans = lock(&BEANS);
-    let mut beans: Vec<_> = beans.iter().collect();
-    beans.sort_by(|a, b| (b.1.time, a.0).cmp(&(a.1.time, b.0)));
+    let mut rows = vec![
+        ["bean", "time", "closed", "defined at"]
+            .map(String::from)
+            .into(),
+    ];
+    let slowest = ranked(&beans, |it| it.closing_time).into_iter();
+    for ((name, place), record) in slowest.filter(|it| it.1.closes > 0).take(SLOWEST) {
+        let time = milliseconds(record.closing_time);
+        rows.push(vec![
+            name.clone(),
+            time,
+            record.closes.to_string(),
+            place.clone(),
+        ]);
+    }
+    outline(
+        "beanbed: the beans and tasks that took longest to close".to_owned(),
+        [table(&rows)],
+    )
+}
+
+fn building() -> String {
+    let beans = lock(&BEANS);
+    let mut beans = ranked(&beans, |it| it.time);
+    beans.retain(|(_, record)| record.builds + record.reuses > 0);
     let mut rank = 0;
     beans.retain(|(_, record)| {
         rank += 1;
@@ -132,7 +171,7 @@ fn summary() -> String {
     ];
     let mut notes = Vec::new();
     for ((name, place), record) in beans {
-        let time = format!("{:.1} ms", record.time.as_secs_f64() * 1e3);
+        let time = milliseconds(record.time);
         let reuses = record.is_shared.then(|| record.reuses.to_string());
         let reuses = reuses.unwrap_or_else(|| "-".to_owned());
         rows.push(vec![

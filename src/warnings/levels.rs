@@ -51,6 +51,15 @@ impl Levels {
         }
     }
 
+    /// For each kind, the lower of two levels.
+    #[cfg(feature = "tokio")]
+    pub(super) fn milder(self, other: Self) -> Self {
+        Self {
+            denies: self.denies && other.denies,
+            allowed: self.allowed | other.allowed,
+        }
+    }
+
     pub(super) fn of(self, kind: Warning) -> Level {
         match (self.allowed & bit(kind) != 0, self.denies) {
             (true, _) => Level::Allow,

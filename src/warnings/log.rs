@@ -8,7 +8,7 @@ use std::thread::{self, Thread};
 use super::Warning;
 use super::levels::{Level, Levels};
 use super::notices::{is_news, notice};
-use crate::runtime::{Stage, at_exit};
+use crate::process::{Stage, at_exit};
 use crate::threads::lock;
 
 thread_local! {
@@ -57,6 +57,19 @@ impl Warnings {
         })
     }
 
+    /// For something that one of the `suspects` has done. If it is not known which, the warning is
+    /// as mild as any of them has it, and a denied one fails the run.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn of_one_of(suspects: &[&Self]) -> Self {
+        if let [only] = suspects {
+            return (*only).clone();
+        }
+        let levels = suspects.iter().map(|it| it.0.levels).reduce(Levels::milder);
+        let warnings = Self::new(levels.unwrap_or_default());
+        *lock(&warnings.0.denied) = None;
+        warnings
+    }
+
     /// Makes these the current thread's, and gives back the former.
     pub(crate) fn replace_current(warnings: Option<Self>) -> Option<Self> {
         CURRENT.replace(warnings)
@@ -96,7 +109,7 @@ impl Warnings {
     }
 
     /// As [`raise`](Self::raise), for a caller that can fail the test at once.
-    pub(super) fn judge(&self, kind: Warning, text: &str) -> Result<(), String> {
+    pub(crate) fn judge(&self, kind: Warning, text: &str) -> Result<(), String> {
         match self.0.levels.of(kind) {
             Level::Deny => return Err(format!("denied warning: {}", self.wording(kind, text))),
             Level::Warn if is_news(text) => {

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::sync::{Mutex, OnceLock};
 
-use crate::runtime::report;
+use crate::process::report;
 use crate::threads::lock;
 
 /// In a test's own process, whose standard error ends up in the parent's capture.
@@ -19,7 +19,7 @@ pub(crate) fn notice(text: &str) {
         return;
     }
     #[cfg(unix)]
-    if crate::runtime::write_past_nextest(std::os::unix::process::parent_id(), text).is_some() {
+    if crate::process::write_past_nextest(std::os::unix::process::parent_id(), text).is_some() {
         return;
     }
     report(text);

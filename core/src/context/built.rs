@@ -1,74 +1,87 @@
 //! One bean's life: its factory, its views and its destroy hook.
 
-use std::future::poll_fn;
-use std::task::Poll;
+use std::sync::Arc;
+use std::time::Duration;
 
-use super::executor::{Executor, block_on};
-use super::label::{BeanLabel, CallError};
-use crate::definition::{
-    Argument, Arguments, BeanDefinition, BeanType, Factory, Hook, Instance, LocalFuture,
-};
-use crate::error::{BoxError, Error, ErrorKind};
-use crate::panics::catch;
-use crate::plan::explain::caused_by;
-use crate::plan::{Graph, Id};
+use super::arguments::OwnedArguments;
+use super::call::{CallError, attempt, attempt_async, wait, within};
+use super::executor::{Executor, NO_RUNTIME, block_on};
+use super::label::Step;
+use crate::definition::{Argument, Arguments, BeanDefinition, BeanType, Factory, Hook, Instance};
 
-pub(super) struct Built {
+pub(crate) struct Built {
     instance: Instance,
     /// The same bean as each type that it provides.
     views: Vec<(BeanType, Instance)>,
 }
 
 impl Built {
-    pub(super) fn new(
-        graph: &Graph,
-        id: Id,
-        arguments: &[Argument<'_>],
-        executor: &dyn Executor,
-    ) -> Result<Self, Error> {
-        Self::call(graph.definition(id), arguments, executor).map_err(|it| failed(graph, id, it))
+    /// A value that has no definition.
+    pub(crate) fn of<T: Send + Sync + 'static>(value: T) -> Arc<Self> {
+        Arc::new(Self {
+            instance: Instance::new(Arc::new(value)),
+            views: Vec::new(),
+        })
     }
 
     #[inline]
-    pub(super) fn call(
+    pub(crate) fn new(
         definition: &BeanDefinition,
         arguments: &[Argument<'_>],
         executor: &dyn Executor,
-    ) -> Result<Self, CallError> {
-        let arguments = &Arguments(arguments);
-        let made = match &definition.factory {
-            Factory::Sync(make) => attempt(|| make.call(arguments)),
-            Factory::Async(make) => wait(executor, || make.call(arguments)),
-        };
-        Self::with_views(definition, made?)
+    ) -> Result<Arc<Self>, CallError> {
+        match &definition.factory {
+            Factory::Sync(make) => match attempt(|| make.call(&Arguments(arguments))) {
+                Ok(instance) => Self::with_views(definition, instance),
+                Err(error) => Err(with_runtime_hint(error, executor)),
+            },
+            Factory::Async(_) => wait(executor, || Self::new_async(definition, arguments, None)),
+        }
     }
 
+    /// As [`new`](Self::new), with a time limit.
+    pub(super) fn new_within(
+        limit: Duration,
+        definition: &BeanDefinition,
+        mut arguments: OwnedArguments,
+        executor: &dyn Executor,
+    ) -> Result<Arc<Self>, CallError> {
+        if definition.factory.is_async() {
+            let arguments = arguments.lend();
+            return wait(executor, || {
+                Self::new_async(definition, &arguments, Some(limit))
+            });
+        }
+        let definition = definition.clone();
+        let build = move || Self::new(&definition, &arguments.lend(), &NO_RUNTIME);
+        within(limit, Box::new(build))
+    }
+
+    /// For an async factory.
     pub(super) async fn new_async(
-        graph: &Graph,
-        id: Id,
+        definition: &BeanDefinition,
         arguments: &[Argument<'_>],
-    ) -> Result<Self, Error> {
-        let arguments = &Arguments(arguments);
-        let made = match &graph.definition(id).factory {
-            Factory::Sync(make) => attempt(|| make.call(arguments)),
-            Factory::Async(make) => attempt_async(make.call(arguments)).await,
+        limit: Option<Duration>,
+    ) -> Result<Arc<Self>, CallError> {
+        let Factory::Async(make) = &definition.factory else {
+            unreachable!("a sync factory is called")
         };
-        made.and_then(|instance| Self::with_views(graph.definition(id), instance))
-            .map_err(|failure| failed(graph, id, failure))
+        let instance = attempt_async(make.call(&Arguments(arguments)), limit).await?;
+        Self::with_views(definition, instance)
     }
 
     #[inline]
-    fn with_views(definition: &BeanDefinition, instance: Instance) -> Result<Self, CallError> {
+    fn with_views(definition: &BeanDefinition, instance: Instance) -> Result<Arc<Self>, CallError> {
         let mut views = Vec::new();
         for provision in definition.provisions() {
-            let view = catch(|| (provision.convert)(&instance)).map_err(CallError::Panicked)?;
+            let view = attempt(|| Ok((provision.convert)(&instance)))?;
             views.push((provision.bean_type, view));
         }
-        Ok(Self { instance, views })
+        Ok(Arc::new(Self { instance, views }))
     }
 
     #[inline]
-    pub(super) fn as_type(&self, wanted: BeanType) -> &Instance {
+    pub(crate) fn as_type(&self, wanted: BeanType) -> &Instance {
         for (provided, view) in &self.views {
             if *provided == wanted {
                 return view;
@@ -78,76 +91,70 @@ impl Built {
     }
 
     /// Whether it would outlive our dropping it.
-    pub(super) fn is_held(&self) -> bool {
-        self.instance.references() > Some(1 + self.views.len())
+    pub(super) fn is_held(self: &Arc<Self>) -> bool {
+        Arc::strong_count(self) > 1 || self.instance.references() > Some(1 + self.views.len())
     }
 
-    pub(super) fn destroy(
-        &self,
+    pub(crate) fn destroy(
+        self: &Arc<Self>,
         definition: &BeanDefinition,
         executor: &dyn Executor,
+        limit: Option<Duration>,
+    ) -> Result<(), CallError> {
+        match (definition.hook(), limit) {
+            (None, _) => Ok(()),
+            (Some(Hook::Sync(close)), None) => attempt(|| close(&self.instance)),
+            (Some(Hook::Sync(close)), Some(limit)) => {
+                let (bean, close) = (Arc::clone(self), close.clone());
+                within(limit, Box::new(move || attempt(|| close(&bean.instance))))
+            }
+            (Some(Hook::Async(close)), _) => wait(executor, || {
+                attempt_async(close.call(&self.instance), limit)
+            }),
+        }
+    }
+
+    pub(super) async fn destroy_async(
+        self: &Arc<Self>,
+        definition: &BeanDefinition,
+        limit: Option<Duration>,
     ) -> Result<(), CallError> {
         match definition.hook() {
-            None => Ok(()),
-            Some(Hook::Sync(close)) => attempt(|| close(&self.instance)),
-            Some(Hook::Async(close)) => wait(executor, || close.call(&self.instance)),
-        }
-    }
-
-    pub(super) async fn destroy_async(&self, definition: &BeanDefinition) -> Result<(), CallError> {
-        match definition.hook() {
-            None => Ok(()),
-            Some(Hook::Sync(close)) => attempt(|| close(&self.instance)),
-            Some(Hook::Async(close)) => attempt_async(close.call(&self.instance)).await,
+            Some(Hook::Async(close)) => attempt_async(close.call(&self.instance), limit).await,
+            _ => self.destroy(definition, &NO_RUNTIME, limit),
         }
     }
 }
 
-fn failed(graph: &Graph, id: Id, failure: CallError) -> Error {
-    let message = BeanLabel::new(graph, id).word("the factory of", &failure);
-    let error = Error::new(ErrorKind::Factory, message);
-    match failure {
-        CallError::Failed(source) => caused_by(error, &graph.environment, source),
-        _ => error,
-    }
-}
-
-/// Drops a bean whose hook has had this outcome, and adds what went wrong to `failures`. A mock
-/// with an unmet expectation panics when it is dropped.
-pub(super) fn release<B>(
-    bean: B,
+/// Drops a bean whose hook has had this outcome, and tells `failed` what went wrong. A mock with an
+/// unmet expectation panics when it is dropped.
+pub(crate) fn release(
+    bean: Arc<Built>,
     destroyed: Result<(), CallError>,
-    label: impl Fn() -> BeanLabel,
-    failures: &mut Vec<String>,
+    failed: &mut dyn FnMut(Step, CallError),
 ) {
     if let Err(error) = destroyed {
-        failures.push(label().word("the destroy hook of", &error));
+        failed(Step::DestroyHook, error);
     }
-    if let Err(panic) = catch(|| drop(bean)) {
-        failures.push(label().word("dropping", &CallError::Panicked(panic)));
+    let dropping = || {
+        drop(bean);
+        Ok(())
+    };
+    if let Err(error) = attempt(dropping) {
+        failed(Step::Drop, error);
     }
 }
 
-fn attempt<T>(work: impl FnOnce() -> Result<T, BoxError>) -> Result<T, CallError> {
-    catch(work)
-        .map_err(CallError::Panicked)?
-        .map_err(CallError::Failed)
-}
-
-async fn attempt_async<T>(mut work: LocalFuture<'_, Result<T, BoxError>>) -> Result<T, CallError> {
-    let poll = poll_fn(|context| match catch(|| work.as_mut().poll(context)) {
-        Ok(progress) => progress.map_err(CallError::Failed),
-        Err(panic) => Poll::Ready(Err(CallError::Panicked(panic))),
-    });
-    poll.await
-}
-
-fn wait<'a, T: Send>(
-    executor: &dyn Executor,
-    start: impl FnOnce() -> LocalFuture<'a, Result<T, BoxError>> + Send,
-) -> Result<T, CallError> {
-    let outcome = catch(|| block_on(executor, || attempt_async(start())));
-    outcome
-        .map_err(CallError::Panicked)?
-        .map_err(CallError::NotAwaited)?
+/// tokio's panic says that there is no runtime, and only the executor knows how to get one.
+#[cold]
+fn with_runtime_hint(error: CallError, executor: &dyn Executor) -> CallError {
+    match error {
+        CallError::Panicked(panic) if panic.contains("no reactor running") => {
+            CallError::Panicked(match block_on(executor, || async {}) {
+                Ok(()) => panic,
+                Err(advice) => format!("{panic}\nhint: {advice}"),
+            })
+        }
+        other => other,
+    }
 }

@@ -1,63 +1,59 @@
-//! Gives beans their arguments, and keeps what their factories return.
+//! Builds beans in the order of their schedule, and keeps what their factories return.
 
-use std::sync::{Arc, Mutex, OnceLock};
-use std::thread;
-use std::time::Instant;
+use std::any::Any;
+use std::sync::{Arc, OnceLock};
 
 use super::built::Built;
+use super::call::CallError;
 use super::executor::enter;
-use super::extensions::Extensions;
-use super::hosts::BeanHosts;
-use super::label::BeanLabel;
-use super::pool::{BeanKey, BeanPool, Input, PoolRequest, PooledBean};
+use super::harness::BeanRequest;
+use super::label::{BeanLabel, Step};
 use super::schedule::Schedule;
-use super::visit::{Arrival, POLL, Visit, has_inputs};
-use crate::definition::{Argument, BeanType, Instance, Parameter};
-use crate::environment::Reads;
-use crate::error::{Error, ErrorKind};
-use crate::plan::explain::{footer, lookup_failure, needed_by};
-use crate::plan::{Graph, Id, Link};
+use super::steps::Steps;
+use super::store::Store;
+use crate::definition::{Argument, BeanType, Instance};
+use crate::error::Error;
+use crate::plan::explain::{cannot_wait, with_needers};
+use crate::plan::{Graph, Id};
 use crate::threads::lock;
-use crate::wording::{indented, outline};
 
 pub(super) type Slot = OnceLock<Result<Held, Error>>;
 
-pub(super) enum Held {
-    Own(Built),
-    Shared(PooledBean),
-    Hosted(Box<Visit>),
-    /// A dynamic property of a hosted bean.
+/// What a harness keeps beside a bean of its own.
+pub(crate) type Handle = Arc<dyn Any + Send + Sync>;
+
+#[cfg_attr(not(feature = "checks"), expect(dead_code))]
+pub(crate) enum Held {
+    Own(Arc<Built>),
+    External(Arc<Built>, Handle),
+    /// There is no instance here. The plan lets nothing take one.
+    Remote(Handle),
+    /// The value of a dynamic property.
     Text(Box<str>),
+    /// Its arguments wait among the store's tasks.
+    Task,
 }
 
 impl Held {
-    fn built(&self) -> &Built {
+    #[inline]
+    pub(super) fn built(&self) -> &Arc<Built> {
         match self {
-            Self::Own(built) => built,
-            Self::Shared(shared) => &shared.built,
-            Self::Hosted(_) | Self::Text(_) => unreachable!("the plan lets nothing here take it"),
+            Self::Own(built) | Self::External(built, _) => built,
+            _ => unreachable!("the plan lets nothing take it"),
         }
     }
 }
 
-pub(super) fn visit_in(slot: &Slot) -> Option<&Visit> {
-    match slot.get() {
-        Some(Ok(Held::Hosted(visit))) => Some(visit),
-        _ => None,
-    }
-}
-
-/// A store's insides, for as long as it cannot close.
-pub(super) struct OpenStore<'s> {
-    pub(super) order: &'s Mutex<Vec<Id>>,
-    pub(super) extensions: &'s Extensions,
-    pub(super) slots: &'s [Slot],
-    pub(super) graph: &'s Graph,
+/// A store, for as long as it cannot close.
+pub(crate) struct OpenStore<'s> {
+    pub(super) store: &'s Store,
+    pub(crate) slots: &'s [Slot],
+    pub(crate) graph: &'s Graph,
 }
 
 /// Why beans are being built.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Occasion {
+pub(crate) enum Trigger {
     Start,
     LookUp,
     Condition,
@@ -69,121 +65,98 @@ impl<'s> OpenStore<'s> {
         &self,
         id: Id,
         bean_type: BeanType,
-        occasion: Occasion,
+        trigger: Trigger,
     ) -> Result<&'s Instance, Error> {
         if !self.is_built(id) {
-            self.build(&[id], occasion)?;
+            self.build(&[id], trigger)?;
         }
         Ok(self.held(id).built().as_type(bean_type))
     }
 
     /// Builds `beans` in order, each after all that it needs.
-    pub(super) fn build(&self, beans: &[Id], occasion: Occasion) -> Result<(), Error> {
-        if beans.is_empty() {
+    pub(crate) fn build(&self, beans: &[Id], trigger: Trigger) -> Result<(), Error> {
+        if beans.iter().all(|&id| self.is_built(id)) {
             return Ok(());
         }
-        enter(self.extensions.executor, || {
+        enter(self.store.harness.executor(), || {
             let (mut schedule, mut arguments) = (self.schedule(beans), Vec::new());
+            let steps = Steps::new(self.graph, &*self.store.harness, Step::Factory);
             while let Some(id) = schedule.next()? {
-                let made = self.admit(id, occasion).and_then(|()| {
-                    self.settle(
-                        id,
-                        self.slots[id].get_or_init(|| self.make(id, &mut arguments)),
-                    )
+                steps.begin(id);
+                let made = self.admit(id, trigger).and_then(|()| {
+                    let make = || match self.external(id) {
+                        Some(external) => external,
+                        None => self.make(id, &mut arguments, &steps),
+                    };
+                    self.settle(id, self.slots[id].get_or_init(make))
                 });
-                made.map_err(|error| self.blame(error, &schedule.waiting()))?;
+                made.map_err(|error| with_needers(self.graph, error, &schedule.waiting()))?;
             }
             Ok(())
         })
     }
 
     /// As [`build`](Self::build), and awaits the context's own async factories.
-    pub(super) async fn build_async(&self, beans: &[Id], occasion: Occasion) -> Result<(), Error> {
+    pub(super) async fn build_async(&self, beans: &[Id], trigger: Trigger) -> Result<(), Error> {
         let (mut schedule, mut arguments) = (self.schedule(beans), Vec::new());
+        let steps = Steps::new(self.graph, &*self.store.harness, Step::Factory);
         while let Some(id) = schedule.next()? {
+            steps.begin(id);
             let made = async {
-                self.admit(id, occasion)?;
+                self.admit(id, trigger)?;
                 let slot = &self.slots[id];
-                if self.graph.definition(id).factory.is_async()
-                    && self.pool_of(id).is_none()
-                    && self.hosts_of(id).is_none()
-                    && self.visit_for(id).is_none()
-                    && slot.get().is_none()
-                {
-                    let held = self.make_async(id, &mut arguments).await;
-                    return self.settle(id, slot.get_or_init(|| held));
+                if slot.get().is_none() && self.graph.definition(id).factory.is_async() {
+                    let held = match self.external(id) {
+                        Some(external) => external,
+                        None => self.make_async(id, &mut arguments, &steps).await,
+                    };
+                    slot.get_or_init(|| held);
                 }
-                self.settle(id, slot.get_or_init(|| self.make(id, &mut arguments)))
+                let make = || match self.external(id) {
+                    Some(external) => external,
+                    None => self.make(id, &mut arguments, &steps),
+                };
+                self.settle(id, slot.get_or_init(make))
             };
-            made.await
-                .map_err(|error| self.blame(error, &schedule.waiting()))?;
+            let made = made.await;
+            made.map_err(|error| with_needers(self.graph, error, &schedule.waiting()))?;
         }
         Ok(())
     }
 
-    /// Joins the hosts that `beans` need, each as soon as it has its inputs, so that they start
-    /// side by side. One that needs an ordinary bean first is left for [`build`](Self::build).
-    pub(super) fn join_hosts(&self, beans: &[Id]) -> Result<(), Error> {
-        let graph = self.graph;
-        let (Some(hosts), [_, ..]) = (self.extensions.hosts, &*graph.catalog.hosted) else {
+    /// Lets the harness begin on its beans among `eager`.
+    pub(super) fn prefetch(&self, eager: &[Id]) -> Result<(), Error> {
+        if !self.graph.catalog.has_tags {
             return Ok(());
-        };
-        self.supply_properties();
-        let takers = |bean: Id| {
-            let takes_it = move |&id: &Id| graph.dependencies(id).eq([bean]);
-            beans.iter().copied().filter(takes_it)
-        };
-        let mut due = graph.catalog.hosted.clone();
-        due.retain(|&id| !self.is_built(id) && (beans.contains(&id) || takers(id).count() > 0));
-        let mut arrivals = Vec::new();
-        loop {
-            let ready = due.extract_if(.., |id| has_inputs(graph, *id));
-            arrivals.extend(ready.map(|id| self.arrive(id, hosts)));
-            if arrivals.is_empty() {
-                return Ok(());
-            }
-            let arrival = loop {
-                match arrivals.iter().position(|arrival| !arrival.is_pending()) {
-                    Some(position) => break arrivals.remove(position),
-                    None => thread::sleep(POLL),
-                }
-            };
-            let id = arrival.id;
-            let visit = arrival.wait(graph).map_err(|it| self.blame(it, &[]))?;
-            self.slots[id].get_or_init(|| Ok(Held::Hosted(visit.into())));
-            self.build(&Vec::from_iter(takers(id)), Occasion::Start)?;
         }
+        self.supply_properties();
+        let requests = eager.iter().map(|&id| BeanRequest { store: self, id });
+        self.store.harness.prefetch(&Vec::from_iter(requests))
     }
 
-    fn schedule<'b>(&'b self, beans: &'b [Id]) -> Schedule<'b, impl Fn(Id) -> bool> {
+    fn schedule<'b>(&'b self, beans: &'b [Id]) -> Schedule<'b> {
         // One that a condition had built may belong to an environment that was then replaced.
         self.supply_properties();
-        Schedule::new(self.graph, beans, |id| self.is_built(id))
+        Schedule::new(self.graph, beans, self.slots)
     }
 
-    /// Refuses what a program could not await, in its tests too.
+    /// Refuses what an application could not await, whichever executor there is.
     #[inline]
-    fn admit(&self, id: Id, occasion: Occasion) -> Result<(), Error> {
+    fn admit(&self, id: Id, trigger: Trigger) -> Result<(), Error> {
         let graph = self.graph;
-        if occasion == Occasion::Start || !graph.catalog.module(id).is_of_application {
+        if trigger == Trigger::Start || !graph.catalog.module(id).is_of_application {
             return Ok(());
         }
         let definition = graph.definition(id);
-        let (problem, hint) = match occasion {
-            Occasion::Condition if definition.is_async() => (
-                "is async, and a condition cannot wait for it",
-                "hint: let the condition ask `registry()` whether it exists, or read a property",
-            ),
-            // The program builds a spared bean when it starts.
-            Occasion::LookUp if definition.factory.is_async() && !graph.spared.contains(&id) => (
-                "is lazy and async, and a look-up cannot wait for it",
-                "hint: remove `lazy`, so that it is built when the application starts",
-            ),
-            _ => return Ok(()),
+        let is_refused = match trigger {
+            Trigger::Condition => definition.is_async(),
+            // Without replacements, an unneeded bean would have been built at the start.
+            _ => definition.factory.is_async() && !graph.unneeded.contains(&id),
         };
-        let heading = format!("{} {problem}", graph.label(id));
-        let message = outline(heading, [graph.describe(id), hint.to_owned()]);
-        Err(Error::new(ErrorKind::Definition, message))
+        match is_refused {
+            true => Err(cannot_wait(graph, id, trigger == Trigger::Condition)),
+            false => Ok(()),
+        }
     }
 
     #[inline]
@@ -214,170 +187,64 @@ impl<'s> OpenStore<'s> {
     }
 
     #[inline]
-    fn pool_of(&self, id: Id) -> Option<&'static dyn BeanPool> {
-        self.extensions
-            .pool
-            .filter(|_| self.graph.definition(id).options.shared)
+    fn external(&self, id: Id) -> Option<Result<Held, Error>> {
+        let bean = self.store.harness.external(BeanRequest { store: self, id });
+        Some(bean?.map(|it| it.0))
     }
 
-    #[inline]
-    fn hosts_of(&self, id: Id) -> Option<&'static dyn BeanHosts> {
-        let is_hosted = self.graph.catalog.hosted.contains(&id);
-        self.extensions.hosts.filter(|_| is_hosted)
-    }
-
-    /// The hosted bean that `id` takes, which makes it a dynamic property.
-    #[inline]
-    fn visit_for(&self, id: Id) -> Option<&'s Visit> {
-        match self.graph.links(id) {
-            &[Link::Bean(bean)] => visit_in(&self.slots[bean]),
-            _ => None,
-        }
-    }
-
-    fn arrive(&self, id: Id, hosts: &dyn BeanHosts) -> Arrival {
-        Arrival::new(self.graph, id, hosts, |id| visit_in(&self.slots[id]))
-    }
-
-    fn make(&self, id: Id, arguments: &mut Vec<Argument<'s>>) -> Result<Held, Error> {
-        let graph = self.graph;
-        if let Some(visit) = self.visit_for(id) {
-            return Ok(Held::Text(visit.text(graph, id)?.into()));
-        }
-        if let Some(hosts) = self.hosts_of(id) {
-            // For the usual error, if a parameter cannot be read.
-            self.gather(id, arguments, None)?;
-            return Ok(Held::Hosted(self.arrive(id, hosts).wait(graph)?.into()));
-        }
-        if let Some(pool) = self.pool_of(id) {
-            let mut inputs = Vec::new();
-            self.gather(id, arguments, Some(&mut inputs))?;
-            let definition = graph.definition(id).clone();
-            let key = BeanKey { definition, inputs };
-            let request = PoolRequest {
-                graph,
-                id,
-                key,
-                arguments,
-            };
-            return pool.get_or_build(&request).map(Held::Shared);
-        }
-        self.gather(id, arguments, None)?;
-        let started = self.extensions.observer.map(|_| Instant::now());
-        self.own(
-            id,
-            Built::new(graph, id, arguments, self.extensions.executor),
-            started,
-        )
-    }
-
-    async fn make_async(&self, id: Id, arguments: &mut Vec<Argument<'s>>) -> Result<Held, Error> {
-        self.gather(id, arguments, None)?;
-        let started = self.extensions.observer.map(|_| Instant::now());
-        self.own(
-            id,
-            Built::new_async(self.graph, id, arguments).await,
-            started,
-        )
-    }
-
-    #[inline]
-    fn own(
-        &self,
-        id: Id,
-        built: Result<Built, Error>,
-        started: Option<Instant>,
-    ) -> Result<Held, Error> {
-        if let (Some(observer), Some(started)) = (self.extensions.observer, started) {
-            let time = started.elapsed();
-            observer.built(&BeanLabel::new(self.graph, id), time);
-        }
-        let built = built?;
-        lock(self.order).push(id);
-        Ok(Held::Own(built))
-    }
-
-    /// Fills `arguments`, which is only there to be reused, and for a shared bean `inputs`.
-    #[inline]
-    fn gather(
+    fn make(
         &self,
         id: Id,
         arguments: &mut Vec<Argument<'s>>,
-        mut inputs: Option<&mut Vec<Input>>,
-    ) -> Result<(), Error> {
-        let (links, mut reads) = (self.graph.links(id), Reads::default());
-        arguments.clear();
-        for parameter in &*self.graph.definition(id).parameters {
-            let link = &links[arguments.len()];
-            match self.argument(parameter, link, &mut reads) {
-                Ok(argument) => arguments.push(argument),
-                Err(error) => {
-                    let taker = format!("needed by {}", self.graph.describe(id));
-                    return Err(error.followed_by(indented(&taker)));
-                }
-            }
-            if let Some(inputs) = &mut inputs {
-                inputs.push(self.input(link, std::mem::take(&mut reads)));
-            }
+        steps: &Steps<'_>,
+    ) -> Result<Held, Error> {
+        let (definition, executor) = (self.graph.definition(id), self.store.harness.executor());
+        if definition.is_task() {
+            self.store.tasks.add(id, self.owned_arguments(id)?);
+            return Ok(Held::Task);
         }
-        Ok(())
-    }
-
-    /// The value for a parameter whose link's targets are built.
-    #[inline]
-    pub(super) fn argument(
-        &self,
-        parameter: &Parameter,
-        link: &Link,
-        reads: &mut Reads,
-    ) -> Result<Argument<'s>, Error> {
-        let bean = |&id: &Id| {
-            let wanted = parameter.bean_type().expect("it is linked to a bean");
-            self.held(id).built().as_type(wanted)
+        let stopwatch = steps.stopwatch();
+        let built = match self.store.timeouts.start {
+            Some(limit) => {
+                Built::new_within(limit, definition, self.owned_arguments(id)?, executor)
+            }
+            None => {
+                self.gather(id, arguments, &mut |_, _| ())?;
+                Built::new(definition, arguments, executor)
+            }
         };
-        Ok(match link {
-            Link::Bean(id) => Argument::One(bean(id)),
-            Link::Beans(ids) => Argument::All(ids.iter().map(bean).collect()),
-            Link::Nothing => Argument::None,
-            Link::Environment => Argument::One(self.graph.environment_bean()),
-            Link::Property(_) => {
-                let value = parameter.read(&self.graph.environment, reads);
-                Argument::Property(Mutex::new(value.transpose()?))
-            }
-            Link::Broken(fault) => return Err(lookup_failure(self.graph, parameter, fault)),
-        })
+        steps.end(id, stopwatch);
+        self.own(id, built)
     }
 
-    /// What tells one instance of a shared bean from another.
-    fn input(&self, link: &Link, reads: Reads) -> Input {
-        match link {
-            Link::Property(_) => Input::Properties(reads.values),
-            Link::Environment => Input::environment(self.graph),
-            _ => {
-                let held = link.targets().iter().map(|&id| self.held(id));
-                let shared = held.filter_map(|held| match held {
-                    Held::Shared(shared) => Some(Arc::clone(&shared.recipe)),
-                    _ => None,
-                });
-                Input::Beans(shared.collect())
-            }
-        }
-    }
-
-    /// Adds the beans that were `waiting` for the one that failed.
-    fn blame(&self, error: Error, waiting: &[Id]) -> Error {
-        let chain = needed_by(self.graph, waiting).into_iter();
-        let lines = chain.map(|line| indented(&line)).chain(footer(self.graph));
-        lines.fold(error, |error, line| error.followed_by(indented(&line)))
+    async fn make_async(
+        &self,
+        id: Id,
+        arguments: &mut Vec<Argument<'s>>,
+        steps: &Steps<'_>,
+    ) -> Result<Held, Error> {
+        self.gather(id, arguments, &mut |_, _| ())?;
+        let (limit, stopwatch) = (self.store.timeouts.start, steps.stopwatch());
+        let built = Built::new_async(self.graph.definition(id), arguments, limit).await;
+        steps.end(id, stopwatch);
+        self.own(id, built)
     }
 
     #[inline]
-    fn is_built(&self, id: Id) -> bool {
+    fn own(&self, id: Id, built: Result<Arc<Built>, CallError>) -> Result<Held, Error> {
+        let failure = |error| BeanLabel::new(self.graph, id).failure(Step::Factory, error);
+        let built = built.map_err(failure)?;
+        lock(&self.store.order).push(id);
+        Ok(Held::Own(built))
+    }
+
+    #[inline]
+    pub(crate) fn is_built(&self, id: Id) -> bool {
         matches!(self.slots[id].get(), Some(Ok(_)))
     }
 
     #[inline]
-    fn held(&self, id: Id) -> &'s Held {
+    pub(super) fn held(&self, id: Id) -> &'s Held {
         match self.slots[id].get() {
             Some(Ok(held)) => held,
             _ => unreachable!("a bean is built before it is used"),

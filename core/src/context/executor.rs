@@ -9,18 +9,18 @@ pub trait Executor: Sync {
         work();
     }
 
-    /// Runs `task` to its end, on any thread.
+    /// Runs `job` to its end, on any thread.
     ///
     /// # Errors
     ///
     /// With what to do instead, if this executor cannot.
-    fn block_on(&self, task: Task<'_>) -> Result<(), &'static str>;
+    fn block_on(&self, job: Job<'_>) -> Result<(), &'static str>;
 }
 
-/// An async factory or hook that has not begun. Unlike its future, it can go to another thread.
-pub struct Task<'a>(Box<dyn FnOnce() -> LocalFuture<'a, ()> + Send + 'a>);
+/// Async work that has not begun. Unlike its future, it can go to another thread.
+pub struct Job<'a>(Box<dyn FnOnce() -> LocalFuture<'a, ()> + Send + 'a>);
 
-impl<'a> IntoFuture for Task<'a> {
+impl<'a> IntoFuture for Job<'a> {
     type Output = ();
     type IntoFuture = LocalFuture<'a, ()>;
 
@@ -29,16 +29,19 @@ impl<'a> IntoFuture for Task<'a> {
     }
 }
 
+/// Awaits nothing, and says what to do instead.
+pub(super) struct NoRuntime(pub(super) &'static str);
+
 /// A program has no runtime but its caller's, which must not be blocked.
-pub(super) struct NoRuntime;
+pub(super) const NO_RUNTIME: NoRuntime = NoRuntime("use `start_async` and `close_async`");
 
 impl Executor for NoRuntime {
-    fn block_on(&self, _: Task<'_>) -> Result<(), &'static str> {
-        Err("use `start_async` and `close_async`")
+    fn block_on(&self, _: Job<'_>) -> Result<(), &'static str> {
+        Err(self.0)
     }
 }
 
-pub(super) fn enter<T>(executor: &dyn Executor, work: impl FnOnce() -> T) -> T {
+pub(crate) fn enter<T>(executor: &dyn Executor, work: impl FnOnce() -> T) -> T {
     let (mut work, mut outcome) = (Some(work), None);
     executor.enter(&mut || outcome = work.take().map(|work| work()));
     outcome.expect("an executor calls its work once")
@@ -50,8 +53,8 @@ pub(super) fn block_on<F: Future<Output: Send>>(
 ) -> Result<F::Output, &'static str> {
     let mut outcome = None;
     let slot = &mut outcome;
-    executor.block_on(Task(Box::new(|| {
+    executor.block_on(Job(Box::new(|| {
         Box::pin(async { *slot = Some(make().await) })
     })))?;
-    Ok(outcome.expect("an executor runs its task to the end"))
+    Ok(outcome.expect("an executor runs its job to the end"))
 }

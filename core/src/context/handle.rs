@@ -1,12 +1,12 @@
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::construct::Occasion;
+use super::construct::Trigger;
+use super::running::Running;
 use super::store::Store;
-use super::teardown::{Teardown, teardown_outcome};
-use crate::definition::{Argument, BeanType, Injectable, Instance, LocalFuture, Parameter, Want};
+use super::teardown::Teardown;
+use crate::definition::{Argument, BeanType, Injectable, Instance, Parameter, Want};
 use crate::environment::{Environment, Reads};
 use crate::error::Error;
 use crate::plan::{Graph, InjectionPoint, Link, Plan, Report, link};
@@ -29,18 +29,15 @@ use crate::plan::{Graph, InjectionPoint, Link, Plan, Report, link};
 /// # Ok::<(), beanbed::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct ApplicationContext(Arc<Running>);
+pub struct ApplicationContext(Arc<Owner>);
 
-pub(super) struct Running {
-    pub(super) plan: Plan,
-    pub(super) store: Store,
-    is_kept: AtomicBool,
-}
+/// Closes the context when its last clone is dropped. The teardown may outlive that.
+struct Owner(Arc<Running>);
 
 impl ApplicationContext {
     /// Whether an active bean answers to `name`. [`report`](Self::report) also says why not.
     pub fn contains_bean(&self, name: impl AsRef<str>) -> bool {
-        self.0.plan.contains_bean(name)
+        self.running().plan.contains_bean(name)
     }
 
     /// The bean that injection of `T` would pick.
@@ -86,10 +83,7 @@ impl ApplicationContext {
         &self,
         name: impl AsRef<str>,
     ) -> Result<Arc<T>, Error> {
-        inject(
-            self,
-            &Parameter::looking_up(BeanType::of::<T>(), Some(name.as_ref())),
-        )
+        Parameter::looking_up(BeanType::of::<T>(), Some(name.as_ref())).inject(self)
     }
 
     /// Every bean that is or provides a `T`, in declaration order.
@@ -99,68 +93,92 @@ impl ApplicationContext {
     /// If one is lazy and its factory fails, or if the context has been closed.
     #[track_caller]
     pub fn beans<T: ?Sized + 'static>(&self) -> Vec<Arc<T>> {
-        or_panic(inject(
-            self,
-            &Parameter::new("", Want::All(BeanType::of::<T>()), None, None),
-        ))
+        or_panic(Parameter::new("", Want::All(BeanType::of::<T>()), None, None).inject(self))
     }
 
     /// The names of the active beans, in declaration order.
     pub fn bean_names(&self) -> Vec<String> {
-        self.0.plan.bean_names()
+        self.running().plan.bean_names()
     }
 
     /// The profiles and properties.
     pub fn environment(&self) -> &Environment {
-        self.0.plan.environment()
+        self.running().plan.environment()
     }
 
     /// What became of every bean, and why.
     pub fn report(&self) -> Report {
-        self.0.plan.report()
+        self.running().plan.report()
     }
 
     /// The plan that this context was started from.
     pub fn plan(&self) -> &Plan {
-        &self.0.plan
+        &self.running().plan
     }
 
-    /// Runs the destroy hooks and drops the beans, dependents first. A second call does nothing.
-    /// In tests, shared beans and a cached context stay open until the process ends.
+    /// Stops the tasks, then runs the destroy hooks and drops the beans, dependents first. A
+    /// second call returns when the first has ended. In tests, shared beans and a cached context
+    /// stay open until the process ends.
     ///
     /// # Errors
     ///
-    /// With every hook that failed. The others have run all the same. A program needs
-    /// [`close_async`](Self::close_async) for async hooks: here they count as failed.
+    /// With every task and hook that failed. The others have run all the same. A program needs
+    /// [`close_async`](Self::close_async) for tasks and async hooks: here they count as failed.
     ///
     /// In a test this call blocks, so the tasks of a current-thread runtime that makes it stand
     /// still. If there are any, it waits five seconds at most for async hooks, which may need them.
     pub fn close(&self) -> Result<(), Error> {
-        if self.0.is_kept.load(Relaxed) {
-            return Ok(());
-        }
-        teardown_outcome(self.0.store.extensions.closer.close(self.0.teardown()))
+        (self.stays_open()).unwrap_or_else(|| self.running().store.harness.close(self.teardown()))
     }
 
-    /// As [`close`](Self::close), and awaits async hooks on the caller's runtime. The future is
-    /// not `Send`, because a hook's need not be.
+    /// As [`close`](Self::close), and awaits tasks and async hooks on the caller's runtime. The
+    /// future is not `Send`, because a hook's need not be.
+    ///
+    /// If the future is dropped, so is the hook that it was awaiting. The next call, or else the
+    /// drop of the context, goes on with the next bean. To limit the time, prefer
+    /// [`close_timeout`](crate::Application::close_timeout).
     ///
     /// # Errors
     ///
-    /// With every hook that failed. The others have run all the same.
+    /// With every task and hook that failed. The others have run all the same.
     pub async fn close_async(&self) -> Result<(), Error> {
-        if self.0.is_kept.load(Relaxed) {
-            return Ok(());
+        match self.stays_open() {
+            Some(outcome) => outcome,
+            None => self.teardown().run_async().await,
         }
-        teardown_outcome(self.0.teardown().run_async().await)
+    }
+
+    pub(super) fn new(running: Running) -> Self {
+        Self(Arc::new(Owner(Arc::new(running))))
+    }
+
+    #[inline]
+    pub(super) fn running(&self) -> &Arc<Running> {
+        &self.0.0
+    }
+
+    pub(super) fn teardown(&self) -> Teardown {
+        Teardown::begin(self.running(), Store::take)
+    }
+
+    /// For a cached context, what has gone wrong with it so far.
+    fn stays_open(&self) -> Option<Result<(), Error>> {
+        let store = &self.running().store;
+        let so_far = || {
+            Error::both(
+                store.tasks.outcome(),
+                Error::of_teardown(store.harness.check()),
+            )
+        };
+        self.graph().catalog.policy.is_cached.then(so_far)
     }
 
     /// The part of a look-up that is not compiled for each type.
     fn with_bean(&self, wanted: BeanType, receive: &mut dyn FnMut(&Instance)) -> Result<(), Error> {
         let graph = self.graph();
         match graph.resolver().pick(wanted, InjectionPoint::default()) {
-            Ok(id) if !graph.catalog.hosted.contains(&id) => self.0.store.open(graph, |store| {
-                store.bean(id, wanted, Occasion::LookUp).map(receive)
+            Ok(id) if !graph.catalog.has_tags => self.running().store.open(graph, |store| {
+                store.bean(id, wanted, Trigger::LookUp).map(receive)
             }),
             _ => self.with_argument(&Parameter::looking_up(wanted, None), &mut |argument| {
                 if let Argument::One(bean) = argument {
@@ -176,9 +194,9 @@ impl ApplicationContext {
         receive: &mut dyn FnMut(&Argument<'_>),
     ) -> Result<(), Error> {
         let link = link(self.graph(), parameter);
-        self.0.store.open(self.graph(), |store| {
+        self.running().store.open(self.graph(), |store| {
             if !matches!(link, Link::Broken(_)) {
-                store.build(link.targets(), Occasion::LookUp)?;
+                store.build(link.targets(), Trigger::LookUp)?;
             }
             receive(&store.argument(parameter, &link, &mut Reads::default())?);
             Ok(())
@@ -187,7 +205,7 @@ impl ApplicationContext {
 
     #[inline]
     fn graph(&self) -> &Graph {
-        &self.0.plan.0
+        &self.running().plan.0
     }
 }
 
@@ -199,80 +217,53 @@ fn or_panic<T>(outcome: Result<T, Error>) -> T {
     }
 }
 
-/// The value for a parameter of a test, whose type is `T`.
-///
-/// # Errors
-///
-/// As [`ApplicationContext::try_bean`], or if a property cannot be read.
-pub fn inject<T>(context: &ApplicationContext, parameter: &Parameter) -> Result<T, Error>
-where
-    T: for<'a> Injectable<Item<'a> = T>,
-{
-    let mut value = None;
-    context.with_argument(parameter, &mut |argument| value = Some(T::take(argument)))?;
-    Ok(value.expect("an argument that was found is received"))
-}
-
-/// Awaits the lazy beans that [`inject`] would have to build for `parameter`. Nothing may close
-/// the context meanwhile.
-///
-/// # Errors
-///
-/// If a factory fails, or the context has been closed.
-pub fn build_for<'a>(
-    context: &'a ApplicationContext,
-    parameter: &'a Parameter,
-) -> LocalFuture<'a, Result<(), Error>> {
-    Box::pin(async move {
-        let (graph, store) = (context.graph(), &context.0.store);
-        store
-            .build_async(graph, link(graph, parameter).targets(), Occasion::LookUp)
-            .await
-    })
-}
-
-/// Checks that the hosted beans of `context` are still up.
-///
-/// # Errors
-///
-/// With what has become of the first that is not.
-pub fn check_hosts(context: &ApplicationContext) -> Result<(), Error> {
-    let losses = context.0.store.losses(context.graph());
-    losses.into_iter().next().map_or(Ok(()), Err)
-}
-
-/// Makes `close` do nothing for `context` and its clones. The function takes its beans instead.
-pub fn keep_open(context: &ApplicationContext) -> impl FnOnce() -> Teardown + Send + use<> {
-    let running = Arc::clone(&context.0);
-    running.is_kept.store(true, Relaxed);
-    move || running.teardown()
-}
-
-impl Running {
-    pub(super) fn new(plan: Plan, store: Store) -> Self {
-        let is_kept = AtomicBool::new(false);
-        Self {
-            plan,
-            store,
-            is_kept,
-        }
+impl Parameter {
+    /// Its value in `context`, where its type is `T`.
+    ///
+    /// # Errors
+    ///
+    /// As [`ApplicationContext::try_bean`], or if a property cannot be read.
+    pub fn inject<T>(&self, context: &ApplicationContext) -> Result<T, Error>
+    where
+        T: for<'a> Injectable<Item<'a> = T>,
+    {
+        let mut value = None;
+        context.with_argument(self, &mut |argument| value = Some(T::take(argument)))?;
+        Ok(value.expect("an argument that was found is received"))
     }
 
-    pub(super) fn into_context(self) -> ApplicationContext {
-        ApplicationContext(Arc::new(self))
-    }
-
-    pub(super) fn teardown(&self) -> Teardown {
-        let losses = self.store.losses(&self.plan.0);
-        let failures = losses.iter().map(Error::to_string).collect();
-        let keeper = (self.store.extensions.keeper)();
-        Teardown::new(self.plan.clone(), self.store.take(), failures, keeper)
+    /// Awaits the lazy beans that [`inject`](Self::inject) would have to build. Nothing may close
+    /// the context meanwhile.
+    ///
+    /// # Errors
+    ///
+    /// If a factory fails, or the context has been closed.
+    #[cfg(feature = "checks")]
+    pub fn build<'a>(
+        &'a self,
+        context: &'a ApplicationContext,
+    ) -> crate::definition::LocalFuture<'a, Result<(), Error>> {
+        Box::pin(async move {
+            let (graph, store) = (context.graph(), &context.running().store);
+            let link = link(graph, self);
+            (store.build_async(graph, link.targets(), Trigger::LookUp)).await
+        })
     }
 }
 
-impl Drop for Running {
+#[cfg(feature = "checks")]
+impl Teardown {
+    /// Closes a cached context at the end of the process. It waits for no factory, which may be
+    /// what has called `exit`.
+    pub fn at_exit(context: &ApplicationContext) -> Self {
+        Self::begin(context.running(), Store::take_at_once)
+    }
+}
+
+impl Drop for Owner {
     fn drop(&mut self) {
-        self.store.extensions.closer.dropped(self.teardown());
+        let teardown = Teardown::begin(&self.0, Store::take);
+        self.0.store.harness.dropped(teardown);
     }
 }
 

@@ -1,19 +1,17 @@
 //! Beans that something still holds when their context closes.
 
+use std::sync::Arc;
+
 use super::built::{Built, release};
 use super::label::BeanLabel;
 
-/// Takes over a context's references to such beans. Whoever drops the last reference to a mock hears
-/// of its unmet expectations, and a task that does so fails no test.
-pub trait Keeper: Send + Sync {
-    /// Beans come in the order in which they were closed.
-    fn keep(&self, bean: Leftover);
-}
-
-/// A bean whose destroy hook has run.
+/// A context's reference to a bean whose destroy hook has run.
 pub struct Leftover {
-    pub(super) bean: Built,
-    pub(super) label: BeanLabel,
+    pub(super) bean: Arc<Built>,
+    /// What messages say about it.
+    pub label: BeanLabel,
+    /// Whether its context has made it in the place of another.
+    pub is_replacement: bool,
 }
 
 impl Leftover {
@@ -24,6 +22,8 @@ impl Leftover {
 
     /// Drops it, and adds what went wrong to `failures`.
     pub fn release(self, failures: &mut Vec<String>) {
-        release(self.bean, Ok(()), || self.label.clone(), failures);
+        release(self.bean, Ok(()), &mut |step, error| {
+            failures.push(self.label.word(step, &error));
+        });
     }
 }

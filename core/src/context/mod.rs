@@ -1,26 +1,41 @@
-//! Builds and closes beans.
+//! Builds and closes beans, and runs tasks.
 
+mod arguments;
 mod built;
+mod call;
 mod construct;
 mod executor;
-mod extensions;
 mod handle;
-mod hosts;
+mod harness;
 mod label;
+mod launch;
 mod leftover;
-mod pool;
+#[cfg(feature = "tokio")]
+mod run;
+mod running;
 mod schedule;
-mod start;
+#[cfg(feature = "tokio")]
+mod signals;
+mod steps;
 mod store;
+#[cfg_attr(not(feature = "tokio"), path = "no_tasks.rs")]
+mod tasks;
 mod teardown;
-mod visit;
 
-pub use self::executor::{Executor, Task};
-pub use self::extensions::{Extensions, Observer};
-pub use self::handle::{ApplicationContext, build_for, check_hosts, inject, keep_open};
-pub use self::hosts::{BeanHosts, Guest, HostRequest, HostedBean, HostedProperties};
-pub use self::label::BeanLabel;
-pub use self::leftover::{Keeper, Leftover};
-pub use self::pool::{BeanKey, BeanPool, PoolRequest, PooledBean};
-pub(crate) use self::start::Launch;
-pub use self::teardown::{Closer, Teardown, teardown_outcome};
+pub use self::executor::{Executor, Job};
+pub use self::handle::ApplicationContext;
+pub(crate) use self::harness::Program;
+pub use self::harness::{BeanRequest, ExternalBean, Harness};
+pub use self::label::{BeanLabel, Step};
+pub(crate) use self::launch::Launch;
+pub use self::leftover::Leftover;
+#[cfg(feature = "tokio")]
+pub(crate) use self::run::run;
+pub use self::teardown::Teardown;
+#[cfg(feature = "checks")]
+pub(crate) use self::{
+    built::{Built, release},
+    call::CallError,
+    construct::{Handle, Held, Trigger},
+    executor::enter,
+};

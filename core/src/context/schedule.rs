@@ -3,32 +3,33 @@
 use std::collections::HashSet;
 use std::slice;
 
+use super::construct::Slot;
 use crate::environment::Reads;
 use crate::error::Error;
 use crate::plan::explain::refuse;
 use crate::plan::{Graph, Id, Link, Problem};
 
 /// Goes through some beans, each after all that it needs.
-pub(super) struct Schedule<'g, B> {
+pub(super) struct Schedule<'g> {
     graph: &'g Graph,
     wanted: slice::Iter<'g, Id>,
-    is_built: B,
-    stack: Vec<Step>,
+    slots: &'g [Slot],
+    stack: Vec<Frame>,
 }
 
 /// A bean on the way to being built.
-struct Step {
+struct Frame {
     id: Id,
-    /// Whether what it needs has been put on the stack. Such steps form the path to the top one.
+    /// Whether what it needs has been put on the stack. Such frames form the path to the top one.
     is_waiting: bool,
 }
 
-impl<'g, B: Fn(Id) -> bool> Schedule<'g, B> {
-    pub(super) fn new(graph: &'g Graph, wanted: &'g [Id], is_built: B) -> Self {
+impl<'g> Schedule<'g> {
+    pub(super) fn new(graph: &'g Graph, wanted: &'g [Id], slots: &'g [Slot]) -> Self {
         Self {
             graph,
             wanted: wanted.iter(),
-            is_built,
+            slots,
             stack: Vec::new(),
         }
     }
@@ -38,23 +39,23 @@ impl<'g, B: Fn(Id) -> bool> Schedule<'g, B> {
     pub(super) fn next(&mut self) -> Result<Option<Id>, Error> {
         loop {
             let height = self.stack.len();
-            let Some(step) = self.stack.last_mut() else {
+            let Some(frame) = self.stack.last() else {
                 match self.wanted.next() {
-                    Some(&id) => self.stack.push(Step::new(id)),
+                    Some(&id) => self.stack.push(Frame::new(id)),
                     None => return Ok(None),
                 }
                 continue;
             };
-            let id = step.id;
-            if (self.is_built)(id) {
+            let id = frame.id;
+            if self.is_built(id) {
                 self.stack.pop();
                 continue;
             }
-            if !std::mem::replace(&mut step.is_waiting, true) {
+            if !std::mem::replace(&mut self.stack[height - 1].is_waiting, true) {
                 for link in self.graph.links(id) {
                     for &target in link.targets() {
-                        if !(self.is_built)(target) {
-                            self.stack.push(Step::new(target));
+                        if !self.is_built(target) {
+                            self.stack.push(Frame::new(target));
                         }
                     }
                 }
@@ -65,7 +66,7 @@ impl<'g, B: Fn(Id) -> bool> Schedule<'g, B> {
             } else if !self.graph.catalog.suppliers.is_empty()
                 && let Some(supplier) = self.awaited_supplier(id)?
             {
-                self.stack.push(Step::new(supplier));
+                self.stack.push(Frame::new(supplier));
             } else {
                 return Ok(Some(id));
             }
@@ -77,6 +78,11 @@ impl<'g, B: Fn(Id) -> bool> Schedule<'g, B> {
         path(&self.stack).rev().skip(1).collect()
     }
 
+    #[inline]
+    fn is_built(&self, id: Id) -> bool {
+        matches!(self.slots[id].get(), Some(Ok(_)))
+    }
+
     /// A dynamic property that `id` reads and that has no value yet. The plan knows only the
     /// first that each parameter comes across.
     fn awaited_supplier(&self, id: Id) -> Result<Option<Id>, Error> {
@@ -86,7 +92,7 @@ impl<'g, B: Fn(Id) -> bool> Schedule<'g, B> {
                 Link::Property(Some(_)) => {
                     let mut reads = Reads::default();
                     parameter.read(&graph.environment, &mut reads);
-                    let is_due = |&id: &Id| graph.is_wired(id) && !(self.is_built)(id);
+                    let is_due = |&id: &Id| graph.is_wired(id) && !self.is_built(id);
                     let Some(supplier) = reads.awaited.filter(is_due) else {
                         continue;
                     };
@@ -100,7 +106,7 @@ impl<'g, B: Fn(Id) -> bool> Schedule<'g, B> {
                 Link::Environment => {
                     let mut suppliers = graph.catalog.suppliers.iter().copied();
                     let is_due = |&id: &Id| {
-                        graph.is_wired(id) && !(self.is_built)(id) && self.way_back(id).is_none()
+                        graph.is_wired(id) && !self.is_built(id) && self.way_back(id).is_none()
                     };
                     if let Some(supplier) = suppliers.find(is_due) {
                         return Ok(Some(supplier));
@@ -112,28 +118,28 @@ impl<'g, B: Fn(Id) -> bool> Schedule<'g, B> {
         Ok(None)
     }
 
-    /// The position of a waiting step that `id` is, or depends on.
+    /// The position of a waiting frame that `id` is, or depends on.
     fn way_back(&self, id: Id) -> Option<usize> {
         let mut needed = HashSet::from([id]);
         let mut pending = vec![id];
         while let Some(next) = pending.pop() {
             let dependencies = self.graph.dependencies(next);
-            pending.extend(dependencies.filter(|&id| !(self.is_built)(id) && needed.insert(id)));
+            pending.extend(dependencies.filter(|&id| !self.is_built(id) && needed.insert(id)));
         }
-        (self.stack.iter()).position(|step| step.is_waiting && needed.contains(&step.id))
+        (self.stack.iter()).position(|frame| frame.is_waiting && needed.contains(&frame.id))
     }
 }
 
-impl Step {
+impl Frame {
     fn new(id: Id) -> Self {
         let is_waiting = false;
         Self { id, is_waiting }
     }
 }
 
-fn path(stack: &[Step]) -> impl DoubleEndedIterator<Item = Id> {
+fn path(stack: &[Frame]) -> impl DoubleEndedIterator<Item = Id> {
     stack
         .iter()
-        .filter(|step| step.is_waiting)
-        .map(|step| step.id)
+        .filter(|frame| frame.is_waiting)
+        .map(|frame| frame.id)
 }

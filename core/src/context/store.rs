@@ -1,30 +1,42 @@
 //! The beans of one context.
 
-use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use super::built::Built;
-use super::construct::{Held, Occasion, OpenStore, Slot, visit_in};
-use super::extensions::Extensions;
-use super::teardown::{close_all, teardown_outcome};
+use super::built::{Built, release};
+use super::construct::{Held, OpenStore, Slot, Trigger};
+use super::executor::{Executor, enter};
+use super::harness::Harness;
+use super::label::{BeanLabel, Step};
+use super::steps::Steps;
+use super::tasks::Tasks;
 use crate::definition::{BeanType, Instance};
 use crate::error::{Error, ErrorKind};
-use crate::plan::{EarlyBuilder, Graph, Id};
+use crate::plan::{EarlyBuilder, Graph, Id, Timeouts};
 use crate::threads::{cells, lock};
+
+/// A context's own beans, each after all that it needs.
+pub(super) type OwnBeans = Vec<(Id, Arc<Built>)>;
 
 pub(super) struct Store {
     /// One for each element of the catalog, and none once closed.
     slots: RwLock<Option<Vec<Slot>>>,
-    /// The beans in the order in which they were finished, so each after all that it needs.
-    order: Mutex<Vec<Id>>,
-    pub(super) extensions: Extensions,
+    /// The own beans in the order in which they were finished.
+    pub(super) order: Mutex<Vec<Id>>,
+    given: OnceLock<Arc<Built>>,
+    pub(super) tasks: Tasks,
+    pub(super) timeouts: Timeouts,
+    pub(super) harness: Arc<dyn Harness>,
 }
 
 impl Store {
-    pub(super) fn new(elements: usize, extensions: Extensions) -> Self {
+    pub(super) fn new(elements: usize, timeouts: Timeouts, harness: Arc<dyn Harness>) -> Self {
         Self {
             slots: RwLock::new(Some(cells(elements))),
             order: Mutex::new(Vec::with_capacity(elements)),
-            extensions,
+            given: OnceLock::new(),
+            tasks: Tasks::default(),
+            timeouts,
+            harness,
         }
     }
 
@@ -45,24 +57,65 @@ impl Store {
         &self,
         graph: &Graph,
         beans: &[Id],
-        occasion: Occasion,
+        trigger: Trigger,
     ) -> Result<(), Error> {
         let slots = self.shared();
-        self.view(graph, &slots)?.build_async(beans, occasion).await
+        self.view(graph, &slots)?.build_async(beans, trigger).await
     }
 
-    /// What has become of each hosted bean that was up, and is gone.
-    pub(super) fn losses(&self, graph: &Graph) -> Vec<Error> {
-        let slots = self.shared();
-        let loss = |&id: &Id| visit_in(&slots.as_ref()?[id])?.loss(graph, id);
-        graph.catalog.hosted.iter().filter_map(loss).collect()
+    /// A value that is injected like a bean: the `Shutdown`, or the harness's own.
+    pub(super) fn given(&self, wanted: BeanType) -> &Arc<Built> {
+        self.tasks.given(wanted).unwrap_or_else(|| {
+            let of_harness = || self.harness.given().expect("its policy names a type");
+            (self.given).get_or_init(|| Arc::clone(of_harness().0.built()))
+        })
     }
 
-    /// Closes the store, and hands over its own beans, each after all that it needs.
-    pub(super) fn take(&self) -> Vec<(Id, Built)> {
+    /// Closes the store once no factory is running, and hands over its own beans.
+    pub(super) fn take(&self) -> OwnBeans {
         let slots = self.exclusive().take();
         let order = std::mem::take(&mut *lock(&self.order));
         take_own(&mut slots.unwrap_or_default(), order)
+    }
+
+    /// As [`take`](Self::take), but if a factory is running the store keeps its references.
+    #[cfg(feature = "checks")]
+    pub(super) fn take_at_once(&self) -> OwnBeans {
+        if self.slots.try_write().is_ok() {
+            return self.take();
+        }
+        let (slots, order) = (self.shared(), std::mem::take(&mut *lock(&self.order)));
+        let own = |id: Id| {
+            Some((
+                id,
+                Arc::clone(slots.as_ref()?[id].get()?.as_ref().ok()?.built()),
+            ))
+        };
+        order.into_iter().filter_map(own).collect()
+    }
+
+    /// Closes beans that belong to no running context, and says what went wrong.
+    pub(super) fn close(
+        &self,
+        graph: &Graph,
+        mut beans: OwnBeans,
+        executor: &dyn Executor,
+    ) -> Vec<String> {
+        let mut failures = Vec::new();
+        if beans.is_empty() {
+            return failures;
+        }
+        let steps = Steps::new(graph, &*self.harness, Step::DestroyHook);
+        enter(executor, || {
+            while let Some((id, bean)) = beans.pop() {
+                steps.begin(id);
+                let destroyed = bean.destroy(graph.definition(id), executor, self.timeouts.close);
+                release(bean, destroyed, &mut |step, error| {
+                    failures.push(BeanLabel::new(graph, id).word(step, &error));
+                });
+            }
+        });
+        failures
     }
 
     #[inline]
@@ -73,8 +126,7 @@ impl Store {
     ) -> Result<OpenStore<'s>, Error> {
         let closed = || Error::new(ErrorKind::Closed, "the context has been closed");
         Ok(OpenStore {
-            order: &self.order,
-            extensions: &self.extensions,
+            store: self,
             slots: slots.as_deref().ok_or_else(closed)?,
             graph,
         })
@@ -90,7 +142,7 @@ impl Store {
     }
 }
 
-fn take_own(slots: &mut [Slot], order: Vec<Id>) -> Vec<(Id, Built)> {
+fn take_own(slots: &mut [Slot], order: Vec<Id>) -> OwnBeans {
     let mut beans = Vec::with_capacity(order.len());
     for id in order {
         if let Some(Ok(Held::Own(built))) = slots[id].take() {
@@ -109,8 +161,12 @@ impl EarlyBuilder for Store {
         receive: &mut dyn FnMut(&Instance),
     ) -> Result<(), Error> {
         self.open(graph, |store| {
-            store.bean(id, bean_type, Occasion::Condition).map(receive)
+            store.bean(id, bean_type, Trigger::Condition).map(receive)
         })
+    }
+
+    fn given(&self, bean_type: BeanType) -> &Instance {
+        self.given(bean_type).as_type(bean_type)
     }
 
     fn discard(&self, graph: &Graph) -> Result<(), Error> {
@@ -120,11 +176,10 @@ impl EarlyBuilder for Store {
         let stale = lock(&self.order)
             .extract_if(.., |id| is_stale(*id))
             .collect();
-        let (mut beans, mut failures) = (take_own(slots, stale), Vec::new());
-        close_all(graph, &mut beans, self.extensions.executor, &mut failures);
+        let failures = self.close(graph, take_own(slots, stale), self.harness.executor());
         for id in (0..slots.len()).filter(|&id| is_stale(id)) {
             slots[id].take();
         }
-        teardown_outcome(failures)
+        Error::of_teardown(failures)
     }
 }

@@ -1,157 +1,218 @@
-//! Closes a context's own beans, dependents first.
+//! Stops a context's tasks, and then closes its own beans, dependents first.
 
-use std::io::{self, Write};
-use std::sync::Arc;
+use std::future::poll_fn;
+use std::mem::take;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, PoisonError};
+use std::task::Poll;
+use std::thread;
 
 use super::built::{Built, release};
-use super::executor::{Executor, NoRuntime, enter};
-use super::label::{BeanLabel, CallError};
-use super::leftover::{Keeper, Leftover};
+use super::call::{CallError, is_in_call};
+use super::executor::{Executor, block_on, enter};
+use super::label::{BeanLabel, Step};
+use super::leftover::Leftover;
+use super::running::{Closing, Remains, Running};
+use super::steps::Steps;
+use super::store::{OwnBeans, Store};
 use crate::definition::LocalFuture;
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::panics::catch;
-use crate::plan::{Graph, Id, Plan};
-use crate::wording::outline;
+use crate::plan::Id;
+use crate::threads::lock;
 
-/// Decides where and when a context is closed, if nobody awaits that.
-pub trait Closer: Sync {
-    /// Runs `teardown` for a caller who wants to know what went wrong.
-    fn close(&self, teardown: Teardown) -> Vec<String>;
-
-    /// Runs the teardown of a context whose last clone is being dropped.
-    fn dropped(&self, teardown: Teardown) {
-        drop(teardown);
-    }
-}
-
-/// Closes on the calling thread.
-pub(super) struct InPlace;
-
-impl Closer for InPlace {
-    fn close(&self, teardown: Teardown) -> Vec<String> {
-        teardown.run(&NoRuntime)
-    }
-}
-
-/// The beans of a context that is closing. If it is dropped before it has run to its end, it runs
-/// the sync hooks that are left, and names the async ones on standard error.
-pub struct Teardown {
-    plan: Plan,
-    /// Each after all that it needs.
-    beans: Vec<(Id, Built)>,
-    failures: Vec<String>,
-    keeper: Option<Arc<dyn Keeper>>,
-}
+/// The closing of a context. If it is dropped before its end, another takes up what is left.
+pub struct Teardown(Arc<Running>);
 
 impl Teardown {
-    pub(super) fn new(
-        plan: Plan,
-        beans: Vec<(Id, Built)>,
-        failures: Vec<String>,
-        keeper: Option<Arc<dyn Keeper>>,
-    ) -> Self {
+    /// From here on look-ups fail. `take_beans` empties the store.
+    pub(super) fn begin(running: &Arc<Running>, take_beans: fn(&Store) -> OwnBeans) -> Self {
+        let mut closing = lock(&running.closing);
+        if !std::mem::replace(&mut closing.has_begun, true) {
+            closing.remains.failures = running.store.harness.check();
+            closing.remains.beans = take_beans(&running.store);
+        }
+        Self(Arc::clone(running))
+    }
+
+    /// One error for everything that went wrong in closing.
+    ///
+    /// # Errors
+    ///
+    /// Unless `failures` is empty.
+    pub fn outcome(failures: Vec<String>) -> Result<(), Error> {
+        Error::of_teardown(failures)
+    }
+
+    /// Whether running it may have to wait for a runtime.
+    pub fn is_async(&self) -> bool {
+        let (closing, graph) = (lock(&self.0.closing), &self.0.plan.0);
+        let mut beans = closing.remains.beans.iter();
+        closing.closer.is_some()
+            || self.0.store.tasks.are_running()
+            || beans.any(|&(id, _)| graph.definition(id).closes_async())
+    }
+
+    /// Stops the tasks, runs the hooks and drops the beans. If another caller is doing so, it
+    /// waits for that.
+    ///
+    /// # Errors
+    ///
+    /// With each task and hook that failed.
+    pub fn run(self, executor: &dyn Executor) -> Result<(), Error> {
+        let mut closing = lock(&self.0.closing);
+        while let Some(closer) = closing.closer {
+            // The closer is waiting for this very code, or needs this thread.
+            if is_in_call() || closer == thread::current().id() {
+                return Ok(());
+            }
+            closing = (self.0.is_idle.wait(closing)).unwrap_or_else(PoisonError::into_inner);
+        }
+        let mut closer = Closer::new(&self.0, &mut closing);
+        drop(closing);
+        closer.run(executor);
+        let outcome = closer.finish();
+        self.finish(outcome)
+    }
+
+    /// As [`run`](Self::run), and awaits the tasks and the async hooks.
+    pub(super) fn run_async(self) -> LocalFuture<'static, Result<(), Error>> {
+        Box::pin(async move {
+            let turn = poll_fn(|context| {
+                let mut closing = lock(&self.0.closing);
+                match closing.closer {
+                    None => Poll::Ready(Some(Closer::new(&self.0, &mut closing))),
+                    Some(_) if is_in_call() => Poll::Ready(None),
+                    Some(_) => {
+                        closing.waiting.push(context.waker().clone());
+                        Poll::Pending
+                    }
+                }
+            });
+            let outcome = match turn.await {
+                Some(closer) => closer.run_async().await,
+                None => Ok(()),
+            };
+            self.finish(outcome)
+        })
+    }
+
+    fn finish(self, outcome: Result<(), Error>) -> Result<(), Error> {
+        // The plan may hold the last reference to a mock.
+        let dropped = catch(|| drop(self)).err();
+        Error::both(outcome, Error::of_teardown(Vec::from_iter(dropped)))
+    }
+}
+
+/// The one caller who is closing a context. When it is dropped, it gives back what is left.
+struct Closer<'r> {
+    running: &'r Running,
+    remains: Remains,
+    /// Whether the hook of the last bean has begun.
+    is_in_hook: bool,
+}
+
+impl<'r> Closer<'r> {
+    fn new(running: &'r Running, closing: &mut Closing) -> Self {
+        closing.closer = Some(thread::current().id());
         Self {
-            plan,
-            beans,
-            failures,
-            keeper,
+            running,
+            remains: take(&mut closing.remains),
+            is_in_hook: false,
         }
     }
 
-    /// Whether running it takes a runtime.
-    pub fn has_async_hooks(&self) -> bool {
-        let mut beans = self.beans.iter();
-        beans.any(|&(id, _)| self.plan.0.definition(id).closes_async())
+    fn run(&mut self, executor: &dyn Executor) {
+        let (graph, store) = (&*self.running.plan.0, &self.running.store);
+        store.tasks.tell_to_stop();
+        if store.tasks.are_running() {
+            let failures = &mut self.remains.failures;
+            if let Err(advice) = block_on(executor, || store.stop_tasks(graph, failures)) {
+                store.tasks.abandon(graph, advice, failures);
+            }
+        }
+        if self.remains.beans.is_empty() {
+            return;
+        }
+        let steps = Steps::new(graph, &*store.harness, Step::DestroyHook);
+        enter(executor, || {
+            while let Some(&(id, ref bean)) = self.remains.beans.last() {
+                steps.begin(id);
+                let stopwatch = steps.stopwatch();
+                let destroyed = bean.destroy(graph.definition(id), executor, store.timeouts.close);
+                self.release_last(destroyed);
+                steps.end(id, stopwatch);
+            }
+        });
     }
 
-    /// Runs the hooks, drops the beans, and says what went wrong.
-    pub fn run(mut self, executor: &dyn Executor) -> Vec<String> {
-        if !self.beans.is_empty() {
-            enter(executor, || {
-                while let Some(&(id, ref bean)) = self.beans.last() {
-                    let destroyed = bean.destroy(self.plan.0.definition(id), executor);
-                    self.release_last(destroyed);
-                }
-            });
+    async fn run_async(mut self) -> Result<(), Error> {
+        let (graph, store) = (&*self.running.plan.0, &self.running.store);
+        store.tasks.tell_to_stop();
+        store.stop_tasks(graph, &mut self.remains.failures).await;
+        let steps = Steps::new(graph, &*store.harness, Step::DestroyHook);
+        while let Some(&(id, ref bean)) = self.remains.beans.last() {
+            steps.begin(id);
+            let stopwatch = steps.stopwatch();
+            self.is_in_hook = true;
+            let destroyed = bean.destroy_async(graph.definition(id), store.timeouts.close);
+            let destroyed = destroyed.await;
+            self.is_in_hook = false;
+            self.release_last(destroyed);
+            steps.end(id, stopwatch);
         }
         self.finish()
     }
 
-    /// As [`run`](Self::run), and awaits the async hooks.
-    pub fn run_async(mut self) -> LocalFuture<'static, Vec<String>> {
-        Box::pin(async move {
-            // A bean stays listed until its hook has ended, in case this future is dropped.
-            while let Some(&(id, ref bean)) = self.beans.last() {
-                let destroyed = bean.destroy_async(self.plan.0.definition(id)).await;
-                self.release_last(destroyed);
-            }
-            self.finish()
-        })
-    }
-
     #[inline]
     fn release_last(&mut self, destroyed: Result<(), CallError>) {
-        let (id, bean) = self.beans.pop().expect("its hook has just run");
-        let label = || BeanLabel::new(&self.plan.0, id);
-        match &self.keeper {
-            Some(keeper) if bean.is_held() => {
-                release((), destroyed, label, &mut self.failures);
-                let label = label();
-                keeper.keep(Leftover { bean, label });
-            }
-            _ => release(bean, destroyed, label, &mut self.failures),
+        let (id, bean) = self.remains.beans.pop().expect("its hook has just run");
+        let (graph, failures) = (&self.running.plan.0, &mut self.remains.failures);
+        let mut failed = |step, error| failures.push(BeanLabel::new(graph, id).word(step, &error));
+        if !bean.is_held() {
+            return release(bean, destroyed, &mut failed);
+        }
+        if let Err(error) = destroyed {
+            failed(Step::DestroyHook, error);
+        }
+        self.offer(id, bean);
+    }
+
+    /// Whoever drops the last reference to a mock hears of its unmet expectations.
+    fn offer(&mut self, id: Id, bean: Arc<Built>) {
+        let graph = &self.running.plan.0;
+        let module = graph.catalog.module(id);
+        let leftover = Leftover {
+            bean,
+            label: BeanLabel::new(graph, id),
+            is_replacement: module.layer > 0 && !module.is_anonymous,
+        };
+        if let Some(leftover) = self.running.store.harness.adopt(leftover) {
+            leftover.release(&mut self.remains.failures);
         }
     }
 
-    fn finish(mut self) -> Vec<String> {
-        let mut failures = std::mem::take(&mut self.failures);
-        // The plan may hold the last reference to a mock.
-        failures.extend(catch(|| drop(self)).err());
-        failures
+    fn finish(mut self) -> Result<(), Error> {
+        let Running { plan, store, .. } = self.running;
+        let mut failures = take(&mut self.remains.failures);
+        if self.running.is_up.swap(false, Relaxed) {
+            failures.extend(store.harness.closed(plan));
+        }
+        Error::both(store.tasks.take_outcome(), Error::of_teardown(failures))
     }
 }
 
-impl Drop for Teardown {
+impl Drop for Closer<'_> {
     fn drop(&mut self) {
-        let mut failures = std::mem::take(&mut self.failures);
-        close_all(&self.plan.0, &mut self.beans, &NoRuntime, &mut failures);
-        if let Err(error) = teardown_outcome(failures) {
-            // `eprintln!` would panic if nobody reads.
-            let _ = writeln!(
-                io::stderr(),
-                "beanbed: a context was dropped before it had closed, and {error}"
-            );
+        // A hook runs once, so one that was cut short is not tried again.
+        if self.is_in_hook {
+            self.release_last(Err(CallError::Cancelled));
         }
+        let mut closing = lock(&self.running.closing);
+        (closing.remains, closing.closer) = (take(&mut self.remains), None);
+        let waiting = take(&mut closing.waiting);
+        drop(closing);
+        self.running.is_idle.notify_all();
+        waiting.into_iter().for_each(|waker| waker.wake());
     }
-}
-
-pub(super) fn close_all(
-    graph: &Graph,
-    beans: &mut Vec<(Id, Built)>,
-    executor: &dyn Executor,
-    failures: &mut Vec<String>,
-) {
-    if beans.is_empty() {
-        return;
-    }
-    enter(executor, || {
-        while let Some((id, bean)) = beans.pop() {
-            let destroyed = bean.destroy(graph.definition(id), executor);
-            release(bean, destroyed, || BeanLabel::new(graph, id), failures);
-        }
-    });
-}
-
-/// One error for everything that went wrong in closing.
-///
-/// # Errors
-///
-/// Unless `failures` is empty.
-pub fn teardown_outcome(mut failures: Vec<String>) -> Result<(), Error> {
-    let message = match failures.len() {
-        0 => return Ok(()),
-        1 => failures.remove(0),
-        count => outline(format!("closing went wrong {count} times"), failures),
-    };
-    Err(Error::new(ErrorKind::Teardown, message))
 }

@@ -58,16 +58,28 @@ struct Extras {
     provisions: Vec<Provision>,
     hook: Option<Hook>,
     supply: Option<Supply>,
-    site: Option<Site>,
+    tag: Option<Tag>,
+    #[cfg(feature = "tokio")]
+    work: Option<super::Work>,
 }
 
-/// What lets the harness find a hosted bean from another process.
+/// What a harness has attached to a definition, to provide the bean in a way of its own.
 #[derive(Clone, Copy)]
-pub(crate) struct Site(pub(crate) &'static (dyn Any + Send + Sync));
+pub(crate) struct Tag {
+    /// What messages call such a bean.
+    pub(crate) name: &'static str,
+    pub(crate) value: &'static (dyn Any + Send + Sync),
+}
 
-impl PartialEq for Site {
+impl Tag {
+    pub(crate) fn is(self, value: &(dyn Any + Send + Sync)) -> bool {
+        std::ptr::addr_eq(self.value, value)
+    }
+}
+
+impl PartialEq for Tag {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::addr_eq(self.0, other.0)
+        self.is(other.value)
     }
 }
 
@@ -111,19 +123,19 @@ impl BeanDefinition {
     /// Makes this the bean that is picked among several of its type.
     pub fn primary(mut self) -> Self {
         self.options.primary = true;
-        self
+        self.unless_task("`primary`", "nothing can inject a task")
     }
 
     /// Makes this bean yield to one of its type that is no fallback.
     pub fn fallback(mut self) -> Self {
         self.options.fallback = true;
-        self
+        self.unless_task("`fallback`", "nothing can inject a task")
     }
 
     /// Builds the bean when it is first needed, not when the context starts.
     pub fn lazy(mut self) -> Self {
         self.options.lazy = true;
-        self
+        self.unless_task("`lazy`", "nothing would ever ask for it")
     }
 
     /// Builds the bean once for all tests that give it the same inputs. A program ignores this.
@@ -132,14 +144,7 @@ impl BeanDefinition {
     /// cannot be compared.
     pub fn shared(mut self) -> Self {
         self.options.shared = true;
-        self
-    }
-
-    /// The option `hosted`, which only the attribute can give.
-    #[doc(hidden)]
-    pub fn __hosted(mut self, site: &'static (dyn Any + Send + Sync)) -> Self {
-        self.extras().site = Some(Site(site));
-        self
+        self.unless_task("`shared`", "it ends with its context")
     }
 
     /// Lets the same instance be found as a `U` too.
@@ -275,18 +280,45 @@ impl BeanDefinition {
         self.hook().is_some_and(Hook::is_async)
     }
 
-    /// Whether its factory or its hook is.
+    /// Whether its factory or its hook is, or it is a task.
     pub(crate) fn is_async(&self) -> bool {
-        self.factory.is_async() || self.closes_async()
+        self.factory.is_async() || self.closes_async() || self.is_task()
     }
 
     pub(crate) fn supply(&self) -> Option<&Supply> {
         self.extras.as_ref()?.supply.as_ref()
     }
 
-    /// Only a hosted bean has one.
-    pub(crate) fn site(&self) -> Option<Site> {
-        self.extras.as_ref()?.site
+    #[inline]
+    pub(crate) fn tag(&self) -> Option<Tag> {
+        self.extras.as_ref()?.tag
+    }
+
+    #[cfg(feature = "checks")]
+    pub(crate) fn with_tag(mut self, tag: Tag) -> Self {
+        self.extras().tag = Some(tag);
+        self.unless_task(tag.name, "it ends with its context")
+    }
+
+    /// Only a task has any.
+    #[cfg(feature = "tokio")]
+    #[inline]
+    pub(crate) fn work(&self) -> Option<&super::Work> {
+        self.extras.as_ref()?.work.as_ref()
+    }
+
+    #[cfg(feature = "tokio")]
+    pub(super) fn with_work(mut self, work: super::Work) -> Self {
+        self.extras().work = Some(work);
+        self
+    }
+
+    #[inline]
+    pub(crate) fn is_task(&self) -> bool {
+        #[cfg(feature = "tokio")]
+        return self.work().is_some();
+        #[cfg(not(feature = "tokio"))]
+        false
     }
 
     /// Whether both would build and close the same thing from the same arguments.
@@ -321,10 +353,22 @@ impl BeanDefinition {
         self.extras.get_or_insert_default()
     }
 
+    fn unless_task(self, option: &str, reason: &str) -> Self {
+        match self.is_task() {
+            true => self.invalid(format!("a task cannot be {option}: {reason}")),
+            false => self,
+        }
+    }
+
     fn expecting(self, expected: BeanType, who: &str) -> Self {
         let actual = self.bean_type();
         if actual == expected {
             return self;
+        }
+        if self.is_task() {
+            return self.invalid(format!(
+                "it is a task, which has no value for {who} to take"
+            ));
         }
         self.invalid(format!("it is a {actual}, but {who} takes a {expected}"))
     }

@@ -7,7 +7,7 @@ use super::{Arguments, BeanType, Instance};
 use crate::error::BoxError;
 
 /// A future that stays on its thread, as a factory's may have to.
-pub type LocalFuture<'a, T> = Pin<Box<dyn Future<Output = T> + 'a>>;
+pub(crate) type LocalFuture<'a, T> = Pin<Box<dyn Future<Output = T> + 'a>>;
 
 pub(crate) type Made = Result<Instance, BoxError>;
 

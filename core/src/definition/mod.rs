@@ -12,10 +12,13 @@ mod instance;
 mod metadata;
 mod package;
 mod parameter;
+#[cfg(feature = "tokio")]
+mod task;
 mod views;
 
 pub use self::bean::BeanDefinition;
-pub(crate) use self::bean::Site;
+#[cfg(feature = "checks")]
+pub(crate) use self::bean::Tag;
 pub use self::bean_type::BeanType;
 #[cfg(feature = "tokio")]
 pub use self::closure::AsyncFactoryFn;
@@ -24,14 +27,17 @@ pub(crate) use self::code::Identity;
 pub use self::condition::{Condition, Conditional};
 pub(crate) use self::configuration::imports_too_deep;
 pub use self::configuration::{ConfigImport, Configuration, IntoConfiguration};
+pub use self::factory::HookOutcome;
+pub(crate) use self::factory::LocalFuture;
 pub(crate) use self::factory::{Factory, Hook, Made, Provision};
-pub use self::factory::{HookOutcome, LocalFuture};
 pub(crate) use self::instance::Instance;
 pub use self::metadata::{Annotation, Metadata};
 pub use self::package::Package;
 pub(crate) use self::package::same_name;
 pub(crate) use self::parameter::Arguments;
-pub(crate) use self::parameter::{Argument, Want};
+pub(crate) use self::parameter::{Argument, PropertyValue, Want};
 pub use self::parameter::{Injectable, Parameter, Property};
+#[cfg(feature = "tokio")]
+pub(crate) use self::task::Work;
 pub(crate) use self::views::ConditionQueries;
 pub use self::views::{BeanFactory, ConditionContext, Libraries, Registry, Resources};

@@ -168,7 +168,7 @@ impl<'a> Arguments<'a> {
 }
 
 /// A type that a factory can take: `Arc<T>`, `&T`, `Option<Arc<T>>`, `Vec<Arc<T>>`,
-/// `&Environment` or [`Property<T>`]. It cannot be implemented outside beanbed.
+/// `&Environment`, `Shutdown` or [`Property<T>`]. It cannot be implemented outside beanbed.
 #[diagnostic::on_unimplemented(
     message = "a parameter of type `{Self}` cannot be injected",
     label = "write `Arc<T>`, `&T`, `Option<Arc<T>>` or `Vec<Arc<T>>`, where `T` is a bean's type",
@@ -232,6 +232,17 @@ impl<T: ?Sized + 'static> Injectable for Vec<Arc<T>> {
             unreachable!("{MISMATCH}")
         };
         beans.iter().map(|bean| Arc::clone(bean.get())).collect()
+    }
+}
+
+#[cfg(feature = "tokio")]
+#[diagnostic::do_not_recommend]
+impl Injectable for crate::shutdown::Shutdown {
+    type Item<'a> = Self;
+    const WANT: Want = Want::One(BeanType::of::<Self>());
+
+    fn take(argument: &Argument<'_>) -> Self {
+        <&Self>::take(argument).clone()
     }
 }
 

@@ -26,10 +26,11 @@ pub use self::api::Environment;
 pub(crate) use self::bind::Target;
 pub(crate) use self::bind::{Expression, Reads};
 pub(crate) use self::format::read_text;
+#[cfg(feature = "checks")]
+pub(crate) use self::load::check_variables;
 pub(crate) use self::load::{
     ConfigPath, EnvironmentSettings, Loader, Location, Root, Serialized, VariableNames, Variables,
 };
-pub use self::load::{VariableChange, check_variables};
 pub use self::origin::Origin;
 pub(crate) use self::placeholder::Text;
 pub(crate) use self::profile_expression::profile_expression_flaw;

@@ -1,28 +1,31 @@
 //! What a test harness builds on. `beanbed` is one, and a program needs nothing here.
 //!
-//! A [`Launcher`] is an application with a test's layers on top. Its [`Extensions`] are the places
-//! where the harness takes part:
-//!
-//! | Trait | Decides |
-//! |---|---|
-//! | [`Executor`] | on which runtime factories and hooks run when nobody awaits them |
-//! | [`Closer`] | when a context closes, and what a failure there does |
-//! | [`BeanPool`] | how long shared beans live |
-//! | [`BeanHosts`] | in which process hosted beans live |
-//! | [`Keeper`] | who drops a bean that a task still holds when its context closes |
-//! | [`Observer`] | who hears what was built |
+//! A harness differs from a program in two things: a [`Policy`], which is a plain value, and what
+//! it does as a [`Harness`]. With the feature `checks`, a `Launcher` starts contexts with both.
 //!
 //! This module serves the version of `beanbed` that is released with it, and may change with that.
 
+#[cfg(feature = "checks")]
 mod launcher;
+#[cfg(feature = "checks")]
+mod request;
+#[cfg(feature = "checks")]
+mod rules;
+#[cfg(feature = "checks")]
+mod shared;
+#[cfg(feature = "checks")]
+mod standalone;
 pub mod wording;
 
-pub use self::launcher::{ContextKey, Launcher};
-pub use crate::context::{
-    BeanHosts, BeanKey, BeanLabel, BeanPool, Closer, Executor, Extensions, Guest, HostRequest,
-    HostedBean, HostedProperties, Keeper, Leftover, Observer, PoolRequest, PooledBean, Task,
-    Teardown, build_for, check_hosts, inject, keep_open, teardown_outcome,
+#[cfg(feature = "checks")]
+pub use self::{
+    launcher::{ContextKey, Launcher},
+    shared::{BeanKey, SharedBean},
+    standalone::StandaloneBean,
 };
-pub use crate::definition::{LocalFuture, Parameter};
-pub use crate::environment::{VariableChange, check_variables};
-pub use crate::plan::{TestBeans, TestLayers};
+pub use crate::context::{
+    BeanLabel, BeanRequest, Executor, ExternalBean, Harness, Job, Leftover, Step, Teardown,
+};
+pub use crate::definition::Parameter;
+pub use crate::plan::Policy;
+pub use crate::watchdog::Watchdog;

@@ -22,8 +22,8 @@ pub(crate) struct Graph {
     pub(crate) replacements: Replacements,
     /// The replaced beans that are built all the same, for their test beans alone.
     pub(crate) wrapped: HashSet<Id>,
-    /// What only replaced beans need. A test of an application does not start it.
-    pub(crate) spared: HashSet<Id>,
+    /// What only replaced beans need. The start leaves it out.
+    pub(crate) unneeded: HashSet<Id>,
     pub(crate) problems: Vec<Problem>,
     #[cfg(feature = "checks")]
     pub(crate) on_vacuous_assertion: OnceLock<Objection>,
@@ -62,7 +62,7 @@ impl Graph {
             environment_bean: OnceLock::new(),
             wiring: Wiring::Early(OnceLock::new()),
             wrapped: HashSet::new(),
-            spared: HashSet::new(),
+            unneeded: HashSet::new(),
             replacements: Replacements::default(),
             problems: Vec::new(),
             #[cfg(feature = "checks")]
@@ -131,8 +131,8 @@ impl Graph {
                 eager.push(id);
             }
         }
-        if !self.spared.is_empty() {
-            eager.retain(|id| !self.spared.contains(id));
+        if !self.unneeded.is_empty() {
+            eager.retain(|id| !self.unneeded.contains(id));
         }
         eager
     }
@@ -192,8 +192,7 @@ impl Graph {
 
     /// `tests/app.rs:19`
     pub(crate) fn place(&self, id: Id) -> String {
-        let location = self.catalog.metadata(id).location;
-        format!("{}:{}", plain(location.file()), location.line())
+        self.catalog.place(id)
     }
 
     /// `clock`, `configuration app` or `dynamic property "db.url"`
@@ -216,10 +215,11 @@ impl Graph {
         match self.catalog.bean(id) {
             None => label,
             Some(bean) if bean.supply().is_some() => format!("{label}, {home}"),
-            Some(bean) if bean.site().is_some() => {
-                format!("{label}: {} (hosted), {home}", bean.bean_type())
-            }
-            Some(bean) => format!("{label}: {}, {home}", bean.bean_type()),
+            Some(bean) if bean.is_task() => format!("{label}: a task, {home}"),
+            Some(bean) => match bean.tag() {
+                Some(tag) => format!("{label}: {} ({}), {home}", bean.bean_type(), tag.name),
+                None => format!("{label}: {}, {home}", bean.bean_type()),
+            },
         }
     }
 

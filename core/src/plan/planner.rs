@@ -1,12 +1,11 @@
 //! From a request to a graph.
 
-use std::ffi::OsString;
 use std::sync::Arc;
 
 use super::decision::Verdict;
 use super::evaluate::{EarlyBuilder, Evaluation, decide_each};
 use super::explain::unused_profiles;
-use super::resolve::{duplicates, link_all, replace, spared};
+use super::resolve::{duplicates, link_all, replace, unneeded};
 use super::roots::Roots;
 use super::{Catalog, Graph, Id, Problem, Request};
 use crate::definition::Conditional;
@@ -37,24 +36,23 @@ impl Aborted {
 }
 
 impl Planner {
-    /// `process` holds the process's variables.
-    pub(crate) fn new(
-        request: &Request,
-        process: Vec<(OsString, OsString)>,
-    ) -> Result<Self, Error> {
-        let settings = request.test.iter().chain(&request.application);
-        let names = settings.fold(VariableNames::default(), |higher, settings| {
-            higher.or(&settings.environment.variable_names)
+    pub(crate) fn new(request: &Request) -> Result<Self, Error> {
+        let (specs, policy) = (
+            request.overlay.iter().chain(&request.application),
+            &request.policy,
+        );
+        let names = specs.fold(VariableNames::default(), |higher, spec| {
+            higher.or(&spec.environment.variable_names)
         });
         let variables = Variables::new(
-            process,
-            &request.layers.variables,
-            request.application.is_some(),
+            policy.visible_variables(),
+            &policy.changed_variables,
+            !policy.expands_variables,
             names,
         )?;
         let catalog = Catalog::new(request)?;
         Ok(Self {
-            roots: Roots::new(request, &catalog),
+            roots: Roots::new(&catalog),
             catalog: Arc::new(catalog),
             variables,
         })
@@ -69,8 +67,8 @@ impl Planner {
         let mut graph = self.decide(request, builder, None)?;
         let catalog = &self.catalog;
         let mut problems = Vec::new();
-        if catalog.subject.is_application() {
-            let known = &request.layers.known_profiles;
+        if catalog.policy.refuses_unknown_profiles {
+            let known = &catalog.policy.known_profiles;
             let unused = unused_profiles(&graph).into_iter();
             let unused = unused.filter(|name| !known.iter().any(|known| known == name));
             problems.extend(unused.map(|name| Problem::UnknownProfile(name.to_owned())));
@@ -93,8 +91,8 @@ impl Planner {
         }
         problems.extend(link_all(&mut graph));
         graph.problems = problems;
-        if catalog.subject.is_application() && !graph.replacements.is_empty() {
-            graph.spared = spared(&graph);
+        if catalog.policy.defers_unneeded_beans && !graph.replacements.is_empty() {
+            graph.unneeded = unneeded(&graph);
         }
         Ok(graph)
     }
@@ -118,7 +116,7 @@ impl Planner {
             .map_err(|error| Aborted { error, graph: None })?;
         loop {
             let graph = Graph::new(Arc::clone(&self.catalog), environment);
-            let evaluation = Evaluation::new(&graph, &self.roots, &request.layers, builder);
+            let evaluation = Evaluation::new(&graph, &self.roots, builder);
             decide_each(&evaluation, &|id| {
                 only.is_none_or(|only| id == only || contributors.contains(&id))
             });
@@ -151,6 +149,7 @@ impl Planner {
     }
 
     /// The environment, before any configuration has added to it.
+    #[cfg(feature = "checks")]
     pub(crate) fn base_environment(&self, request: &Request) -> Result<Environment, Error> {
         self.load(request, &[])
     }
@@ -196,11 +195,12 @@ impl Planner {
         }
         let loader = Loader {
             application: request.application.as_ref().map(|it| &it.environment),
-            test: request.test.as_ref().map(|it| &it.environment),
-            test_files: &request.layers.property_files,
+            overlay: request.overlay.as_ref().map(|it| &it.environment),
+            overlay_files: &request.overlay_files,
             variables: &self.variables,
             application_root: &self.roots.application,
-            test_root: &self.roots.main,
+            overlay_root: &self.roots.main,
+            requires_a_profile: request.policy.requires_a_profile,
         };
         loader.load(&files, &dynamic)
     }

@@ -1,112 +1,50 @@
-//! What the planner is asked for: an application, a test, or a test of an application.
+//! What the planner is asked for: an application, an overlay, or one over the other.
 
-use std::any::type_name;
-use std::ffi::OsString;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::time::Duration;
 
-use crate::definition::{BeanDefinition, ConfigImport, Configuration, IntoConfiguration, Package};
-use crate::environment::{EnvironmentSettings, VariableChange};
-use crate::wording::short_type_name;
+use super::Policy;
+use crate::definition::ConfigImport;
+use crate::environment::EnvironmentSettings;
 
 #[derive(Clone, Default)]
 pub(crate) struct Request {
-    pub(crate) application: Option<Settings>,
-    /// It adds to the application's settings, and outranks them.
-    pub(crate) test: Option<Settings>,
-    pub(crate) layers: TestLayers,
+    pub(crate) application: Option<Spec>,
+    /// It adds to the application, and outranks it.
+    pub(crate) overlay: Option<Spec>,
+    /// Files that rank just below the overlay's properties. The later wins.
+    pub(crate) overlay_files: Vec<PathBuf>,
+    /// Each may replace beans of the configurations, and of those before it.
+    pub(crate) test_beans: Vec<TestBeans>,
+    pub(crate) policy: Policy,
 }
 
-/// What an application and a test can both say.
+/// What the methods of an `Application` have said.
 #[derive(Clone, Default)]
-pub(crate) struct Settings {
+pub(crate) struct Spec {
     pub(crate) configurations: Vec<ConfigImport>,
     pub(crate) environment: EnvironmentSettings,
+    pub(crate) timeouts: Timeouts,
 }
 
-/// What only a test can say.
-#[derive(Clone, Default)]
-#[non_exhaustive]
-pub struct TestLayers {
-    /// Each may replace beans of the configurations, and of those before it.
-    pub beans: Vec<TestBeans>,
-    /// Files that rank just below the test's properties. The later wins.
-    pub property_files: Vec<PathBuf>,
-    /// Changes to the variables that the context sees.
-    pub variables: Vec<VariableChange>,
-    /// Whether the process's variables are hidden, as they always are from a test of an application.
-    pub hides_process_variables: bool,
-    /// The process's variables that are seen all the same.
-    pub passed_variables: Vec<OsString>,
-    /// Dependencies that conditions take for absent.
-    pub hidden_libraries: Vec<String>,
-    /// Cargo features that conditions take for off.
-    pub hidden_features: Vec<String>,
-    /// The test's own package.
-    pub package: Option<Package>,
-    /// Whether the context builds its own instances of shared beans.
-    pub is_private: bool,
-    /// The profiles that the test's own conditions speak of, which are therefore not misspelt.
-    pub(crate) known_profiles: Vec<String>,
+/// How long each factory may take, and each task or hook at closing.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Timeouts {
+    pub(crate) start: Option<Duration>,
+    pub(crate) close: Option<Duration>,
 }
 
-/// One layer of test beans.
+/// One layer of beans that replace others.
 #[derive(Clone)]
-pub struct TestBeans {
+pub(crate) struct TestBeans {
     pub(crate) import: ConfigImport,
     /// Whether we chose the bean's name, which then replaces nothing and yields to a real one.
     pub(crate) is_anonymous: bool,
 }
 
-impl TestBeans {
-    /// The beans of a configuration.
-    pub fn of(configuration: impl IntoConfiguration) -> Self {
-        Self {
-            import: configuration.into_import(),
-            is_anonymous: false,
-        }
-    }
-
-    /// A bean that exists already, and goes by its type alone.
-    #[track_caller]
-    pub fn instance<T: ?Sized + Send + Sync + 'static>(bean: Arc<T>) -> Self {
-        let name = short_type_name(type_name::<T>());
-        let definition = BeanDefinition::new(name, move || Arc::clone(&bean));
-        Self {
-            is_anonymous: true,
-            ..Self::of(Configuration::new("test bean").bean(definition))
-        }
-    }
-}
-
-/// Whom a plan is for.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Subject {
-    Program,
-    Test {
-        of_application: bool,
-        is_private: bool,
-    },
-}
-
-impl Subject {
-    /// Whether a program's stricter rules hold.
-    pub(crate) fn is_application(self) -> bool {
-        match self {
-            Self::Program => true,
-            Self::Test { of_application, .. } => of_application,
-        }
-    }
-}
-
 impl Request {
-    pub(crate) fn subject(&self) -> Subject {
-        match self.test {
-            None => Subject::Program,
-            Some(_) => Subject::Test {
-                of_application: self.application.is_some(),
-                is_private: self.layers.is_private,
-            },
-        }
+    pub(crate) fn timeouts(&self) -> Timeouts {
+        let application = self.application.as_ref();
+        application.map(|it| it.timeouts).unwrap_or_default()
     }
 }

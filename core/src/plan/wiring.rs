@@ -12,6 +12,8 @@ pub(crate) enum Link {
     Beans(Box<[Id]>),
     Nothing,
     Environment,
+    /// The `Shutdown`, or the value that the harness gives.
+    Given,
     /// With the supplier of the first dynamic property that it needs.
     Property(Option<Id>),
     Broken(LinkError),
@@ -25,10 +27,32 @@ pub(crate) enum LinkError {
     Property(Error),
     /// A `Property` parameter that was told no keys.
     NoKey,
-    /// A shared bean takes this bean, which is not.
-    Unshared(Id),
-    /// This bean is hosted, and what takes it is not one of its dynamic properties.
-    Hosted(Id),
+    Refused(Box<Refusal>),
+}
+
+/// Why a parameter cannot have the bean that it means.
+pub(crate) struct Refusal {
+    /// A word or two, for a diagram.
+    pub(crate) note: &'static str,
+    /// The end of a sentence that says what was wanted, from its "but" on.
+    pub(crate) clause: String,
+    pub(crate) details: Vec<String>,
+    /// What was wanted, if that is not the parameter's type.
+    pub(crate) requirement: Option<String>,
+    /// The bean, if it still counts as a dependency.
+    pub(crate) target: Option<Id>,
+}
+
+impl Refusal {
+    pub(crate) fn new(note: &'static str, clause: String, details: Vec<String>) -> Self {
+        Self {
+            note,
+            clause,
+            details,
+            requirement: None,
+            target: None,
+        }
+    }
 }
 
 pub(crate) enum Problem {
@@ -51,9 +75,8 @@ impl Link {
     /// What must be built first.
     pub(crate) fn targets(&self) -> &[Id] {
         match self {
-            Self::Bean(id) | Self::Property(Some(id)) | Self::Broken(LinkError::Unshared(id)) => {
-                slice::from_ref(id)
-            }
+            Self::Bean(id) | Self::Property(Some(id)) => slice::from_ref(id),
+            Self::Broken(LinkError::Refused(refusal)) => refusal.target.as_slice(),
             Self::Beans(ids) => ids,
             _ => &[],
         }

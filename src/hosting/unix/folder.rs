@@ -20,11 +20,13 @@ use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
-use beanbed_core::extend::HostedProperties;
-
 use super::run::Run;
 use super::system;
 use crate::hosting::wire;
+
+/// The text of each dynamic property that takes a hosted bean, or why it has none, by the name of
+/// its function.
+pub(super) type HostedProperties = Vec<(String, Result<String, String>)>;
 
 /// How much of a log a message shows.
 const TAIL_BYTES: u64 = 16 * 1024;

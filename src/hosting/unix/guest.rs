@@ -7,9 +7,9 @@ use std::task::Poll;
 use std::time::{Duration, Instant};
 
 use beanbed_core::extend::wording::{outline, plain};
-use beanbed_core::extend::{BeanHosts, BeanLabel, Guest, HostRequest, HostedProperties};
+use beanbed_core::extend::{BeanLabel, BeanRequest};
 
-use super::folder::Root;
+use super::folder::{HostedProperties, Root};
 use super::order::{self, KEEPER, Order, ROLE_VARIABLE, TIMEOUT_VARIABLE};
 use super::origin::Origin;
 use crate::hosting::site::Site;
@@ -22,23 +22,9 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(300);
 /// How long a test waits before it says for what.
 const PATIENCE: Duration = Duration::from_secs(5);
 
-/// Gives each hosted bean one host for the whole run.
-pub(crate) struct RunHosts;
-
-impl BeanHosts for RunHosts {
-    fn join(&self, request: &HostRequest<'_>) -> Result<Box<dyn Guest>, String> {
-        let label = request.label();
-        let name = label.name().to_owned();
-        match RunGuest::arrive(request, label) {
-            Ok(guest) => Ok(Box::new(guest)),
-            Err(cause) => Err(format!("{name} cannot be hosted: {cause}")),
-        }
-    }
-}
-
-struct RunGuest {
+pub(super) struct Guest {
     order: Order,
-    label: BeanLabel,
+    pub(super) label: BeanLabel,
     /// Whether it was this guest that started the host.
     is_first: bool,
     arrived: Instant,
@@ -46,10 +32,12 @@ struct RunGuest {
     welcome: Once,
 }
 
-impl RunGuest {
-    fn arrive(request: &HostRequest<'_>, label: BeanLabel) -> Result<Self, String> {
-        let arrived = Instant::now();
-        let site: &Site = request.site().downcast_ref().expect("the macro made it");
+impl Guest {
+    /// `needs` has the keys of the hosts whose properties the bean depends on, however indirectly.
+    pub(super) fn arrive(request: BeanRequest<'_>, needs: Vec<String>) -> Result<Self, String> {
+        let (arrived, label) = (Instant::now(), request.label());
+        let site: &Site =
+            (request.tag().and_then(|it| it.downcast_ref())).expect("the macro made it");
         let position = site.position();
         let position = position.ok_or("this program has not run its constructors")?;
         let inputs = site.inputs.iter().enumerate();
@@ -65,7 +53,7 @@ impl RunGuest {
             label: label.name().to_owned(),
             site: position,
             key: site.key(&request.names(), &inputs),
-            needs: request.needs().to_vec(),
+            needs,
             inputs,
             timeout: timeout(origin)?,
         };
@@ -127,14 +115,14 @@ impl RunGuest {
             }
         }
     }
-}
 
-impl Guest for RunGuest {
-    fn key(&self) -> &str {
+    /// What tells this host from the others of its run.
+    pub(super) fn key(&self) -> &str {
         &self.order.key
     }
 
-    fn poll(&self) -> Poll<Result<HostedProperties, String>> {
+    /// The bean's properties while it is up, or why it is not. The caller masks secrets.
+    pub(super) fn poll(&self) -> Poll<Result<HostedProperties, String>> {
         let state = self.state();
         if state.is_ready() {
             self.welcome.call_once(|| self.end_waiting());

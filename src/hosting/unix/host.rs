@@ -6,12 +6,13 @@ use std::thread;
 use std::time::Duration;
 
 use beanbed_core::Configuration;
-use beanbed_core::extend::HostedBean;
+use beanbed_core::extend::StandaloneBean;
 
 use super::order::Order;
 use super::system;
 use crate::hosting::site::Site;
-use crate::runtime::{SharedRuntime, report};
+use crate::process::report;
+use crate::runtime::SharedRuntime;
 
 const POLL: Duration = Duration::from_millis(100);
 
@@ -40,13 +41,13 @@ pub(super) fn serve(site: &'static Site) -> bool {
     failures.is_empty()
 }
 
-fn build(site: &'static Site, order: &Order) -> Result<HostedBean, String> {
+fn build(site: &'static Site, order: &Order) -> Result<StandaloneBean, String> {
     let inputs = site.inputs.iter().zip(&order.inputs);
     let values = inputs.map(|(input, transcript)| (input.replay)(transcript));
     let values = values.collect::<Result<_, _>>();
     let unread = |error| order.about_host(&format!("could not read a parameter: {error}"));
     let configuration = (site.members)(Configuration::new(""));
-    HostedBean::build(configuration, site, values.map_err(unread)?, &SharedRuntime)
+    StandaloneBean::build(configuration, site, values.map_err(unread)?, &SharedRuntime)
 }
 
 /// Returns when `lifeline` closes, or a signal asks to stop.

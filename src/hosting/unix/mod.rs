@@ -1,5 +1,6 @@
 //! The processes and files of hosting, with POSIX's means wherever they suffice.
 
+mod beans;
 mod entry;
 mod folder;
 mod guest;
@@ -11,6 +12,6 @@ mod process;
 mod run;
 mod system;
 
+pub(crate) use self::beans::HostedBeans;
 pub use self::entry::enter;
-pub(crate) use self::guest::RunHosts;
 pub(crate) use self::origin::hand_down;

@@ -7,7 +7,7 @@ use std::str::FromStr;
 
 use super::process::{self, Process};
 use super::system::Pid;
-use crate::runtime::{NEXTEST, report, write_past_nextest};
+use crate::process::{NEXTEST, report, write_past_nextest};
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Run {

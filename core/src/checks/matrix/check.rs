@@ -3,10 +3,9 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use super::causes::Causes;
-use super::quiet;
 use super::scenario::{Axes, Scenario};
 use super::table::Table;
-use crate::context::{Extensions, Launch};
+use crate::context::{Harness, Launch};
 use crate::environment::EnvironmentSettings;
 use crate::error::Error;
 use crate::extend::Launcher;
@@ -35,19 +34,24 @@ use crate::plan::{Graph, Plan};
 #[must_use = "a matrix checks nothing until `assert_wires` or `assert_each` is called"]
 pub struct Matrix {
     launcher: Launcher,
-    extensions: Extensions,
+    harness: Arc<dyn Harness>,
+    catch: Catch,
     axes: Axes,
 }
+
+/// Gives the message of a panic without printing it, or a matrix would print one for each scenario.
+type Catch = fn(&mut dyn FnMut()) -> Result<(), String>;
 
 impl UnwindSafe for Matrix {}
 impl RefUnwindSafe for Matrix {}
 
 impl Launcher {
     /// The variants of this context.
-    pub fn matrix(&self, extensions: Extensions) -> Matrix {
+    pub fn matrix(&self, harness: Arc<dyn Harness>, catch: Catch) -> Matrix {
         Matrix {
             launcher: self.clone(),
-            extensions,
+            harness,
+            catch,
             axes: Axes::default(),
         }
     }
@@ -113,7 +117,7 @@ impl Matrix {
             Ok(graph) if !graph.problems.is_empty() => causes.add_problems(scenario, graph),
             Ok(graph) => {
                 let plan = Plan(Arc::new(graph));
-                match quiet::catch(|| assertion(&plan)) {
+                match (self.catch)(&mut || assertion(&plan)) {
                     Ok(()) => causes.add_success(),
                     Err(panic) => causes.add_panic(scenario, &plan.environment().scrub(&panic)),
                 }
@@ -127,8 +131,8 @@ impl Matrix {
         &self,
         visit: &mut dyn FnMut(&Scenario<'_>, Result<Graph, Error>),
     ) -> Result<(), Error> {
-        let mut launch = self.launcher.launch(self.extensions)?;
-        let base = &self.launcher.overlay.settings.environment;
+        let mut launch = self.launcher.launch(Arc::clone(&self.harness))?;
+        let base = &self.launcher.overlay_spec().environment;
         let profiles = match &self.axes.profiles {
             Some(given) => given.clone(),
             None => Self::find_profiles(&mut launch)?,
@@ -163,7 +167,7 @@ impl Matrix {
 }
 
 fn test_environment(launch: &mut Launch) -> &mut EnvironmentSettings {
-    &mut launch.request.test.get_or_insert_default().environment
+    &mut launch.request.overlay.get_or_insert_default().environment
 }
 
 impl fmt::Display for Matrix {

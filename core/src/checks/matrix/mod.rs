@@ -2,7 +2,6 @@
 
 mod causes;
 mod check;
-mod quiet;
 mod scenario;
 mod table;
 

@@ -17,8 +17,10 @@ use crate::wording::{listed, plain, quoted};
 /// What the code says about profiles.
 pub(super) struct ProfileChoice<'s> {
     pub(super) application: Option<&'s EnvironmentSettings>,
-    pub(super) test: Option<&'s EnvironmentSettings>,
+    pub(super) overlay: Option<&'s EnvironmentSettings>,
     pub(super) variable: Option<&'s str>,
+    /// Whether the variable must be set where no profile is the default.
+    pub(super) is_required: bool,
 }
 
 impl ProfileChoice<'_> {
@@ -29,10 +31,10 @@ impl ProfileChoice<'_> {
         sources: &[Arc<Source>],
         on_disk: &[String],
     ) -> Result<Profiles, Error> {
-        let settings = || self.application.into_iter().chain(self.test);
+        let settings = || self.application.into_iter().chain(self.overlay);
         let of_variable = self.of_variable(sources)?;
-        let own = match self.test.filter(|test| !test.profiles.is_empty()) {
-            Some(test) => check_names(&test.profiles)?,
+        let own = match self.overlay.filter(|overlay| !overlay.profiles.is_empty()) {
+            Some(overlay) => check_names(&overlay.profiles)?,
             None => {
                 let own = self.application.map_or(&[][..], |it| &it.profiles);
                 [check_names(own)?, of_variable.clone()].concat()
@@ -72,7 +74,7 @@ impl ProfileChoice<'_> {
         }
         let mut mentioned = Vec::from_iter(groups.keys().cloned());
         if let Some(variable) = self.variable
-            && self.test.is_none()
+            && self.is_required
             && of_variable.is_empty()
             && defaults.is_none()
         {

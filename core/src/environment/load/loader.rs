@@ -21,10 +21,11 @@ use crate::error::{Error, ErrorKind};
 pub(crate) struct Loader<'s> {
     pub(crate) application: Option<&'s EnvironmentSettings>,
     pub(crate) application_root: &'s Root,
-    pub(crate) test: Option<&'s EnvironmentSettings>,
-    pub(crate) test_root: &'s Root,
-    pub(crate) test_files: &'s [PathBuf],
+    pub(crate) overlay: Option<&'s EnvironmentSettings>,
+    pub(crate) overlay_root: &'s Root,
+    pub(crate) overlay_files: &'s [PathBuf],
     pub(crate) variables: &'s Variables,
+    pub(crate) requires_a_profile: bool,
 }
 
 impl Loader<'_> {
@@ -41,8 +42,9 @@ impl Loader<'_> {
         pass.visit(&mut roots, &[])?;
         let choice = ProfileChoice {
             application: self.application,
-            test: self.test,
+            overlay: self.overlay,
             variable: names.profiles.as_deref(),
+            is_required: self.requires_a_profile,
         };
         pass.profiles = Some(choice.make(&pass.sources(), &pass.mentioned)?);
         pass.visit(&mut roots, &[])?;
@@ -66,17 +68,17 @@ impl Loader<'_> {
         unread_folders: &mut Vec<String>,
     ) -> Result<Vec<SourceTree>, Error> {
         let mut roots = Vec::new();
-        let hold = |source| SourceTree::holding(source, self.test_root);
+        let hold = |source| SourceTree::holding(source, self.overlay_root);
         let hold_for_application = |source| SourceTree::holding(source, self.application_root);
         let file = |location| FileImport::file(location).map(SourceTree::reading);
         let source = |Serialized(source): &Serialized| source.clone();
 
-        if let Some(test) = self.test {
-            roots.push(hold(properties(Place::Test, &test.properties)));
-            for path in self.test_files.iter().rev() {
-                roots.push(file(Location::new(self.test_root, path))?);
+        if let Some(overlay) = self.overlay {
+            roots.push(hold(properties(Place::Test, &overlay.properties)));
+            for path in self.overlay_files.iter().rev() {
+                roots.push(file(Location::new(self.overlay_root, path))?);
             }
-            for (overrides, _) in test.overrides.iter().rev() {
+            for (overrides, _) in overlay.overrides.iter().rev() {
                 roots.push(hold(source(overrides)?));
             }
         }
@@ -88,8 +90,8 @@ impl Loader<'_> {
             );
         }
         roots.extend(self.variables.sources.iter().cloned().map(hold));
-        for path in self.test.iter().flat_map(|it| it.files.iter().rev()) {
-            roots.extend(self.open(path, self.test_root, false, unread_folders)?);
+        for path in self.overlay.iter().flat_map(|it| it.files.iter().rev()) {
+            roots.extend(self.open(path, self.overlay_root, false, unread_folders)?);
         }
         for path in self.application.iter().flat_map(|it| it.files.iter().rev()) {
             roots.extend(self.open(path, self.application_root, true, unread_folders)?);
@@ -97,7 +99,7 @@ impl Loader<'_> {
         for location in files.iter().rev() {
             roots.push(file(location.clone())?);
         }
-        let settings = self.test.into_iter().chain(self.application);
+        let settings = self.overlay.into_iter().chain(self.application);
         for defaults in settings.flat_map(|it| it.defaults.iter().rev()) {
             roots.push(hold_for_application(source(defaults)?));
         }

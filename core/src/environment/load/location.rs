@@ -21,7 +21,7 @@ pub(crate) struct Root {
 }
 
 impl Root {
-    pub(crate) fn of_program(folder: PathBuf) -> Self {
+    pub(crate) fn deployed(folder: PathBuf) -> Self {
         Self {
             folder: folder.into(),
             class_path: &["resources"],
@@ -29,7 +29,7 @@ impl Root {
         }
     }
 
-    pub(crate) fn of_test(folder: PathBuf) -> Self {
+    pub(crate) fn of_package(folder: PathBuf) -> Self {
         Self {
             folder: folder.into(),
             class_path: &["tests/resources", "resources"],
@@ -37,7 +37,7 @@ impl Root {
         }
     }
 
-    /// For the paths that an application names, in its test: they may lead to real credentials.
+    /// For the paths that an application names, which may lead to real credentials.
     pub(crate) fn hiding_secrets(self) -> Self {
         Self {
             hides_secrets: true,

@@ -15,5 +15,6 @@ pub(crate) use self::loader::Loader;
 pub(crate) use self::location::{Location, Root};
 pub(crate) use self::serialized::Serialized;
 pub(crate) use self::settings::{ConfigPath, EnvironmentSettings};
-pub use self::variables::{VariableChange, check_variables};
+#[cfg(feature = "checks")]
+pub(crate) use self::variables::check_variables;
 pub(crate) use self::variables::{VariableNames, Variables};

@@ -1,4 +1,4 @@
-//! What an application or a test says about its environment.
+//! What an application or an overlay says about its environment.
 
 use std::path::PathBuf;
 

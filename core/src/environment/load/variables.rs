@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind};
 use crate::wording::quoted;
 
 /// Sets a variable, or with `None` removes it.
-pub type VariableChange = (OsString, Option<OsString>);
+type VariableChange = (OsString, Option<OsString>);
 
 /// Which variables set properties.
 #[derive(Clone, Default)]
@@ -114,11 +114,7 @@ impl Variables {
 }
 
 /// Refuses what the operating system would.
-///
-/// # Errors
-///
-/// If no process could have one of the variables.
-pub fn check_variables(changes: &[VariableChange]) -> Result<(), Error> {
+pub(crate) fn check_variables(changes: &[VariableChange]) -> Result<(), Error> {
     let contains = |text: &OsStr, byte| text.as_encoded_bytes().contains(&byte);
     for (name, value) in changes {
         let flaw = if name.is_empty() {

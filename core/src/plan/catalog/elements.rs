@@ -2,19 +2,21 @@
 
 use super::index::{Id, Index, hash_of};
 use super::walk::{Element, Module, Walk};
-use crate::definition::{BeanDefinition, BeanType, Configuration, Metadata, Package};
+use crate::definition::{BeanDefinition, BeanType, Metadata, Package};
 use crate::error::Error;
-use crate::plan::{Request, Subject};
+use crate::plan::{Policy, Request};
+use crate::wording::plain;
 
 pub(crate) struct Catalog {
-    pub(crate) subject: Subject,
+    pub(crate) policy: Policy,
     /// Configurations and beans in declaration order. An [`Id`] is a position here.
     elements: Vec<Element>,
     pub(crate) modules: Vec<Module>,
     /// The definitions that give dynamic properties. They have no entry in an index.
     pub(crate) suppliers: Vec<Id>,
     pub(crate) test_beans: Vec<Id>,
-    pub(crate) hosted: Vec<Id>,
+    pub(crate) has_tags: bool,
+    pub(crate) has_shared_beans: bool,
     /// By the hash of each name.
     by_name: Index<u64>,
     by_type: Index<BeanType>,
@@ -27,11 +29,14 @@ impl Catalog {
         } = Walk::through(request)?;
         let mut by_name = Index::with_capacity(elements.len() * 2);
         let mut by_type = Index::with_capacity(elements.len());
-        let (mut suppliers, mut test_beans, mut hosted) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut suppliers, mut test_beans) = (Vec::new(), Vec::new());
+        let (mut has_tags, mut has_shared_beans) = (false, false);
         for (id, element) in elements.iter().enumerate() {
             let module = &modules[element.module];
             let Some(bean) = element.bean else { continue };
             let definition = &module.configuration.0.beans[bean];
+            has_tags |= definition.tag().is_some();
+            has_shared_beans |= definition.options.shared;
             if definition.supply().is_some() {
                 suppliers.push(id);
                 continue;
@@ -40,24 +45,25 @@ impl Catalog {
             if let Some(alias) = &definition.alias {
                 by_name.add(hash_of(&**alias), id);
             }
-            by_type.add(definition.bean_type(), id);
+            // A task is replaced by its name alone.
+            if !definition.is_task() {
+                by_type.add(definition.bean_type(), id);
+            }
             for provision in definition.provisions() {
                 by_type.add(provision.bean_type, id);
             }
             if module.layer > 0 {
                 test_beans.push(id);
             }
-            if definition.site().is_some() {
-                hosted.push(id);
-            }
         }
         Ok(Self {
-            subject: request.subject(),
+            policy: request.policy.clone(),
             elements,
             modules,
             suppliers,
             test_beans,
-            hosted,
+            has_tags,
+            has_shared_beans,
             by_name,
             by_type,
         })
@@ -97,6 +103,12 @@ impl Catalog {
         }
     }
 
+    /// `tests/app.rs:19`
+    pub(crate) fn place(&self, id: Id) -> String {
+        let location = self.metadata(id).location;
+        format!("{}:{}", plain(location.file()), location.line())
+    }
+
     /// Beans and suppliers.
     pub(crate) fn definitions(&self) -> impl DoubleEndedIterator<Item = (Id, &BeanDefinition)> {
         (0..self.len()).filter_map(|id| Some((id, self.bean(id)?)))
@@ -122,12 +134,15 @@ impl Catalog {
 
     /// Whether `id` is a bean that is built when the context starts, if it exists.
     pub(crate) fn is_eager_bean(&self, id: Id) -> bool {
-        let is_eager = |bean: &BeanDefinition| !bean.options.lazy && bean.supply().is_none();
-        self.bean(id).is_some_and(is_eager) && !self.module(id).configuration.0.lazy
+        self.bean(id).is_some_and(|bean| {
+            let is_lazy = bean.options.lazy || self.module(id).configuration.0.lazy;
+            bean.is_task() || !(is_lazy || bean.supply().is_some())
+        })
     }
 
     /// The configurations that the request names, each with its layer.
-    pub(crate) fn roots(&self) -> impl Iterator<Item = (usize, Configuration)> {
+    #[cfg(feature = "checks")]
+    pub(crate) fn roots(&self) -> impl Iterator<Item = (usize, crate::Configuration)> {
         let roots = self.modules.iter().filter(|module| module.is_root);
         roots.map(|module| (module.layer, module.configuration.clone()))
     }

@@ -30,7 +30,7 @@ pub(crate) struct Module {
     /// 0 for the configurations, and from 1 for test beans.
     pub(crate) layer: usize,
     pub(crate) is_anonymous: bool,
-    /// Whether the application has it, and not just its test.
+    /// Whether the application has it, and not just the overlay.
     pub(crate) is_of_application: bool,
     pub(crate) package: Option<Package>,
 }
@@ -49,16 +49,15 @@ pub(super) struct Walk {
 
 impl Walk {
     pub(super) fn through(request: &Request) -> Result<Self, Error> {
-        let (mut walk, package) = (Self::default(), request.layers.package);
-        for (settings, is_of_application) in [(&request.application, true), (&request.test, false)]
-        {
+        let (mut walk, package) = (Self::default(), request.policy.package);
+        for (spec, is_of_application) in [(&request.application, true), (&request.overlay, false)] {
             walk.is_of_application = is_of_application;
-            for configuration in settings.iter().flat_map(|it| &it.configurations) {
-                // The program has no test whose package could stand in.
+            for configuration in spec.iter().flat_map(|it| &it.configurations) {
+                // Deployed, the application has no overlay whose package could stand in.
                 walk.root(configuration, package.filter(|_| !is_of_application))?;
             }
         }
-        for layer in &request.layers.beans {
+        for layer in &request.test_beans {
             walk.layer += 1;
             walk.is_anonymous = layer.is_anonymous;
             walk.root(&layer.import, package)?;

@@ -22,17 +22,17 @@ struct Decider<'p> {
     evaluation: &'p Evaluation<'p>,
     graph: &'p Graph,
     marks: Vec<Mark>,
-    turns: AtomicUsize,
+    attempts: AtomicUsize,
 }
 
 /// Only one thread works at a time, so these are atomic just to cross to the next.
 #[derive(Default)]
 struct Mark {
-    /// Not 0 while the element is being decided. Later attempts have higher turns.
-    turn: AtomicUsize,
+    /// Not 0 while the element is being decided. Later attempts have higher numbers.
+    attempt: AtomicUsize,
     blocker: AtomicUsize,
-    /// The block holds for as long as this turn of the blocker lasts.
-    blocker_turn: AtomicUsize,
+    /// The block holds for as long as this attempt of the blocker lasts.
+    blocker_attempt: AtomicUsize,
 }
 
 /// Decides the `wanted` elements, and whatever they ask about.
@@ -44,7 +44,7 @@ pub(crate) fn decide_each(evaluation: &Evaluation<'_>, wanted: &dyn Fn(Id) -> bo
         evaluation,
         graph,
         marks,
-        turns: AtomicUsize::new(1),
+        attempts: AtomicUsize::new(1),
     };
     for id in (0..catalog.len()).filter(|&id| wanted(id)) {
         let answer = decider.answer(id, 0);
@@ -62,21 +62,25 @@ impl Decider<'_> {
         }
         let id = self.graph.catalog.decider(id);
         let mark = &self.marks[id];
-        if self.turn(id) != 0 {
+        if self.attempt(id) != 0 {
             return Err(id);
         }
-        let (blocker, turn) = (mark.blocker.load(Relaxed), mark.blocker_turn.load(Relaxed));
-        if turn != 0 && turn == self.turn(blocker) {
+        let (blocker, attempt) = (
+            mark.blocker.load(Relaxed),
+            mark.blocker_attempt.load(Relaxed),
+        );
+        if attempt != 0 && attempt == self.attempt(blocker) {
             return Err(blocker);
         }
 
-        mark.turn.store(self.turns.fetch_add(1, Relaxed), Relaxed);
+        mark.attempt
+            .store(self.attempts.fetch_add(1, Relaxed), Relaxed);
         let outcome = if depth % LEVELS_PER_THREAD == LEVELS_ON_OWN_STACK {
             on_new_thread(|| self.decide(id, depth + 1))
         } else {
             self.decide(id, depth + 1)
         };
-        mark.turn.store(0, Relaxed);
+        mark.attempt.store(0, Relaxed);
         match outcome {
             Ok(decision) => {
                 self.graph.decisions[id].get_or_init(|| Box::new(decision));
@@ -84,14 +88,14 @@ impl Decider<'_> {
             }
             Err(blocker) => {
                 mark.blocker.store(blocker, Relaxed);
-                mark.blocker_turn.store(self.turn(blocker), Relaxed);
+                mark.blocker_attempt.store(self.attempt(blocker), Relaxed);
                 Err(blocker)
             }
         }
     }
 
-    fn turn(&self, id: Id) -> usize {
-        self.marks[id].turn.load(Relaxed)
+    fn attempt(&self, id: Id) -> usize {
+        self.marks[id].attempt.load(Relaxed)
     }
 
     fn decide(&self, id: Id, depth: usize) -> Result<Decision, Id> {
@@ -136,7 +140,7 @@ impl Decider<'_> {
                 // A circle of imports that leads back here is no way in.
                 Err(blocker) if blocker != id => {
                     let blockers = outermost.into_iter().chain([blocker]);
-                    outermost = blockers.min_by_key(|&blocker| self.turn(blocker));
+                    outermost = blockers.min_by_key(|&blocker| self.attempt(blocker));
                 }
                 _ => {}
             }

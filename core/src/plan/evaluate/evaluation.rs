@@ -7,7 +7,7 @@ use crate::definition::{BeanType, Instance};
 use crate::environment::Environment;
 use crate::error::Error;
 use crate::plan::roots::Roots;
-use crate::plan::{Graph, Id, TestLayers};
+use crate::plan::{Graph, Id};
 
 /// Builds the beans that conditions ask to see.
 pub(crate) trait EarlyBuilder: Sync {
@@ -19,6 +19,9 @@ pub(crate) trait EarlyBuilder: Sync {
         receive: &mut dyn FnMut(&Instance),
     ) -> Result<(), Error>;
 
+    /// The value for a [`Link::Given`](crate::plan::Link::Given).
+    fn given(&self, bean_type: BeanType) -> &Instance;
+
     /// Closes the beans that took anything from `graph`, which is about to be thrown away.
     fn discard(&self, graph: &Graph) -> Result<(), Error>;
 }
@@ -27,7 +30,6 @@ pub(crate) trait EarlyBuilder: Sync {
 pub(crate) struct Evaluation<'p> {
     pub(super) graph: &'p Graph,
     pub(super) roots: &'p Roots,
-    pub(super) layers: &'p TestLayers,
     pub(super) builder: &'p dyn EarlyBuilder,
     pub(super) recording: Environment,
     /// So that many conditions can ask about a type that many beans have.
@@ -47,16 +49,10 @@ pub(super) struct TypeMatches {
 pub(super) type Answer = Result<bool, Id>;
 
 impl<'p> Evaluation<'p> {
-    pub(crate) fn new(
-        graph: &'p Graph,
-        roots: &'p Roots,
-        layers: &'p TestLayers,
-        builder: &'p dyn EarlyBuilder,
-    ) -> Self {
+    pub(crate) fn new(graph: &'p Graph, roots: &'p Roots, builder: &'p dyn EarlyBuilder) -> Self {
         Self {
             graph,
             roots,
-            layers,
             builder,
             recording: graph.environment.recording(),
             settled: Mutex::default(),

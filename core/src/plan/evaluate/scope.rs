@@ -16,7 +16,7 @@ use crate::panics::catch;
 use crate::plan::decision::{Observation, Presence, Verdict};
 use crate::plan::explain::{cause, caused_by, lookup_failure, refuse};
 use crate::plan::resolve::{
-    InjectionPoint, Resolver, broken_links, cycles, for_bean, link_with, related, replace, resolver,
+    InjectionPoint, Resolver, broken_links, cycles, link_with, related, replace, resolver,
 };
 use crate::plan::{Catalog, Graph, Id, Link, LinkError};
 use crate::threads::lock;
@@ -185,7 +185,7 @@ impl<'d> ConditionScope<'d> {
             if !self.graph.is_wired(id) {
                 self.undecided.set(None);
                 let definition = self.catalog.definition(id);
-                let link = |p| for_bean(self.graph, definition, self.link(Some(id), p));
+                let link = |parameter| self.link(Some(id), parameter);
                 let links = definition.parameters.iter().map(link).collect();
                 if let Some(undecided) = self.undecided.get() {
                     return Err(self.too_early(id, undecided));
@@ -288,6 +288,10 @@ impl ConditionQueries for ConditionScope<'_> {
                 }
                 return Err(lookup_failure(self.graph, &parameter, &fault));
             }
+            Link::Given => {
+                receive(self.evaluation.builder.given(bean_type));
+                return Ok(());
+            }
             _ => {
                 receive(self.graph.environment_bean());
                 return Ok(());
@@ -315,7 +319,7 @@ impl ConditionQueries for ConditionScope<'_> {
     }
 
     fn library(&self, name: &str) -> bool {
-        let hidden = &self.evaluation.layers.hidden_libraries;
+        let hidden = &self.catalog.policy.hidden_libraries;
         let is_hidden = |name: &str| hidden.iter().any(|hidden| same_name(hidden, name));
         let presence = if is_hidden(name) {
             Presence::Hidden
@@ -331,7 +335,7 @@ impl ConditionQueries for ConditionScope<'_> {
     }
 
     fn feature(&self, name: &str) -> bool {
-        let hidden = &self.evaluation.layers.hidden_features;
+        let hidden = &self.catalog.policy.hidden_features;
         let presence = if hidden.iter().any(|hidden| same_name(hidden, name)) {
             Presence::Hidden
         } else if self.package().is_some_and(|p| p.has_feature(name)) {

@@ -4,7 +4,7 @@ use super::grounds::{Explainer, name_hint};
 use super::profiles::footer;
 use crate::definition::{BeanType, Parameter};
 use crate::error::{Error, ErrorKind};
-use crate::plan::{Graph, Id, LinkError, Subject};
+use crate::plan::{Graph, Id, LinkError};
 use crate::wording::{at_most, outline, plain, quoted};
 
 /// The end of a sentence that goes "…, but", and the lines below it.
@@ -38,23 +38,14 @@ pub(crate) fn lookup_failure(graph: &Graph, parameter: &Parameter, fault: &LinkE
     let (kind, reason) = match fault {
         LinkError::Property(error) => return error.clone(),
         LinkError::Ambiguous => (ErrorKind::AmbiguousBean, ambiguity(graph, parameter, None)),
-        LinkError::Hosted(id) => (ErrorKind::Definition, out_of_reach(graph, *id)),
+        LinkError::Refused(refusal) => {
+            let heading = format!("{expectation}, {}", refusal.clause);
+            let details = refusal.details.iter().cloned().chain(footer(graph));
+            return Error::new(ErrorKind::Definition, outline(heading, details));
+        }
         _ => (ErrorKind::MissingBean, absence(graph, parameter, None)),
     };
     Error::new(kind, complaint(graph, &expectation, reason))
-}
-
-/// Why the hosted bean `id` cannot be taken.
-pub(super) fn out_of_reach(graph: &Graph, id: Id) -> Reason {
-    let (name, bean_type) = (graph.label(id), graph.definition(id).bean_type());
-    let hint = format!(
-        "hint: only a dynamic property of the same configuration can take it, and nothing else \
-         with it\n  \
-         beside it: #[dynamic_property(\"{name}.url\")] fn url(bean: &{bean_type}) -> String\n  \
-         elsewhere: #[value(\"${{{name}.url}}\")] url: String"
-    );
-    let clause = format!("{name} is hosted, so it lives in another process");
-    Reason::new(clause, vec![graph.describe(id), hint])
 }
 
 /// Each bean with the grounds for its fate.
@@ -171,11 +162,11 @@ fn near_misses(graph: &Graph, parameter: &Parameter, wanted: BeanType) -> Vec<St
 }
 
 fn no_configuration(graph: &Graph) -> Reason {
-    let hint = match graph.catalog.subject {
-        Subject::Program => "hint: name one with `.configuration(…)`",
-        _ => "hint: name one with #[context_configuration(…)] or `.configuration(…)`",
-    };
-    Reason::new("the context has no configuration", vec![hint.to_owned()])
+    let hint = format!(
+        "hint: name one with {}",
+        graph.catalog.policy.how_to_configure
+    );
+    Reason::new("the context has no configuration", vec![hint])
 }
 
 fn trait_hint(wanted: BeanType) -> Option<String> {

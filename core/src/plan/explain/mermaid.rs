@@ -83,9 +83,8 @@ fn gap(graph: &Graph, id: Id, position: usize) -> Vec<String> {
     let (parameter, fault) = link_error(graph, id, position);
     let note = match fault {
         LinkError::Ambiguous => "ambiguous",
-        LinkError::Unshared(_) => "not shared",
         LinkError::NothingToWrap => "nothing to wrap",
-        LinkError::Hosted(_) => "hosted",
+        LinkError::Refused(refusal) => refusal.note,
         _ => "missing",
     };
     let (gap, need) = (

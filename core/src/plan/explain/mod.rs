@@ -1,6 +1,7 @@
 //! Puts what the planner decided into words and diagrams.
 
 mod absence;
+mod building;
 mod cause;
 mod grounds;
 mod idle;
@@ -12,6 +13,7 @@ mod skip;
 mod trace;
 
 pub(crate) use self::absence::*;
+pub(crate) use self::building::{cannot_wait, refuse_async, with_needers};
 pub(crate) use self::cause::{cause, caused_by, with_sources};
 pub(crate) use self::idle::idle_test_beans;
 pub(crate) use self::mermaid::draw;

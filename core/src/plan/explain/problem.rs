@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::absence::{Reason, absence, accounts, ambiguity, nothing_to_wrap, out_of_reach};
+use super::absence::{Reason, absence, accounts, ambiguity, nothing_to_wrap};
 use super::grounds::Explainer;
 use super::profiles::{footer, unknown_profile_details, unused_profile};
 use crate::definition::{BeanType, Parameter};
@@ -127,10 +127,12 @@ pub(crate) fn link_error(graph: &Graph, id: Id, position: usize) -> (&Parameter,
 /// What a broken parameter asks for.
 pub(crate) fn requirement(graph: &Graph, id: Id, position: usize) -> String {
     let (parameter, fault) = link_error(graph, id, position);
+    if let LinkError::Refused(refusal) = fault
+        && let Some(requirement) = &refusal.requirement
+    {
+        return requirement.clone();
+    }
     match (fault, &parameter.qualifier, parameter.bean_type()) {
-        (LinkError::Unshared(other), ..) => {
-            format!("the bean {} to be shared too", graph.label(*other))
-        }
         (_, _, None) => format!("a value for {}", parameter_label(parameter, position)),
         (_, Some(name), Some(wanted)) => format!("{wanted} {}", quoted(name)),
         (LinkError::Ambiguous, _, Some(wanted)) => format!("one {wanted}"),
@@ -145,22 +147,11 @@ fn broken_link(graph: &Graph, id: Id, position: usize) -> (String, Vec<String>) 
         LinkError::Missing => but(absence(graph, parameter, Some(id))),
         LinkError::NothingToWrap => but(nothing_to_wrap(graph, parameter, id)),
         LinkError::Ambiguous => but(ambiguity(graph, parameter, Some(id))),
-        LinkError::Hosted(hosted) => but(out_of_reach(graph, *hosted)),
+        LinkError::Refused(refusal) => (format!(", {}", refusal.clause), refusal.details.clone()),
         LinkError::Property(error) => (String::new(), vec![error.to_string()]),
         LinkError::NoKey => {
             let hint = format!("hint: add `.value({position}, …)` or `.bind({position}, …)`");
             (", but nothing says from which keys".to_owned(), vec![hint])
-        }
-        LinkError::Unshared(other) => {
-            let hint = match graph.catalog.module(*other).layer {
-                0 => "hint: share both, or neither",
-                _ => "hint: #[dirties_context] gives this test its own instance, which may take it",
-            };
-            let clause = ", because a shared bean outlives its context";
-            (
-                clause.to_owned(),
-                vec![graph.describe(*other), hint.to_owned()],
-            )
         }
     };
     // A hint is the next thing to do, so it stays at the end.

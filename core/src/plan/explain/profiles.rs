@@ -83,8 +83,8 @@ pub(crate) fn unknown_profile_details(graph: &Graph) -> Vec<String> {
 /// The last lines of every failure.
 pub(crate) fn footer(graph: &Graph) -> Vec<String> {
     let mut lines = vec![graph.environment.profile_summary()];
-    // In an application they are problems, and have been named.
-    if !graph.catalog.subject.is_application() {
+    // Where they are problems, they have been named.
+    if !graph.catalog.policy.refuses_unknown_profiles {
         let unused = unused_profiles(graph).into_iter().take(8);
         lines.extend(unused.map(|name| unused_profile(graph, name)));
     }

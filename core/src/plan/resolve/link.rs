@@ -2,13 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::hosted;
 use super::resolver::{Candidates, InjectionPoint, Resolver};
 use super::wrap::wrap;
-use crate::definition::{BeanDefinition, BeanType, Parameter, Want};
+use crate::definition::{BeanType, Parameter, Want};
 use crate::environment::{Environment, Reads};
 use crate::plan::graph::Wiring;
-use crate::plan::{Graph, Id, Link, LinkError, Problem, Subject};
+use crate::plan::{Graph, Id, Link, LinkError, Problem, Refusal};
 
 /// Each cycle is kept with its path, so the memory for all could be quadratic.
 const MAX_CYCLES: usize = 20;
@@ -39,7 +38,6 @@ pub(crate) fn link_all(graph: &mut Graph) -> Vec<Problem> {
         };
         for parameter in &*definition.parameters {
             let link = link_with(graph, &resolver, Some(id), parameter, &mut memo);
-            let link = for_bean(graph, definition, link);
             match link {
                 Link::Bean(target) => looks_ahead |= target >= id,
                 Link::Broken(_) => problems.push(Problem::Link(id, links.len() - start)),
@@ -69,7 +67,7 @@ fn wrapped(graph: &Graph) -> HashSet<Id> {
         for parameter in &*graph.definition(id).parameters {
             if let Want::One(_) = parameter.want
                 && let Link::Bean(taken) =
-                    link_with(graph, &resolver, Some(id), parameter, &mut memo)
+                    find_link(graph, &resolver, Some(id), parameter, &mut memo)
                 && graph.replacements.of(taken) == Some(id)
             {
                 wrapped.insert(taken);
@@ -79,8 +77,28 @@ fn wrapped(graph: &Graph) -> HashSet<Id> {
     wrapped
 }
 
+/// The link for a parameter of `bean`, under the policy's rule.
 #[inline]
 pub(crate) fn link_with(
+    graph: &Graph,
+    resolver: &Resolver<'_>,
+    bean: Option<Id>,
+    parameter: &Parameter,
+    memo: &mut Memo,
+) -> Link {
+    let (catalog, link) = (
+        &graph.catalog,
+        find_link(graph, resolver, bean, parameter, memo),
+    );
+    let may_apply = catalog.has_tags || catalog.has_shared_beans || matches!(link, Link::Given);
+    match catalog.policy.link_rule {
+        Some(rule) if may_apply => rule(graph, bean, parameter, link),
+        _ => link,
+    }
+}
+
+#[inline]
+pub(super) fn find_link(
     graph: &Graph,
     resolver: &Resolver<'_>,
     bean: Option<Id>,
@@ -97,7 +115,7 @@ pub(crate) fn link_with(
         && wanted != ENVIRONMENT
         && let Some(Ok(found)) = resolver.pick_if_plain(wanted, point)
     {
-        return hosted::guard(graph, bean, parameter, Link::Bean(found));
+        return Link::Bean(found);
     }
     let mut pick = |bean_type| match (&parameter.qualifier, memo.as_mut()) {
         (Some(name), _) => resolver.named_as(bean_type, name).ok_or(LinkError::Missing),
@@ -111,6 +129,7 @@ pub(crate) fn link_with(
     let link = match parameter.want {
         Want::Property(_) => link_property(graph, parameter),
         Want::One(wanted) | Want::Optional(wanted) if wanted == ENVIRONMENT => Link::Environment,
+        Want::One(wanted) | Want::Optional(wanted) if is_given(graph, wanted) => Link::Given,
         Want::One(wanted) => match (pick(wanted), bean) {
             (Ok(found), _) if Some(found) != itself => Link::Bean(found),
             (found, Some(id)) if graph.catalog.module(id).layer > 0 => {
@@ -136,27 +155,45 @@ pub(crate) fn link_with(
             Link::Beans(beans.into_iter().filter(|&id| Some(id) != itself).collect())
         }
     };
-    hosted::guard(graph, bean, parameter, link)
+    match link {
+        Link::Broken(LinkError::Missing) | Link::Nothing => {
+            task_meant(graph, parameter).unwrap_or(link)
+        }
+        _ => link,
+    }
 }
 
-/// `link`, unless `bean` is shared and would outlive its target.
-#[inline]
-pub(crate) fn for_bean(graph: &Graph, bean: &BeanDefinition, link: Link) -> Link {
-    let Subject::Test { is_private, .. } = graph.catalog.subject else {
-        // A program shares nothing.
-        return link;
+fn is_given(graph: &Graph, wanted: BeanType) -> bool {
+    #[cfg(feature = "tokio")]
+    if wanted == BeanType::of::<crate::shutdown::Shutdown>() {
+        return true;
+    }
+    graph.catalog.policy.given == Some(wanted)
+}
+
+/// The broken link of a parameter that finds no bean, if it names a task.
+fn task_meant(graph: &Graph, parameter: &Parameter) -> Option<Link> {
+    let name = match (&parameter.qualifier, parameter.want) {
+        (Some(name), _) => name,
+        // A bean of that type that is skipped is the likelier cause.
+        (None, Want::One(wanted)) if graph.catalog.of_type(wanted).next().is_none() => {
+            &parameter.name
+        }
+        _ => return None,
     };
-    // A dynamic property counts by its value, wherever that came from.
-    if !bean.options.shared || matches!(link, Link::Property(_)) {
-        return link;
-    }
-    let is_shared = |id| graph.definition(id).options.shared;
-    // A private instance is seen by one test alone, so it may hold that test's fakes.
-    let is_allowed = |id| is_shared(id) || (is_private && graph.catalog.module(id).layer > 0);
-    match link.targets().iter().find(|&&id| !is_allowed(id)) {
-        Some(&id) => Link::Broken(LinkError::Unshared(id)),
-        None => link,
-    }
+    let is_task = |&id: &Id| graph.definition(id).is_task() && graph.exists(id);
+    let task = graph.catalog.named(name).find(is_task)?;
+    let clause = format!(
+        "but {} is a task, which has no value to inject",
+        graph.label(task)
+    );
+    let hint = "hint: make a bean of what both need, such as the listener or a channel";
+    let refusal = Refusal::new(
+        "a task",
+        clause,
+        vec![graph.describe(task), hint.to_owned()],
+    );
+    Some(Link::Broken(LinkError::Refused(Box::new(refusal))))
 }
 
 /// Whether no definition but the bean's own has the type. Otherwise the others are what is missing.

@@ -1,93 +1,98 @@
-//! How a context asks for a bean that outlives it.
+//! Beans that outlive their contexts, and what tells one instance from another.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::built::{Built, release};
-use super::executor::{Executor, enter};
-use super::label::BeanLabel;
-use crate::definition::{Argument, BeanDefinition};
+use crate::context::{
+    BeanLabel, BeanRequest, Built, Executor, ExternalBean, Held, Step, enter, release,
+};
+use crate::definition::BeanDefinition;
 use crate::environment::{Environment, Text};
 use crate::error::Error;
-use crate::plan::{Graph, Id};
+use crate::plan::{Graph, Link};
 use crate::wording::quoted;
 
-/// Holds beans for all the contexts that give them the same inputs.
-pub trait BeanPool: Sync {
-    /// The bean for the request's key, which is built if there is none yet. The pool closes it.
+impl BeanRequest<'_> {
+    /// What tells the instance that it would get from others.
     ///
     /// # Errors
     ///
-    /// If its factory fails, or has failed.
-    fn get_or_build(&self, request: &PoolRequest<'_>) -> Result<PooledBean, Error>;
-}
-
-/// A context's wish for a shared bean, whose arguments are ready.
-pub struct PoolRequest<'a> {
-    pub(super) graph: &'a Graph,
-    pub(super) id: Id,
-    pub(super) key: BeanKey,
-    pub(super) arguments: &'a [Argument<'a>],
-}
-
-impl PoolRequest<'_> {
-    /// What tells this instance from others.
-    pub fn key(&self) -> &BeanKey {
-        &self.key
-    }
-
-    /// What messages say about the bean.
-    pub fn label(&self) -> BeanLabel {
-        BeanLabel::new(self.graph, self.id)
-    }
-
-    /// Runs the factory. That uses up the arguments, so it can be done once.
-    ///
-    /// # Errors
-    ///
-    /// If the factory fails.
-    pub fn build(&self, executor: &dyn Executor) -> Result<PooledBean, Error> {
-        let build = || Built::new(self.graph, self.id, self.arguments, executor);
-        Ok(PooledBean {
-            built: Arc::new(enter(executor, build)?),
-            recipe: Arc::new(Recipe {
-                definition: self.key.definition.clone(),
-                label: self.label(),
-            }),
-        })
+    /// If a parameter cannot be read.
+    pub fn key(self) -> Result<BeanKey, Error> {
+        let mut inputs = Vec::new();
+        self.store
+            .gather(self.id, &mut Vec::new(), &mut |link, reads| {
+                let beans = link.targets().iter();
+                inputs.push(match link {
+                    Link::Property(_) => Input::Properties(std::mem::take(reads).values),
+                    Link::Environment => Input::environment(self.graph()),
+                    _ => Input::Beans(beans.filter_map(|&id| self.other(id).handle()).collect()),
+                });
+            })?;
+        let definition = self.definition().clone();
+        Ok(BeanKey { definition, inputs })
     }
 }
 
-/// A hold on a shared bean.
+/// A hold on a bean that no context owns.
 #[derive(Clone)]
-pub struct PooledBean {
-    pub(super) built: Arc<Built>,
-    pub(super) recipe: Arc<Recipe>,
+pub struct SharedBean {
+    built: Arc<Built>,
+    recipe: Arc<Recipe>,
 }
 
 /// Stands for one instance, by its address, without keeping it alive.
-pub(super) struct Recipe {
+struct Recipe {
     definition: BeanDefinition,
     label: BeanLabel,
 }
 
-impl PooledBean {
+impl SharedBean {
+    /// Runs the factory.
+    ///
+    /// # Errors
+    ///
+    /// If it fails.
+    pub fn build(request: BeanRequest<'_>, executor: &dyn Executor) -> Result<Self, Error> {
+        let (definition, label) = (request.definition().clone(), request.label());
+        let mut arguments = Vec::new();
+        (request.store).gather(request.id, &mut arguments, &mut |_, _| ())?;
+        let built = enter(executor, || Built::new(&definition, &arguments, executor));
+        Ok(Self {
+            built: built.map_err(|error| label.failure(Step::Factory, error))?,
+            recipe: Arc::new(Recipe { definition, label }),
+        })
+    }
+
+    /// What messages say about the bean.
+    pub fn label(&self) -> &BeanLabel {
+        &self.recipe.label
+    }
+
     /// Runs the destroy hook, lets go of the bean, and says what went wrong.
     pub fn close(self, executor: &dyn Executor) -> Vec<String> {
         let (Self { built, recipe }, mut failures) = (self, Vec::new());
         enter(executor, || {
-            let destroyed = built.destroy(&recipe.definition, executor);
-            release(built, destroyed, || recipe.label.clone(), &mut failures);
+            let destroyed = built.destroy(&recipe.definition, executor, None);
+            release(built, destroyed, &mut |step, error| {
+                failures.push(recipe.label.word(step, &error));
+            });
         });
         failures
+    }
+}
+
+impl From<SharedBean> for ExternalBean {
+    fn from(bean: SharedBean) -> Self {
+        Self(Held::External(bean.built, bean.recipe))
     }
 }
 
 /// A shared definition with one set of inputs. Its hash depends on the definition alone.
 #[derive(Clone)]
 pub struct BeanKey {
-    pub(super) definition: BeanDefinition,
-    pub(super) inputs: Vec<Input>,
+    definition: BeanDefinition,
+    inputs: Vec<Input>,
 }
 
 impl BeanKey {
@@ -118,7 +123,7 @@ impl Hash for BeanKey {
 
 /// What one parameter of a shared bean received.
 #[derive(Clone)]
-pub(super) enum Input {
+enum Input {
     Beans(Vec<Arc<Recipe>>),
     Properties(Vec<(String, Option<Text>)>),
     /// With the dynamic properties as they were then.
@@ -126,7 +131,7 @@ pub(super) enum Input {
 }
 
 impl Input {
-    pub(super) fn environment(graph: &Graph) -> Self {
+    fn environment(graph: &Graph) -> Self {
         let suppliers = graph.catalog.suppliers.iter();
         let keys = suppliers.filter_map(|&id| Some(&graph.definition(id).supply()?.key));
         let value = |key: &str| graph.environment.text(key).and_then(Result::ok);
