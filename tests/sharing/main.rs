@@ -5,9 +5,5 @@
 mod cached;
 mod dynamic;
 mod exit;
-#[cfg(unix)]
-mod hosted;
-#[cfg(unix)]
-mod hosted_inputs;
 mod shared;
 mod suite;
