@@ -22,7 +22,8 @@ use beanbed_core::ApplicationContext;
 ///
 /// # Panics
 ///
-/// If the test has no beanbed attribute, or its context does not start.
+/// If the test has no beanbed attribute, or its context does not start. A bare `#[should_panic]`
+/// does not hide either: without an attribute, the run fails when it ends.
 #[fixture]
 pub fn context() -> ApplicationContext {
     scope::fixture()
@@ -41,6 +42,9 @@ pub fn context() -> ApplicationContext {
 ///     assert_eq!(context.environment().active_profiles(), ["dev", region]);
 /// }
 /// ```
+///
+/// The body of a test that has other fixtures may also call `runner()`. If only a helper calls it,
+/// the test's own context is started first, and a factory that fails there fails the test.
 #[fixture]
 pub fn runner() -> ContextRunner {
     scope::fixture()
@@ -69,7 +73,7 @@ pub fn runner() -> ContextRunner {
 ///
 /// # Panics
 ///
-/// As [`context()`] does, and if no bean or more than one fits.
+/// Where [`context()`] does, and if no bean or more than one fits.
 #[fixture]
 pub fn autowired<T: for<'a> TestParameter<'a>>() -> T {
     scope::fixture()

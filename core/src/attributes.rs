@@ -57,6 +57,7 @@ pub use beanbed_macros::configuration;
 /// | `shared` | is built once for all contexts that give it the same inputs |
 /// | `hosted` | in tests, is built once for the whole run, in a process of its own; only a [`#[dynamic_property]`](dynamic_property) can take it |
 /// | `destroy = close` | calls `close(&T)` when it is closed: sync or async, `()` or `Result` |
+/// | `task` | is no value but [work that goes on](#tasks) while the context is open |
 ///
 /// ```
 /// use beanbed::prelude::*;
@@ -86,6 +87,48 @@ pub use beanbed_macros::configuration;
 /// # fn main() -> Result<(), beanbed::Error> {
 /// let context = ContextRunner::new().configuration(app).start()?;
 /// context.assert().contains_bean("fakeMailer").has_single_bean::<Signup>();
+/// # Ok(())
+/// # }
+/// ```
+///
+/// # Tasks
+///
+/// `#[bean(task)]` on an `async fn` makes a server or a worker, and needs the `tokio` feature. It
+/// returns `()` or `Result<(), E>`, and its future must be `Send`. It takes what a factory takes,
+/// and a `Shutdown`. It may have a `name` and conditions, but no other option. Nothing can inject
+/// it, and a test bean of its name replaces it.
+///
+/// Tasks start once all eager beans are built. One that returns `Ok` just ends. An `Err` or a panic
+/// stops the program, and fails a test. At closing, a task that takes `Shutdown` is told and
+/// awaited, any other is cancelled, and then the beans close.
+///
+/// ```
+/// use beanbed::{Shutdown, prelude::*};
+/// use std::sync::Mutex;
+///
+/// type Log = Mutex<Vec<&'static str>>;
+///
+/// #[configuration]
+/// mod app {
+///     use super::*;
+///
+///     #[bean]
+///     fn log() -> Log {
+///         Log::default()
+///     }
+///
+///     #[bean(task)]
+///     async fn worker(log: &Log, shutdown: Shutdown) {
+///         shutdown.requested().await;
+///         log.lock().unwrap().push("stopped");
+///     }
+/// }
+///
+/// # fn main() -> Result<(), beanbed::Error> {
+/// let context = ContextRunner::new().configuration(app).start()?;
+/// let log = context.bean::<Log>();
+/// context.close()?;
+/// assert_eq!(*log.lock().unwrap(), ["stopped"]);
 /// # Ok(())
 /// # }
 /// ```

@@ -1,14 +1,21 @@
 //! Reads the parts of a `Cargo.toml` that decide which dependencies a build has.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use toml::de::{DeTable, DeValue};
 
+/// A package's manifest, and its workspace's if it inherits a dependency from that.
+#[derive(Clone)]
+pub(crate) struct Manifests {
+    pub(crate) package: Rc<Manifest>,
+    workspace: Option<Rc<Manifest>>,
+}
+
 pub(crate) struct Manifest {
-    pub(crate) path: PathBuf,
+    path: PathBuf,
+    text: String,
     pub(crate) dependencies: Vec<Dependency>,
     /// The `[features]` table.
     features: Vec<(String, Vec<String>)>,
@@ -32,7 +39,7 @@ pub(crate) struct Dependency {
     /// A triple or `cfg(…)`.
     pub(crate) target: Option<String>,
     pub(crate) is_optional: bool,
-    pub(crate) is_inherited: bool,
+    is_inherited: bool,
     /// The package's own name, if `name` renames it.
     package: Option<String>,
 }
@@ -45,37 +52,43 @@ const TABLES: [(&str, Kind); 5] = [
     ("build_dependencies", Kind::Build),
 ];
 
-impl Dependency {
-    /// The package's own name, if this manifest or its workspace's renames it.
-    pub(crate) fn renamed<'m>(&'m self, workspace: Option<&'m Manifest>) -> Option<&'m str> {
-        let shared = workspace
-            .filter(|_| self.is_inherited)
-            .and_then(|it| it.shared.as_ref());
-        let inherited = shared.into_iter().flatten().find(|it| it.name == self.name);
-        inherited.unwrap_or(self).package.as_deref()
+impl Manifests {
+    pub(crate) fn in_folder(folder: &Path) -> Result<Self, String> {
+        let package = Manifest::in_folder(folder)?;
+        let inherits = package.dependencies.iter().any(|it| it.is_inherited);
+        let workspace = inherits.then(|| package.workspace()).transpose()?;
+        Ok(Self { package, workspace })
+    }
+
+    /// The dependency's own name, if either manifest renames it.
+    pub(crate) fn renamed<'m>(&'m self, dependency: &'m Dependency) -> Option<&'m str> {
+        let workspace = self.workspace.as_ref().filter(|_| dependency.is_inherited);
+        let shared = workspace.and_then(|it| it.shared.as_deref());
+        let mut shared = shared.unwrap_or_default().iter();
+        let inherited = shared.find(|it| it.name == dependency.name);
+        inherited.unwrap_or(dependency).package.as_deref()
     }
 }
 
 impl Manifest {
-    pub(crate) fn in_folder(folder: &Path) -> Result<Rc<Self>, String> {
-        // Every test asks. The text is part of the key because an editor keeps the macro loaded.
-        thread_local! {
-            static PARSED: RefCell<HashMap<(PathBuf, String), Rc<Manifest>>> = RefCell::default();
-        }
+    fn in_folder(folder: &Path) -> Result<Rc<Self>, String> {
+        // Every test asks. The text is compared too, because an editor keeps the macro loaded.
+        thread_local!(static PARSED: RefCell<Vec<Rc<Manifest>>> = const { RefCell::new(Vec::new()) });
+
         let path = folder.join("Cargo.toml");
-        let failure = |cause: String| format!("cannot read {}: {cause}", path.display());
-        let text = std::fs::read_to_string(&path).map_err(|error| failure(error.to_string()))?;
-        let key = (path.clone(), text);
-        if let Some(known) = PARSED.with_borrow(|parsed| parsed.get(&key).cloned()) {
+        let failure = |cause: &str| format!("cannot read {}: {cause}", path.display());
+        let text = std::fs::read_to_string(&path).map_err(|error| failure(&error.to_string()))?;
+        let is_it = |it: &&Rc<Self>| it.text == text && it.path.as_os_str() == path.as_os_str();
+        if let Some(known) = PARSED.with_borrow(|parsed| parsed.iter().find(is_it).cloned()) {
             return Ok(known);
         }
-        let table = DeTable::parse(&key.1).map_err(|error| failure(error.message().to_owned()))?;
-        let manifest = Rc::new(Self::new(path, &DeValue::Table(table.into_inner())));
-        PARSED.with_borrow_mut(|parsed| parsed.insert(key, Rc::clone(&manifest)));
+        let table = DeTable::parse(&text).map_err(|error| failure(error.message()))?;
+        let manifest = Rc::new(Self::new(path, &text, &DeValue::Table(table.into_inner())));
+        PARSED.with_borrow_mut(|parsed| parsed.push(Rc::clone(&manifest)));
         Ok(manifest)
     }
 
-    fn new(path: PathBuf, root: &DeValue<'_>) -> Self {
+    fn new(path: PathBuf, source: &str, root: &DeValue<'_>) -> Self {
         let mut all = dependencies(root, None);
         for (target, tables) in pairs(get(root, "target")) {
             all.extend(dependencies(tables, Some(target)));
@@ -87,6 +100,7 @@ impl Manifest {
         let examples = items(get(root, "example")).filter_map(|e| text(get(e, "name")));
         Self {
             path,
+            text: source.to_owned(),
             dependencies: all,
             features: features.collect(),
             examples: examples.collect(),
@@ -100,7 +114,7 @@ impl Manifest {
     }
 
     /// The manifest that this one inherits from.
-    pub(crate) fn workspace(&self) -> Result<Rc<Self>, String> {
+    fn workspace(&self) -> Result<Rc<Self>, String> {
         if let Some(folder) = &self.workspace_folder {
             return Self::in_folder(&self.folder().join(folder));
         }
@@ -117,12 +131,15 @@ impl Manifest {
 
     /// All features, with those that Cargo implies for optional dependencies.
     pub(crate) fn features(&self) -> Vec<&str> {
-        let optional = self.dependencies.iter().filter(|d| d.is_optional);
-        let implied = optional.filter(|d| self.implies_feature(&d.name));
-        let declared = self.features.iter().map(|(name, _)| name.as_str());
-        let mut features: Vec<_> = declared.chain(implied.map(|d| d.name.as_str())).collect();
-        features.sort_unstable();
-        features.dedup();
+        let mut features: Vec<_> = self.features.iter().map(|it| it.0.as_str()).collect();
+        for Dependency {
+            name, is_optional, ..
+        } in &self.dependencies
+        {
+            if *is_optional && self.implies_feature(name) && !features.contains(&name.as_str()) {
+                features.push(name);
+            }
+        }
         features
     }
 

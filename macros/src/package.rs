@@ -1,117 +1,99 @@
 //! `package!()`: the calling crate's manifest, as `cfg!`s.
+//!
+//! Each test holds one, so it is a single call with literals. Nothing needs to watch the manifest:
+//! Cargo rebuilds a crate whose dependencies or features have changed.
 
-use std::collections::BTreeMap;
 use std::env;
-use std::path::Path;
 
-use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
-use quote::quote;
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
 
-use crate::manifest::{Dependency, Kind, Manifest};
+use crate::manifest::Kind;
 use crate::paths;
+use crate::presence::Presence;
 
 pub(crate) fn expand(input: TokenStream) -> TokenStream {
     if !input.is_empty() {
         return syn::Error::new_spanned(input, "`package!()` takes no arguments")
             .into_compile_error();
     }
-    package()
-        .unwrap_or_else(|message| syn::Error::new(Span::call_site(), message).into_compile_error())
+    let core = paths::core();
+    let Some(has_core) = paths::core_predicate() else {
+        return of_the_caller(&core);
+    };
+    let harness = paths::harness();
+    let package = of_the_caller(&quote!(__beanbed_core));
+    quote!({
+        #[cfg(#has_core)]
+        use #core as __beanbed_core;
+        #[cfg(not(#has_core))]
+        use #harness as __beanbed_core;
+        #package
+    })
 }
 
-/// When a dependency is part of the build.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Presence<'m> {
-    /// Any of these, if the dependency is optional.
-    features: Option<Vec<&'m str>>,
-    target: Option<&'m str>,
-    is_dev: bool,
+/// A constant expression of the type `Package`, which `krate` exports.
+pub(crate) fn of_the_caller(krate: &dyn ToTokens) -> TokenStream {
+    let error = |message| syn::Error::new(Span::call_site(), message).into_compile_error();
+    package(krate).unwrap_or_else(error)
 }
 
-fn package() -> Result<TokenStream, String> {
-    let folder = env::var_os("CARGO_MANIFEST_DIR")
-        .ok_or("beanbed reads Cargo.toml, but CARGO_MANIFEST_DIR is not set; build with Cargo")?;
-    let manifest = Manifest::in_folder(Path::new(&folder))?;
-    let inherits = manifest.dependencies.iter().any(|d| d.is_inherited);
-    let workspace = inherits.then(|| manifest.workspace()).transpose()?;
+fn package(krate: &dyn ToTokens) -> Result<TokenStream, String> {
+    let manifests = paths::manifests()?;
+    let manifest = &manifests.package;
 
-    let mut groups = BTreeMap::<Presence<'_>, Vec<String>>::new();
-    let linked = |dependency: &&Dependency| dependency.kind != Kind::Build;
-    for dependency in manifest.dependencies.iter().filter(linked) {
-        let name = &dependency.name;
-        let presence = Presence {
-            features: (dependency.is_optional).then(|| manifest.features_enabling(name)),
-            target: dependency.target.as_deref(),
-            is_dev: dependency.kind == Kind::Dev,
-        };
-        let package = dependency.renamed(workspace.as_deref());
-        let entry = package.map_or_else(|| name.clone(), |package| format!("{name}={package}"));
-        groups.entry(presence).or_default().push(entry);
+    // Each group's names are one string: `plain renamed=package`.
+    let mut groups: Vec<(Presence<'_>, String)> = Vec::new();
+    for dependency in &manifest.dependencies {
+        if dependency.kind == Kind::Build {
+            continue;
+        }
+        let mut name = dependency.name.clone();
+        if let Some(package) = manifests.renamed(dependency) {
+            name = format!("{name}={package}");
+        }
+        let presence = Presence::of(dependency, manifest);
+        match groups.iter_mut().find(|group| group.0 == presence) {
+            Some((_, names)) => names.extend([" ", &name]),
+            None => groups.push((presence, name)),
+        }
     }
-    // A target's `cfg` may name anything, such as `tokio_unstable`.
-    let allow = groups.keys().any(|presence| presence.target.is_some());
-    let allow = allow.then(|| quote!(#[allow(unexpected_cfgs)]));
-    let libraries = groups.iter().map(|(when, names)| libraries(when, names));
+    let libraries = groups.iter().map(|(presence, names)| {
+        let holds = presence.predicate();
+        let holds = holds.map_or_else(|| quote!(true), |it| quote!(::core::cfg!(#it)));
+        let (is_dev, triple) = (presence.is_dev, presence.triple().unwrap_or_default());
+        quote!((#holds, #is_dev, #triple, #names))
+    });
 
     let features = manifest.features();
     let is_example = env::var("CARGO_BIN_NAME").is_ok_and(|name| manifest.has_example(&name));
-    let is_dev = match is_example {
-        true => quote!(true),
-        false => quote!(::core::cfg!(test)),
+    let caller = if is_example || paths::is_integration_test() {
+        quote!((true, "", ""))
+    } else {
+        quote!((
+            ::core::cfg!(test),
+            ::core::module_path!(),
+            ::core::env!("CARGO_CRATE_NAME")
+        ))
     };
-    // Including the manifests is what makes Cargo rebuild the caller when they change.
-    let paths = [Some(&manifest), workspace.as_ref()].into_iter().flatten();
-    let paths = paths.filter_map(|manifest| manifest.path.to_str());
-    let core = paths::core();
-    Ok(quote!({
-        #(const _: &[u8] = ::core::include_bytes!(#paths);)*
-        #allow
-        const PACKAGE: #core::Package = #core::Package::__new(
-            ::core::env!("CARGO_PKG_NAME"),
-            ::core::env!("CARGO_MANIFEST_DIR"),
-            (#is_dev, ::core::module_path!(), ::core::env!("CARGO_CRATE_NAME")),
+    let [name, root] = ["CARGO_PKG_NAME", "CARGO_MANIFEST_DIR"].map(paths::cargo_variable);
+    let (name, root) = (name?, root?);
+    let package = quote! {
+        #krate::Package::__new(
+            #name,
+            #root,
+            #caller,
             &[#(#libraries),*],
             &[#((#features, ::core::cfg!(feature = #features))),*],
-        );
-        PACKAGE
-    }))
-}
-
-fn libraries(presence: &Presence<'_>, names: &[String]) -> TokenStream {
-    let target = presence.target.unwrap_or_default();
-    let predicate = target
-        .strip_prefix("cfg(")
-        .and_then(|t| t.strip_suffix(')'));
-    let triple = if predicate.is_some() { "" } else { target };
-    let predicate = predicate.map(|text| text.parse().map_or(quote!(any()), as_cargo_sees_it));
-    let features = presence.features.iter();
-    let features = features.map(|features| quote!(any(#(feature = #features),*)));
-    let tests: Vec<_> = features.chain(predicate).collect();
-    let (is_dev, names) = (presence.is_dev, names.join(" "));
-    quote!((::core::cfg!(all(#(#tests),*)), #is_dev, #triple, #names))
-}
-
-/// Cargo picks dependencies before it knows the features, the profile or the kind of crate, so
-/// there these predicates have fixed answers.
-fn as_cargo_sees_it(predicate: TokenStream) -> TokenStream {
-    let mut fixed = TokenStream::new();
-    let mut tokens = predicate.into_iter().peekable();
-    let is_comma = |token: &TokenTree| matches!(token, TokenTree::Punct(p) if p.as_char() == ',');
-    while let Some(token) = tokens.next() {
-        match token {
-            TokenTree::Ident(name) if name == "debug_assertions" => fixed.extend(quote!(all())),
-            TokenTree::Ident(name)
-                if name == "feature" || name == "test" || name == "proc_macro" =>
-            {
-                while tokens.next_if(|token| !is_comma(token)).is_some() {}
-                fixed.extend(quote!(any()));
-            }
-            TokenTree::Group(group) => {
-                let inside = as_cargo_sees_it(group.stream());
-                fixed.extend([TokenTree::from(Group::new(Delimiter::Parenthesis, inside))]);
-            }
-            other => fixed.extend([other]),
-        }
+        )
+    };
+    if !groups.iter().any(|group| group.0.target_cfg().is_some()) {
+        return Ok(package);
     }
-    fixed
+    // A target's `cfg` may name anything, such as `tokio_unstable`.
+    Ok(quote!({
+        #[allow(unexpected_cfgs)]
+        let __beanbed_package = #package;
+        __beanbed_package
+    }))
 }

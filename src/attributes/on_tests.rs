@@ -283,3 +283,18 @@ pub use beanbed_macros::dirties_context;
 /// }
 /// ```
 pub use beanbed_macros::own_process;
+
+/// Silences these kinds of [`Warning`](crate::Warning), denied or not, for a test or a module that
+/// means what it says. A kind is written in snake case, as its message shows it.
+///
+/// It also holds for a runner that the test builds itself, and starts no context.
+///
+/// ```rust,test_harness
+/// use beanbed::prelude::*;
+///
+/// #[test_properties("retired.key" = 1)]
+/// #[allow_warnings(unread_property)]
+/// #[test]
+/// fn starts_beside_a_key_that_nothing_reads() {}
+/// ```
+pub use beanbed_macros::allow_warnings;

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::sync::Mutex;
 use std::thread::{self, Thread};
 
+use crate::runtime::watch;
 use crate::threads::lock;
 
 /// Sets a variable, or with `None` removes it.
@@ -36,7 +37,15 @@ pub(crate) fn variables() -> Snapshot {
         Some(change) => return change.before.clone(),
         None => {}
     }
-    under_lock(live)
+    under_lock("to read the process's variables", live)
+}
+
+/// The names of the process's own variables, without any `#[test_env]`. It waits for no lock.
+#[allow(dead_code)]
+pub(crate) fn inherited_names() -> Vec<OsString> {
+    let in_force = lock(&IN_FORCE);
+    let variables = in_force.as_ref().map_or_else(live, |it| it.before.clone());
+    variables.into_iter().map(|(name, _)| name).collect()
 }
 
 /// Runs `work` with variables changed, which must have been checked.
@@ -49,7 +58,7 @@ pub(crate) fn with_changes<T>(changes: &[VariableChange], work: impl FnOnce() ->
         }
     }
 
-    under_lock(|| {
+    under_lock("to set the variables of #[test_env]", || {
         let mut in_force = lock(&IN_FORCE);
         // If one is in force, it is this thread's own, further out.
         let _withdraw = in_force.is_none().then(|| {
@@ -64,8 +73,17 @@ pub(crate) fn with_changes<T>(changes: &[VariableChange], work: impl FnOnce() ->
     })
 }
 
-fn under_lock<T>(work: impl FnOnce() -> T) -> T {
-    temp_env::with_vars_unset::<&str, _, _>([], work)
+fn under_lock<T>(step: &'static str, work: impl FnOnce() -> T) -> T {
+    let watchdog = watch(move || {
+        format!(
+            "temp-env's lock, {step}\n  \
+             it will wait for ever if the closure of a `temp_env` call is waiting for this thread"
+        )
+    });
+    temp_env::with_vars_unset::<&str, _, _>([], || {
+        drop(watchdog);
+        work()
+    })
 }
 
 fn live() -> Snapshot {

@@ -9,19 +9,19 @@ use std::panic::resume_unwind;
 use std::process::{ExitCode, Termination};
 use std::rc::Rc;
 
+use super::collector::{Collector, Describe};
 use super::current::Scope;
 use super::outcome::Outcome;
 use super::run::run;
 use super::serial;
-use super::settings::{Describe, Settings};
-use super::test::Path;
+use super::test::TestPath;
 
 /// Its `run` is for the return types that a test can have. For others it is `Helper`'s.
 pub struct Candidate<R>(Helper<R>);
 
 /// A function that keeps its own result.
 pub struct Helper<R> {
-    path: Path,
+    path: TestPath,
     describe: Describe,
     body: fn() -> R,
 }
@@ -49,14 +49,14 @@ impl<T: Passable, E: Debug> Passable for Result<T, E> {
 }
 
 impl<R> Candidate<R> {
-    /// As the arguments of [`run`].
+    /// Takes what [`run`] takes.
     pub fn new(
         module: &'static str,
         function: &'static str,
         describe: Describe,
         body: fn() -> R,
     ) -> Self {
-        let path = Path { module, function };
+        let path = TestPath { module, function };
         Self(Helper {
             path,
             describe,
@@ -104,7 +104,7 @@ impl<R: 'static> Helper<R> {
 
     /// The macro has taken the keys of its `#[serial]`, in case it was a test.
     fn call(&self) -> R {
-        let locks = Settings::survey(self.describe).locks;
+        let locks = Collector::summarize(self.describe).locks;
         let (body, value) = (self.body, Rc::new(Cell::new(None)));
         let returned = Rc::clone(&value);
         let outcome = serial::holding(locks, false, move || {
@@ -120,12 +120,12 @@ impl<R: 'static> Helper<R> {
 #[track_caller]
 pub fn must_be_a_helper(module: &'static str, function: &'static str) {
     assert!(
-        !is_the_test(Path { module, function }),
+        !is_the_test(TestPath { module, function }),
         "a test with this return type, or with #[track_caller], cannot inherit its module's \
          attributes unless it has one of its own; write #[context_configuration] above it"
     );
 }
 
-fn is_the_test(path: Path) -> bool {
+fn is_the_test(path: TestPath) -> bool {
     path.is_running() && Scope::current().is_none()
 }

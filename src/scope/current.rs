@@ -1,19 +1,19 @@
 //! The context of the test that this thread is running.
 
 use std::cell::RefCell;
-use std::process::ExitCode;
 use std::sync::{Arc, Mutex};
 use std::thread::{self, Thread};
 
-use beanbed_core::ApplicationContext;
 use beanbed_core::extend::wording::catch;
+use beanbed_core::{ApplicationContext, Error, ErrorKind};
 
-use super::outcome::{Outcome, Unreported};
-use super::settings::Start;
-use super::test::{Body, Path, Test};
+use super::outcome::{Outcome, Phase, Unreported};
+use super::summary::Start;
+use super::test::{Body, Test, TestPath};
 use crate::runner::ContextRunner;
 use crate::runtime::{CurrentTest, awaiting_closings};
 use crate::threads::lock;
+use crate::warnings::Warnings;
 
 /// For the threads that other macros move a body to.
 static RUNNING: Mutex<Vec<Arc<Scope>>> = Mutex::new(Vec::new());
@@ -35,24 +35,26 @@ const NOT_AWAITED: &str = "under #[test_runtime] the context starts inside the t
 
 /// One run of a test.
 pub(super) struct Scope {
-    path: Path,
+    path: TestPath,
     thread: Thread,
     pub(super) start: Start,
     needs_a_start: bool,
-    test: CurrentTest,
+    pub(super) test: CurrentTest,
+    warnings: Warnings,
     /// Taken when the test ends, even if a thread outlives it.
     state: Mutex<Option<State>>,
 }
 
 pub(super) struct State {
     pub(super) runner: ContextRunner,
-    pub(super) context: Option<Result<ApplicationContext, String>>,
+    pub(super) context: Option<Result<ApplicationContext, Error>>,
     /// Whether the body has begun on its runtime, so that the next to do so is a helper.
     pub(super) is_on_runtime: bool,
     /// What went wrong in closing there.
     pub(super) closed: Result<(), String>,
     gave_runner: bool,
-    is_unprepared: bool,
+    /// Where it has failed, if not in its own code.
+    failed_in: Option<Phase>,
 }
 
 /// Runs the body between the start and the close of its context.
@@ -60,25 +62,27 @@ pub(super) fn enter(test: &Test, runner: ContextRunner, body: Body) -> Outcome {
     let scope = Arc::new(Scope {
         path: test.path,
         thread: thread::current(),
-        start: test.survey.start,
-        needs_a_start: test.survey.needs_a_start(),
+        start: test.summary.start,
+        needs_a_start: test.summary.needs_a_start(),
         test: CurrentTest::begin(test.path.name()),
+        warnings: runner.warnings(),
         state: Mutex::new(Some(State {
             runner,
             context: None,
             is_on_runtime: false,
             closed: Ok(()),
             gave_runner: false,
-            is_unprepared: false,
+            failed_in: None,
         })),
     });
     lock(&RUNNING).push(Arc::clone(&scope));
     let outer = Scope::replace_current(Some(Arc::clone(&scope)));
     let (outcome, dropped) = awaiting_closings(|| {
-        let outcome = Outcome::catching(|| scope.run(body).unwrap_or_else(Outcome::Failed));
-        let accepts_any = (test.survey.should_panic).is_some_and(|it| it.expected.is_none());
-        if accepts_any && matches!(outcome, Outcome::Panicked(_)) {
-            scope.begin_late();
+        let outcome = Outcome::catching(|| scope.run(body));
+        let accepts_any = (test.summary.should_panic).is_some_and(|it| it.expected.is_none());
+        let outcome = scope.after_body(outcome, accepts_any);
+        if !outcome.is_success() {
+            scope.note_failure();
         }
         outcome
     });
@@ -86,11 +90,6 @@ pub(super) fn enter(test: &Test, runner: ContextRunner, body: Body) -> Outcome {
     lock(&RUNNING).retain(|other| !Arc::ptr_eq(other, &scope));
 
     let state = lock(&scope.state).take().expect("only this takes it");
-    let outcome = match outcome {
-        Outcome::Returned(_) => outcome,
-        failure if state.is_unprepared => Outcome::Unprepared(Box::new(failure)),
-        failure => failure,
-    };
     let outcome = outcome.after_teardown(state.closed.clone());
     // The runner may hold the last reference to a mock, which checks its expectations on drop.
     let closed = catch(move || match { state }.context {
@@ -101,6 +100,7 @@ pub(super) fn enter(test: &Test, runner: ContextRunner, body: Body) -> Outcome {
         .after_teardown(dropped.map_err(|error| error.to_string()))
         .after_teardown(closed.flatten())
         .after_teardown(scope.test.end().map_err(|error| error.to_string()))
+        .after_warnings(scope.warnings.end())
 }
 
 impl Scope {
@@ -111,6 +111,7 @@ impl Scope {
 
     fn replace_current(scope: Option<Arc<Self>>) -> Option<Arc<Self>> {
         CurrentTest::replace_current(scope.as_ref().map(|it| it.test.clone()));
+        Warnings::replace_current(scope.as_ref().map(|it| it.warnings.clone()));
         CURRENT.replace(scope)
     }
 
@@ -119,16 +120,40 @@ impl Scope {
         lock(&self.state).as_mut().map(work)
     }
 
-    fn run(&self, body: Body) -> Result<Outcome, String> {
-        if self.start == Start::First {
-            self.begin().inspect_err(|_| self.mark_unprepared())?;
+    fn run(&self, body: Body) -> Outcome {
+        if self.start == Start::First
+            && let Err(message) = self.begin()
+        {
+            self.mark_unprepared();
+            return Outcome::Failed(message);
         }
-        let code = body();
-        // A macro may have returned without running what the user wrote.
-        if self.start != Start::First && code == ExitCode::SUCCESS {
-            self.begin()?;
+        Outcome::Returned(body())
+    }
+
+    /// The start is still owed if the body has run without its context and has not taken the runner.
+    /// After a failure it is tried only if `accepts_any` panic, since the test would then pass.
+    fn after_body(&self, outcome: Outcome, accepts_any: bool) -> Outcome {
+        let progress = self.with(|state| (state.failed_in, state.context.is_some()));
+        let (failed_in, was_tried) = progress.expect("the test has yet to end");
+        if let Some(phase) = failed_in
+            && !matches!(outcome, Outcome::Returned(_))
+        {
+            return outcome.outside_body(phase);
         }
-        Ok(Outcome::Returned(code))
+        let hides_a_panic = accepts_any && self.start == Start::InBody;
+        if !(outcome.is_success() || was_tried || hides_a_panic) {
+            return outcome;
+        }
+        match catch(|| self.begin()).flatten() {
+            Ok(()) => outcome,
+            Err(message) => Outcome::Failed(message).outside_body(Phase::LateStart),
+        }
+    }
+
+    /// Says that the body has failed, before its context closes.
+    pub(super) fn note_failure(&self) {
+        self.test.mark_failed();
+        self.warnings.cut_short();
     }
 
     /// Whether the context must be up before the body. A test that takes its runner starts what it
@@ -144,35 +169,40 @@ impl Scope {
         }
     }
 
-    /// A body that may await its fixtures can panic before the start, which must still succeed.
-    fn begin_late(&self) {
-        let is_untried = self.with(|state| state.context.is_none()) == Some(true);
-        if self.start == Start::InBody
-            && is_untried
-            && let Err(message) = catch(|| self.begin()).flatten()
-        {
-            eprintln!("{message}");
-            self.mark_unprepared();
+    fn context(&self) -> Result<ApplicationContext, String> {
+        let mut started = self.with(|state| state.context.clone()).flatten();
+        if started.is_none() {
+            let runner = self.with(|state| state.runner.clone());
+            let runner = runner.ok_or("the test has ended")?;
+            if self.start == Start::Awaited {
+                return Err(NOT_AWAITED.to_owned());
+            }
+            started = Some(runner.start());
+            self.with(|state| state.context = started.clone());
         }
+        started
+            .expect("it has been tried")
+            .map_err(|error| error.to_string())
     }
 
-    fn context(&self) -> Result<ApplicationContext, String> {
-        if let Some(context) = self.with(|state| state.context.clone()).flatten() {
-            return context;
-        }
-        let runner = self
-            .with(|state| state.runner.clone())
-            .ok_or("the test has ended")?;
-        if self.start == Start::Awaited {
-            return Err(NOT_AWAITED.to_owned());
-        }
-        let context = runner.start().map_err(|error| error.to_string());
-        self.with(|state| state.context = Some(context.clone()));
-        context
+    /// Whether the start has failed for want of a property or a bean, before any factory ran.
+    fn is_incomplete(&self) -> bool {
+        let kind = |state: &mut State| Some(state.context.as_ref()?.as_ref().err()?.kind());
+        matches!(
+            self.with(kind).flatten(),
+            Some(ErrorKind::Property | ErrorKind::MissingBean | ErrorKind::AmbiguousBean)
+        )
+    }
+
+    /// Leaves the body. The failure is reported at the test's own line, if this is its thread.
+    pub(super) fn fail(&self, phase: Phase, message: String) -> ! {
+        self.with(|state| state.failed_in = Some(phase));
+        assert!(self.thread.id() == thread::current().id(), "{message}");
+        std::panic::resume_unwind(Box::new(Unreported(message)))
     }
 
     fn mark_unprepared(&self) {
-        self.with(|state| state.is_unprepared = true);
+        self.with(|state| state.failed_in = Some(Phase::SetUp));
     }
 }
 
@@ -182,7 +212,7 @@ pub fn join(module: &'static str, function: &'static str) {
     if Scope::current().is_some() {
         return;
     }
-    let (path, thread) = (Path { module, function }, thread::current());
+    let (path, thread) = (TestPath { module, function }, thread::current());
     let running = lock(&RUNNING);
     let only = |fits: &dyn Fn(&Scope) -> bool| {
         let mut fitting = running.iter().filter(|scope| fits(scope));
@@ -197,6 +227,18 @@ pub fn join(module: &'static str, function: &'static str) {
 pub fn begin() {
     let scope = Scope::current().ok_or_else(|| NO_SCOPE.to_owned());
     or_fail(scope.and_then(|scope| scope.begin()));
+}
+
+/// Starts the context of a test whose body could still take the runner where no macro sees it: by a
+/// fixture that it awaits, if it `has_future`, or by a helper that adds what the context lacks. Such
+/// a failure waits until the body has ended, and counts only if the runner was not taken.
+#[track_caller]
+pub fn begin_beside_fixtures(has_future: bool) {
+    let is_put_off =
+        |scope: Arc<Scope>| scope.begin().is_err() && (has_future || scope.is_incomplete());
+    if !Scope::current().is_some_and(is_put_off) {
+        begin();
+    }
 }
 
 /// Fails the test for something that its body needs.
@@ -226,13 +268,10 @@ pub(super) fn runner() -> ContextRunner {
     given.unwrap_or_default()
 }
 
-/// As [`or_fail`], but at the test's own line, which neither a fixture nor a future knows.
+/// Fails the test at its own line, which neither a fixture nor a future knows.
 pub(super) fn or_fail_at_the_test<T>(value: Result<T, String>) -> T {
     value.unwrap_or_else(|message| match Scope::current() {
-        Some(scope) if scope.thread.id() == thread::current().id() => {
-            scope.mark_unprepared();
-            std::panic::resume_unwind(Box::new(Unreported(message)))
-        }
-        _ => or_fail(Err(message)),
+        Some(scope) => scope.fail(Phase::SetUp, message),
+        None => panic!("{message}"),
     })
 }

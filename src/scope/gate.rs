@@ -6,6 +6,7 @@
 use std::cell::Cell;
 use std::sync::{Condvar, Mutex, PoisonError};
 
+use crate::runtime::watch;
 use crate::threads::lock;
 
 static INSIDE: Mutex<Inside> = Mutex::new(Inside {
@@ -38,12 +39,26 @@ pub(super) fn pass(exclusive: bool) -> Result<Option<Pass>, String> {
         None => {}
     }
     let barred = |inside: &mut Inside| inside.tests > 0 && (exclusive || inside.exclusive);
-    let inside = EMPTIED.wait_while(lock(&INSIDE), barred);
+    let mut inside = lock(&INSIDE);
+    let _watchdog = barred(&mut inside).then(|| watch(move || what_is_awaited(exclusive)));
+    let inside = EMPTIED.wait_while(inside, barred);
     let mut inside = inside.unwrap_or_else(PoisonError::into_inner);
     inside.tests += 1;
     inside.exclusive = exclusive;
     HELD.set(Some(exclusive));
     Ok(Some(Pass(())))
+}
+
+fn what_is_awaited(exclusive: bool) -> String {
+    let whom = match exclusive {
+        true => "every other beanbed test to end, as it has #[test_env]",
+        false => "a #[test_env] test to end",
+    };
+    format!(
+        "the lock on the process's variables, before its start\n  \
+         it waits for {whom}\n  \
+         hint: with #[own_process], a #[test_env] test neither waits nor holds others up"
+    )
 }
 
 impl Drop for Pass {

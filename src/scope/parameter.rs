@@ -9,6 +9,7 @@ use serde_core::de::DeserializeOwned;
 
 use super::{current, on_runtime};
 use crate::runner::ContextRunner;
+use crate::warnings::check_parameter;
 
 /// What must be built before a parameter can have its value.
 pub enum Need {
@@ -18,7 +19,7 @@ pub enum Need {
 }
 
 /// Owns what a `&T` parameter borrows.
-pub struct Slot(OnceLock<Box<dyn Any + Send + Sync>>);
+pub struct Loan(OnceLock<Box<dyn Any + Send + Sync>>);
 
 /// A type that a test can take.
 // The advice is in the message because the compiler drops the rest when it suggests a borrow.
@@ -28,7 +29,7 @@ pub struct Slot(OnceLock<Box<dyn Any + Send + Sync>>);
 )]
 pub trait TestParameter<'a>: Sized {
     /// Its value in the current test.
-    fn get(slot: &'a Slot, name: &'static str) -> Result<Self, String>;
+    fn get(loan: &'a Loan, name: &'static str) -> Result<Self, String>;
 
     /// What that takes.
     fn need(name: &'static str) -> Need;
@@ -40,7 +41,7 @@ pub trait TestParameter<'a>: Sized {
 )]
 pub trait BeanParameter<'a>: Sized {
     /// Its value in the current test.
-    fn find(slot: &'a Slot, name: &'static str, bean: Qualifier) -> Result<Self, String>;
+    fn find(loan: &'a Loan, name: &'static str, bean: Qualifier) -> Result<Self, String>;
 
     /// What it asks of the context.
     fn parameter(name: &'static str, bean: Qualifier) -> Parameter;
@@ -50,7 +51,7 @@ type Qualifier = Option<&'static str>;
 
 #[diagnostic::do_not_recommend]
 impl TestParameter<'_> for ApplicationContext {
-    fn get(_: &Slot, _: &'static str) -> Result<Self, String> {
+    fn get(_: &Loan, _: &'static str) -> Result<Self, String> {
         current::context()
     }
 
@@ -61,7 +62,7 @@ impl TestParameter<'_> for ApplicationContext {
 
 #[diagnostic::do_not_recommend]
 impl TestParameter<'_> for ContextRunner {
-    fn get(_: &Slot, _: &'static str) -> Result<Self, String> {
+    fn get(_: &Loan, _: &'static str) -> Result<Self, String> {
         Ok(current::runner())
     }
 
@@ -74,7 +75,7 @@ macro_rules! owned_beans {
     ($($type:ty),*) => {$(
         #[diagnostic::do_not_recommend]
         impl<T: ?Sized + 'static> BeanParameter<'_> for $type {
-            fn find(_: &Slot, name: &'static str, bean: Qualifier) -> Result<Self, String> {
+            fn find(_: &Loan, name: &'static str, bean: Qualifier) -> Result<Self, String> {
                 inject(&Self::parameter(name, bean))
             }
 
@@ -88,8 +89,8 @@ macro_rules! owned_beans {
 
         #[diagnostic::do_not_recommend]
         impl<T: ?Sized + 'static> TestParameter<'_> for $type {
-            fn get(slot: &Slot, name: &'static str) -> Result<Self, String> {
-                Self::find(slot, name, None)
+            fn get(loan: &Loan, name: &'static str) -> Result<Self, String> {
+                Self::find(loan, name, None)
             }
 
             fn need(name: &'static str) -> Need {
@@ -103,8 +104,8 @@ owned_beans!(Arc<T>, Option<Arc<T>>, Vec<Arc<T>>);
 
 #[diagnostic::do_not_recommend]
 impl<'a, T: ?Sized + Send + Sync + 'static> BeanParameter<'a> for &'a T {
-    fn find(slot: &'a Slot, name: &'static str, bean: Qualifier) -> Result<Self, String> {
-        Ok(slot.keep(Box::new(Arc::<T>::find(slot, name, bean)?)))
+    fn find(loan: &'a Loan, name: &'static str, bean: Qualifier) -> Result<Self, String> {
+        Ok(loan.keep(Box::new(Arc::<T>::find(loan, name, bean)?)))
     }
 
     fn parameter(name: &'static str, bean: Qualifier) -> Parameter {
@@ -114,13 +115,13 @@ impl<'a, T: ?Sized + Send + Sync + 'static> BeanParameter<'a> for &'a T {
 
 #[diagnostic::do_not_recommend]
 impl<'a, T: ?Sized + Send + Sync + 'static> TestParameter<'a> for &'a T {
-    fn get(slot: &'a Slot, name: &'static str) -> Result<Self, String> {
+    fn get(loan: &'a Loan, name: &'static str) -> Result<Self, String> {
         if TypeId::of::<T>() == TypeId::of::<ApplicationContext>() {
-            Ok(slot.keep(Box::new(Arc::new(current::context()?))))
+            Ok(loan.keep(Box::new(Arc::new(current::context()?))))
         } else if TypeId::of::<T>() == TypeId::of::<ContextRunner>() {
-            Ok(slot.keep(Box::new(Arc::new(current::runner()))))
+            Ok(loan.keep(Box::new(Arc::new(current::runner()))))
         } else {
-            Self::find(slot, name, None)
+            Self::find(loan, name, None)
         }
     }
 
@@ -135,21 +136,21 @@ impl<'a, T: ?Sized + Send + Sync + 'static> TestParameter<'a> for &'a T {
     }
 }
 
-impl Slot {
-    /// A slot for one parameter.
+impl Loan {
+    /// A loan for one parameter.
     pub fn empty() -> Self {
         Self(OnceLock::new())
     }
 
     fn keep<T: ?Sized + 'static>(&self, arc: Box<dyn Any + Send + Sync>) -> &T {
         let kept = self.0.get_or_init(|| arc).downcast_ref::<Arc<T>>();
-        kept.expect("each parameter has a slot of its own")
+        kept.expect("each parameter has a loan of its own")
     }
 }
 
 /// A parameter that has yet to get its value.
-pub struct Request<'a, T> {
-    slot: &'a Slot,
+pub struct Injection<'a, T> {
+    loan: &'a Loan,
     name: &'static str,
     /// The argument of its attribute.
     text: &'static str,
@@ -157,7 +158,7 @@ pub struct Request<'a, T> {
     need: fn(&Self) -> Need,
 }
 
-impl<T> Request<'_, T> {
+impl<T> Injection<'_, T> {
     /// Builds what it needs on the caller's runtime.
     pub async fn prepared(self) -> Self {
         build((self.need)(&self)).await;
@@ -171,7 +172,7 @@ impl<T> Request<'_, T> {
     }
 }
 
-/// The context remembers a failure, for [`Request::get`] to report.
+/// The context remembers a failure, for [`Injection::get`] to report.
 async fn build(need: Need) {
     if !matches!(need, Need::Nothing) {
         on_runtime::start().await;
@@ -184,37 +185,37 @@ async fn build(need: Need) {
 }
 
 /// A parameter with no attribute.
-pub fn parameter<'a, T: TestParameter<'a>>(slot: &'a Slot, name: &'static str) -> Request<'a, T> {
-    Request {
-        slot,
+pub fn parameter<'a, T: TestParameter<'a>>(loan: &'a Loan, name: &'static str) -> Injection<'a, T> {
+    Injection {
+        loan,
         name,
         text: "",
-        get: |it| T::get(it.slot, it.name),
+        get: |it| T::get(it.loan, it.name),
         need: |it| T::need(it.name),
     }
 }
 
 /// A parameter with `#[qualifier]`.
-pub fn qualifier<'a, T>(slot: &'a Slot, name: &'static str, text: &'static str) -> Request<'a, T>
+pub fn qualifier<'a, T>(loan: &'a Loan, name: &'static str, text: &'static str) -> Injection<'a, T>
 where
     T: BeanParameter<'a>,
 {
-    Request {
-        slot,
+    Injection {
+        loan,
         name,
         text,
-        get: |it| T::find(it.slot, it.name, Some(it.text)),
+        get: |it| T::find(it.loan, it.name, Some(it.text)),
         need: |it| Need::Beans(T::parameter(it.name, Some(it.text))),
     }
 }
 
 /// A parameter with `#[value]`.
-pub fn value<'a, T>(slot: &'a Slot, name: &'static str, text: &'static str) -> Request<'a, T>
+pub fn value<'a, T>(loan: &'a Loan, name: &'static str, text: &'static str) -> Injection<'a, T>
 where
     T: DeserializeOwned + Send + 'static,
 {
-    Request {
-        slot,
+    Injection {
+        loan,
         name,
         text,
         get: |it| Ok(inject::<Property<T>>(&Parameter::value::<T>(it.name, it.text))?.0),
@@ -223,23 +224,17 @@ where
 }
 
 /// A parameter with `#[bind]`.
-pub fn bind<'a, T>(slot: &'a Slot, name: &'static str, text: &'static str) -> Request<'a, T>
+pub fn bind<'a, T>(loan: &'a Loan, name: &'static str, text: &'static str) -> Injection<'a, T>
 where
     T: DeserializeOwned + Send + 'static,
 {
-    Request {
-        slot,
+    Injection {
+        loan,
         name,
         text,
         get: |it| Ok(inject::<Property<T>>(&Parameter::bind::<T>(it.name, it.text))?.0),
         need: |it| Need::Beans(Parameter::bind::<T>(it.name, it.text)),
     }
-}
-
-/// The value of one of our fixtures.
-#[cfg(feature = "rstest")]
-pub(crate) fn fixture<T: for<'a> TestParameter<'a>>() -> T {
-    current::or_fail_at_the_test(T::get(&Slot::empty(), ""))
 }
 
 /// Stands in for a parameter next to a compile error.
@@ -248,6 +243,8 @@ pub fn unavailable<T>() -> T {
 }
 
 fn inject<T: for<'a> Injectable<Item<'a> = T>>(parameter: &Parameter) -> Result<T, String> {
-    let value = parameter.inject::<T>(&current::context()?);
+    let context = current::context()?;
+    check_parameter(&context, parameter);
+    let value = parameter.inject::<T>(&context);
     value.map_err(|error| error.to_string())
 }

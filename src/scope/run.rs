@@ -5,13 +5,12 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::{ExitCode, Termination};
 
-use crate::isolation::process_env::VariableChange;
-
+use super::collector::Describe;
 use super::outcome::Outcome;
-use super::settings::Describe;
-use super::test::{Body, Path, Test};
+use super::summary::Attribute;
+use super::test::{Body, Test, TestPath};
 use super::{current, gate, own_process, serial, skip};
-use crate::isolation::process_env;
+use crate::isolation::process_env::{self, VariableChange};
 use crate::runtime::staying_on_this_thread;
 
 /// Runs a test's body in its scope.
@@ -24,14 +23,14 @@ pub fn run<R: Termination + 'static>(
 ) -> ExitCode {
     // Reporting drops an `Err`, which may hold on to a bean, before the context closes.
     let body = Box::new(move || body().report());
-    run_boxed(Path { module, function }, describe, body)
+    run_boxed(TestPath { module, function }, describe, body)
 }
 
 #[track_caller]
-fn run_boxed(path: Path, describe: Describe, body: Body) -> ExitCode {
+fn run_boxed(path: TestPath, describe: Describe, body: Body) -> ExitCode {
     let test = Test::new(path, describe);
-    let should_panic = test.survey.should_panic;
-    if !test.survey.has("own_process") {
+    let should_panic = test.summary.should_panic;
+    if !test.summary.has(Attribute::OwnProcess) {
         return in_this_process(test, body).conclude(should_panic);
     }
     let Some(child) = own_process::Child::running(path) else {
@@ -45,19 +44,19 @@ fn run_boxed(path: Path, describe: Describe, body: Body) -> ExitCode {
 }
 
 fn in_this_process(test: Test, body: Body) -> Outcome {
-    let exclusive = test.survey.has("test_env");
+    let exclusive = test.summary.has(Attribute::TestEnv);
     let _pass = match Outcome::preparing(|| gate::pass(exclusive)) {
         Ok(pass) => pass,
         Err(failure) => return failure,
     };
-    let locks = test.survey.locks.clone();
+    let locks = test.summary.locks.clone();
     serial::holding(locks, exclusive, move || {
         if !exclusive {
             return in_context(&test, &[], body);
         }
         match Outcome::preparing(|| test.variables()) {
             Ok(changes) => process_env::with_changes(&changes, || {
-                let stays = test.survey.has_temp_env();
+                let stays = test.summary.has_temp_env();
                 staying_on_this_thread(stays, || in_context(&test, &changes, body))
             }),
             Err(failure) => failure,

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use super::outcome::Outcome;
+use crate::runtime::watch;
 
 /// A `#[serial]` or `#[parallel]` on a test.
 #[derive(Clone, Copy)]
@@ -16,10 +17,10 @@ pub struct Lock {
     pub is_file: bool,
     /// Whether it is `#[serial]`.
     pub is_serial: bool,
-    /// The function that its macro calls.
-    pub as_written: Core,
-    /// The function that `#[serial]` would call.
-    pub as_serial: Core,
+    /// Calls a function while it holds the keys.
+    pub hold: fn(fn()),
+    /// The same, as `#[serial]` would hold them.
+    pub hold_serially: fn(fn()),
 }
 
 impl Lock {
@@ -27,9 +28,19 @@ impl Lock {
         let same_place = self.is_file == other.is_file && self.file == other.file;
         same_place && self.keys.iter().any(|key| other.keys.contains(key))
     }
-}
 
-type Core = fn(Vec<&str>, Option<&str>, fn());
+    fn named(&self) -> String {
+        let named = |key: &&str| match *key {
+            "" => "the default key".to_owned(),
+            key => format!("the key `{key}`"),
+        };
+        self.keys
+            .iter()
+            .map(named)
+            .collect::<Vec<_>>()
+            .join(" and ")
+    }
+}
 
 /// A plain `#[serial]`.
 const DEFAULT: Lock = Lock {
@@ -37,8 +48,8 @@ const DEFAULT: Lock = Lock {
     file: None,
     is_file: false,
     is_serial: true,
-    as_written: serial_test::local_serial_core,
-    as_serial: serial_test::local_serial_core,
+    hold: |_| run_next_serially(),
+    hold_serially: |_| run_next_serially(),
 };
 
 type Work = Box<dyn FnOnce()>;
@@ -64,25 +75,53 @@ pub(super) fn holding(
     let outcome = Rc::new(Cell::new(None));
     let result = Rc::clone(&outcome);
     let mut work: Work = Box::new(move || result.set(Some(Outcome::catching(work))));
-    for &lock in locks.iter().rev() {
+    for (position, &lock) in locks.iter().enumerate().rev() {
         // On one key, serial inside parallel hangs, and parallel inside serial lets others in.
-        let serial = locks.iter().any(|l| l.is_serial && l.shares_a_key(&lock));
-        let core = if serial {
-            lock.as_serial
+        let is_serial = locks
+            .iter()
+            .any(|it| it.is_serial && it.shares_a_key(&lock));
+        let hold = if is_serial {
+            lock.hold_serially
         } else {
-            lock.as_written
+            lock.hold
         };
+        let held = locks[..position].to_vec();
         work = Box::new(move || {
-            NEXT.set(Some(work));
-            core(lock.keys.to_vec(), lock.file, run_next);
+            let watchdog = watch(move || what_is_awaited(lock, &held));
+            NEXT.set(Some(Box::new(move || {
+                drop(watchdog);
+                work();
+            })));
+            hold(run_next);
         });
     }
     work();
     outcome.take().expect("serial_test calls its function")
 }
 
+fn what_is_awaited(lock: Lock, held: &[Lock]) -> String {
+    let what = format!("serial_test's lock on {}, before its start", lock.named());
+    let others = held.iter().filter(|it| !it.shares_a_key(&lock));
+    let others: Vec<_> = others.map(Lock::named).collect();
+    if others.is_empty() {
+        return what;
+    }
+    format!(
+        "{what}\n  \
+         it holds {}, so it will wait for ever if another test takes the two in the other order\n  \
+         hint: #[test_env] takes the default key last, and a module's #[serial] comes after a test's; \
+         name the same keys in the same order on both tests, or add #[own_process] to #[test_env]",
+        others.join(" and ")
+    )
+}
+
 fn run_next() {
     if let Some(work) = NEXT.take() {
         work();
     }
+}
+
+#[serial_test::serial]
+fn run_next_serially() {
+    run_next();
 }

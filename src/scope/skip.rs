@@ -5,6 +5,7 @@ use std::env;
 use beanbed_core::extend::wording::catch;
 
 use super::outcome::Outcome;
+use super::summary::Attribute;
 use super::test::Test;
 use crate::runner::ContextRunner;
 
@@ -12,7 +13,7 @@ const SKIPS_VARIABLE: &str = "BEANBED_SKIPS";
 
 /// How the test ends in place of running, unless its conditions hold.
 pub(super) fn check(test: &Test, runner: &mut ContextRunner) -> Option<Outcome> {
-    if !test.survey.has("enabled_if") {
+    if !test.summary.has(Attribute::EnabledIf) {
         return None;
     }
     let may_skip = match env::var_os(SKIPS_VARIABLE).filter(|value| !value.is_empty()) {

@@ -3,23 +3,25 @@
 use std::process::ExitCode;
 use std::thread;
 
-use crate::isolation::process_env::VariableChange;
 use beanbed_core::Conditional;
+use beanbed_core::extend::Launcher;
 
-use super::settings::{Describe, Settings, Survey};
+use super::collector::{Collector, Describe};
+use super::summary::{Attribute, Summary};
+use crate::isolation::process_env::VariableChange;
 use crate::runner::ContextRunner;
 
 pub(super) type Body = Box<dyn FnOnce() -> ExitCode>;
 
 /// Where a function is written.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Path {
+pub(super) struct TestPath {
     /// From the crate's name on.
     pub(super) module: &'static str,
     pub(super) function: &'static str,
 }
 
-impl Path {
+impl TestPath {
     /// The name that the test runner knows, which leaves out the crate.
     pub(super) fn name(self) -> String {
         match self.module.split_once("::") {
@@ -42,37 +44,55 @@ impl Path {
 }
 
 pub(super) struct Test {
-    pub(super) path: Path,
-    pub(super) survey: Survey,
+    pub(super) path: TestPath,
+    pub(super) summary: Summary,
     describe: Describe,
 }
 
 impl Test {
-    pub(super) fn new(path: Path, describe: Describe) -> Self {
+    pub(super) fn new(path: TestPath, describe: Describe) -> Self {
         Self {
             path,
-            survey: Settings::survey(describe),
+            summary: Collector::summarize(describe),
             describe,
         }
     }
 
     pub(super) fn variables(&self) -> Result<Vec<VariableChange>, String> {
-        Settings::variables(self.describe, &self.survey).map_err(|error| error.to_string())
+        let changes = self.evaluate(|it| it == Attribute::TestEnv).variables;
+        Launcher::check_variables(&changes).map_err(|error| error.to_string())?;
+        Ok(changes)
     }
 
     pub(super) fn conditions(&self) -> Vec<Conditional> {
-        Settings::conditions(self.describe, &self.survey)
+        self.evaluate(|it| it == Attribute::EnabledIf).conditions
     }
 
     /// The runner carries `changes` too, so that it sees them on any thread.
     pub(super) fn runner(&self, changes: &[VariableChange]) -> ContextRunner {
-        let mut runner = Settings::runner(self.describe, &self.survey);
+        let summary = &self.summary;
+        let base = self.evaluate(|it| it == Attribute::ContextFrom).runner;
+        let adds = |it: Attribute| it.adds_to_the_context() || it == Attribute::AllowWarnings;
+        let mut runner = Collector::evaluate(self.describe, summary, base, adds).runner;
+        if let Some(package) = summary.package {
+            runner = runner.in_package(package);
+        }
+        if summary.has(Attribute::CachedContext) {
+            runner = runner.cached();
+        }
+        if summary.has(Attribute::DirtiesContext) {
+            runner = runner.dirties_context();
+        }
+        for text in &summary.properties {
+            runner = runner.test_reads(text);
+        }
         for (name, value) in changes {
-            runner = match value {
-                Some(value) => runner.env(name, value),
-                None => runner.without_env(name),
-            };
+            runner = runner.test_env(name, value.as_deref());
         }
         runner
+    }
+
+    fn evaluate(&self, wanted: fn(Attribute) -> bool) -> Collector {
+        Collector::evaluate(self.describe, &self.summary, ContextRunner::new(), wanted)
     }
 }

@@ -11,6 +11,8 @@ mod names;
 mod options;
 mod parameters;
 mod returns;
+#[cfg(feature = "tokio")]
+mod tasks;
 
 use beanbed::{ApplicationContext, ContextRunner, IntoConfiguration};
 

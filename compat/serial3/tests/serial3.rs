@@ -1,7 +1,7 @@
 //! `.ci/run` points beanbed at serial_test 3, as the manual says to.
 
 #[allow(dead_code)]
-#[path = "../../../tests/isolation/specimen.rs"]
+#[path = "../../../tests/scope/specimen.rs"]
 mod specimen;
 
 use beanbed::prelude::*;

@@ -8,7 +8,7 @@ mod in_house;
 mod no_temp_env;
 mod on_runtime;
 #[allow(dead_code)]
-#[path = "../../../tests/isolation/specimen.rs"]
+#[path = "../../../tests/scope/specimen.rs"]
 mod specimen;
 mod with_actix;
 mod with_googletest;

@@ -6,10 +6,9 @@ use syn::spanned::Spanned;
 use syn::{Error, Expr, Ident, Lit, Result, Type};
 
 use super::arguments::{Options, starts_pair, text};
-use super::attribute::Ours;
-use super::generated_at;
+use super::attribute::{BeanAttribute, Ours};
 use crate::paths;
-use crate::syntax::{as_typed, literal};
+use crate::syntax::{as_typed, generated_at, literal};
 
 /// Statements that put the annotations of `attribute` on the variable `target`. Only a bean
 /// `has_own_type`.
@@ -18,9 +17,9 @@ pub(super) fn statements(
     target: &Ident,
     has_own_type: bool,
 ) -> Result<TokenStream> {
-    let annotations = match attribute.name.to_string().as_str() {
-        "annotate" => tokens(attribute.values("MyAnnotation")?),
-        "profile" => vec![profile(attribute)?],
+    let annotations = match attribute.attribute {
+        BeanAttribute::Annotate => tokens(attribute.values("MyAnnotation")?),
+        BeanAttribute::Profile => vec![profile(attribute)?],
         _ => conditions(attribute, has_own_type)?
             .iter()
             .map(|it| {
@@ -63,22 +62,18 @@ fn conditions(attribute: &Ours, has_own_type: bool) -> Result<Vec<TokenStream>> 
         let new = |text| quote!(#core::#condition::new(#text));
         Ok(texts.iter().map(new).collect())
     };
-    match attribute
-        .name
-        .to_string()
-        .trim_start_matches("conditional_on_")
-    {
-        "property" => Ok(vec![on_property(attribute)?]),
-        "bean" => on_beans(attribute, &quote!(OnBean), true),
-        "single_candidate" => on_beans(attribute, &quote!(OnSingleCandidate), false),
-        "missing_bean" if has_own_type && attribute.is_bare() => {
+    match attribute.attribute {
+        BeanAttribute::OnProperty => Ok(vec![on_property(attribute)?]),
+        BeanAttribute::OnBean => on_beans(attribute, &quote!(OnBean), true),
+        BeanAttribute::OnSingleCandidate => on_beans(attribute, &quote!(OnSingleCandidate), false),
+        BeanAttribute::OnMissingBean if has_own_type && attribute.is_bare() => {
             Ok(vec![quote!(#core::OnMissingBean::own_type())])
         }
-        "missing_bean" => on_beans(attribute, &quote!(OnMissingBean), true),
-        "resource" => each_text(quote!(OnResource), r#""path/to/file""#),
-        "library" => each_text(quote!(OnLibrary), r#""sqlx""#),
-        "missing_library" => each_text(quote!(OnMissingLibrary), r#""sqlx""#),
-        "feature" => each_text(quote!(OnFeature), r#""postgres""#),
+        BeanAttribute::OnMissingBean => on_beans(attribute, &quote!(OnMissingBean), true),
+        BeanAttribute::OnResource => each_text(quote!(OnResource), r#""path/to/file""#),
+        BeanAttribute::OnLibrary => each_text(quote!(OnLibrary), r#""sqlx""#),
+        BeanAttribute::OnMissingLibrary => each_text(quote!(OnMissingLibrary), r#""sqlx""#),
+        BeanAttribute::OnFeature => each_text(quote!(OnFeature), r#""postgres""#),
         _ => attribute.values("MyCondition").map(tokens),
     }
 }

@@ -1,12 +1,12 @@
 //! Reads what stands between an attribute's parentheses.
 
-use proc_macro2::Ident;
+use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::{Error, Expr, Lit, Meta, Result, Token, parenthesized, token};
 
-use super::attribute::Ours;
+use super::attribute::{BeanAttribute, Ours, split_at_commas};
 use crate::syntax::literal;
 
 impl Ours {
@@ -16,6 +16,15 @@ impl Ours {
             Meta::List(list) => list.tokens.is_empty(),
             Meta::NameValue(_) => false,
         }
+    }
+
+    /// Whether the option `task` is among its arguments, whatever is wrong with the others.
+    pub(super) fn says_task(&self) -> bool {
+        let Meta::List(list) = &self.meta else {
+            return false;
+        };
+        let is_task = |option: &TokenStream| option.to_string() == "task";
+        self.attribute == BeanAttribute::Bean && split_at_commas(&list.tokens).iter().any(is_task)
     }
 
     /// Calls `argument` at the start of each argument.
@@ -30,7 +39,10 @@ impl Ours {
             }
             Meta::NameValue(pair) => {
                 let (name, value) = (&self.name, pair.value.to_token_stream());
-                let option = if name == "bean" { "name = " } else { "" };
+                let option = match self.attribute {
+                    BeanAttribute::Bean => "name = ",
+                    _ => "",
+                };
                 Err(self.error(format!("write `#[{name}({option}{value})]`")))
             }
         }

@@ -1,12 +1,35 @@
 //! Finds our attributes among an item's, also inside `cfg_attr`, and takes them out.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{Attribute, Error, Item, Meta, Path, parse_quote};
 
+use crate::keywords::{Keyword, keywords};
 use crate::paths;
+
+keywords! {
+    /// The attributes of configurations and beans.
+    pub(crate) enum BeanAttribute {
+        Annotate = "annotate",
+        Bean = "bean",
+        Bind = "bind",
+        Conditional = "conditional",
+        Configuration = "configuration",
+        DynamicProperty = "dynamic_property",
+        OnBean = "conditional_on_bean",
+        OnFeature = "conditional_on_feature",
+        OnLibrary = "conditional_on_library",
+        OnMissingBean = "conditional_on_missing_bean",
+        OnMissingLibrary = "conditional_on_missing_library",
+        OnProperty = "conditional_on_property",
+        OnResource = "conditional_on_resource",
+        OnSingleCandidate = "conditional_on_single_candidate",
+        Profile = "profile",
+        PropertySource = "property_source",
+        Qualifier = "qualifier",
+        Value = "value",
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -20,55 +43,44 @@ pub(super) enum Kind {
     Annotation,
 }
 
-impl Kind {
-    pub(super) fn named(name: &str) -> Option<Self> {
-        Some(match name {
-            "configuration" => Self::Configuration,
-            "bean" | "dynamic_property" => Self::Factory,
-            "property_source" => Self::PropertySource,
-            "value" | "bind" | "qualifier" => Self::Parameter,
-            "annotate"
-            | "profile"
-            | "conditional"
-            | "conditional_on_property"
-            | "conditional_on_bean"
-            | "conditional_on_missing_bean"
-            | "conditional_on_single_candidate"
-            | "conditional_on_resource"
-            | "conditional_on_library"
-            | "conditional_on_missing_library"
-            | "conditional_on_feature" => Self::Annotation,
-            _ => return None,
-        })
+impl BeanAttribute {
+    pub(super) fn kind(self) -> Kind {
+        match self {
+            Self::Configuration => Kind::Configuration,
+            Self::Bean | Self::DynamicProperty => Kind::Factory,
+            Self::PropertySource => Kind::PropertySource,
+            Self::Value | Self::Bind | Self::Qualifier => Kind::Parameter,
+            _ => Kind::Annotation,
+        }
     }
 
     /// Knows `bean` and `beanbed::bean`, but leaves `other::bean` to its own crate.
     pub(super) fn of(path: &Path) -> Option<Self> {
-        let is_ours =
-            path.segments.len() == 1 || path.segments.iter().any(|it| paths::is_ours(&it.ident));
-        Self::named(&path.segments.last()?.ident.to_string()).filter(|_| is_ours)
+        let segments = &path.segments;
+        let is_ours = || segments.len() == 1 || segments.iter().any(|it| paths::is_ours(&it.ident));
+        Self::named(&segments.last()?.ident.to_string()).filter(|_| is_ours())
     }
 
-    pub(super) fn misplaced(self, name: &Ident) -> Error {
-        let place = match self {
-            Self::Configuration => "an inline module: `#[configuration] mod app { … }`",
-            Self::Factory => "a function written directly inside a `#[configuration]` module",
-            Self::PropertySource => {
+    pub(super) fn misplaced(self, span: Span) -> Error {
+        let place = match self.kind() {
+            Kind::Configuration => "an inline module: `#[configuration] mod app { … }`",
+            Kind::Factory => "a function written directly inside a `#[configuration]` module",
+            Kind::PropertySource => {
                 "a `#[configuration]` module; on a test, write `#[test_property_source]`"
             }
-            Self::Parameter if name == "qualifier" => {
-                "a parameter of a `#[bean]` function or of a test; \
-                 to name a bean, write `#[bean(name = \"…\")]`"
-            }
-            Self::Parameter => "a parameter of a `#[bean]` function or of a test",
-            Self::Annotation if name == "profile" => {
-                "a `#[configuration]` module or a `#[bean]` function inside one; \
-                 on a test, write `#[active_profiles]`"
-            }
-            Self::Annotation => "a `#[configuration]` module or a `#[bean]` function inside one",
+            Kind::Parameter => "a parameter of a `#[bean]` function or of a test",
+            Kind::Annotation => "a `#[configuration]` module or a `#[bean]` function inside one",
         };
-        let message = format!("misplaced `#[{name}]`: it goes on {place}");
-        Error::new(name.span(), message)
+        let instead = match self {
+            Self::Qualifier => "; to name a bean, write `#[bean(name = \"…\")]`",
+            Self::Profile => "; on a test, write `#[active_profiles]`",
+            _ => "",
+        };
+        let message = format!(
+            "misplaced `#[{}]`: it goes on {place}{instead}",
+            self.word()
+        );
+        Error::new(span, message)
     }
 }
 
@@ -107,7 +119,7 @@ impl ToTokens for Guard {
 
 /// One of our attributes.
 pub(super) struct Ours {
-    pub(super) kind: Kind,
+    pub(super) attribute: BeanAttribute,
     pub(super) name: Ident,
     pub(super) meta: Meta,
     /// From the `cfg_attr`s around it.
@@ -116,7 +128,11 @@ pub(super) struct Ours {
 
 impl Ours {
     pub(super) fn misplaced(&self) -> Error {
-        self.kind.misplaced(&self.name)
+        self.attribute.misplaced(self.name.span())
+    }
+
+    pub(super) fn kind(&self) -> Kind {
+        self.attribute.kind()
     }
 
     pub(super) fn error(&self, message: impl std::fmt::Display) -> Error {
@@ -135,18 +151,18 @@ pub(super) struct Taken {
 /// Takes attributes out of the items of one scope, and remembers their names.
 #[derive(Default)]
 pub(super) struct Attributes {
-    imported: BTreeSet<String>,
+    imported: Vec<BeanAttribute>,
 }
 
 impl Attributes {
     pub(super) fn take(&mut self, attributes: &mut Vec<Attribute>) -> Taken {
         let mut taken = Taken::default();
         attributes.retain_mut(|it| taken.sift(&mut it.meta, &Guard::default()));
-        let names = taken
-            .ours
-            .iter()
-            .filter_map(|it| it.meta.path().get_ident());
-        self.imported.extend(names.map(Ident::to_string));
+        for it in &taken.ours {
+            if it.meta.path().get_ident().is_some() && !self.imported.contains(&it.attribute) {
+                self.imported.push(it.attribute);
+            }
+        }
         taken
     }
 
@@ -157,7 +173,7 @@ impl Attributes {
             return TokenStream::new();
         }
         let names = self.imported.iter();
-        let names = names.map(|name| Ident::new(name, Span::call_site()));
+        let names = names.map(|name| Ident::new(name.word(), Span::call_site()));
         let core = paths::core();
         quote! {
             const _: () = {
@@ -178,12 +194,12 @@ impl Taken {
     }
 
     pub(super) fn has(&self, kind: Kind) -> bool {
-        self.ours.iter().any(|it| it.kind == kind)
+        self.ours.iter().any(|it| it.kind() == kind)
     }
 
     /// An error if an attribute of this kind is there twice, and no `cfg_attr` chooses.
     pub(super) fn at_most_one(&self, kind: Kind) -> syn::Result<()> {
-        let certain = |it: &&Ours| it.kind == kind && it.guard.is_always();
+        let certain = |it: &&Ours| it.kind() == kind && it.guard.is_always();
         let mut found = self.ours.iter().filter(certain);
         let (Some(first), Some(second)) = (found.next(), found.next()) else {
             return Ok(());
@@ -197,9 +213,11 @@ impl Taken {
 
     /// Takes what is ours out of `meta`, and says whether anything is left.
     fn sift(&mut self, meta: &mut Meta, guard: &Guard) -> bool {
-        if let (Some(kind), Some(last)) = (Kind::of(meta.path()), meta.path().segments.last()) {
+        if let Some(attribute) = BeanAttribute::of(meta.path())
+            && let Some(last) = meta.path().segments.last()
+        {
             self.ours.push(Ours {
-                kind,
+                attribute,
                 name: last.ident.clone(),
                 meta: meta.clone(),
                 guard: guard.clone(),
@@ -253,7 +271,7 @@ pub(super) fn take_misspelt(attributes: &mut Vec<Attribute>, names: &[&str]) -> 
     })
 }
 
-fn split_at_commas(tokens: &TokenStream) -> Vec<TokenStream> {
+pub(super) fn split_at_commas(tokens: &TokenStream) -> Vec<TokenStream> {
     let tokens: Vec<_> = tokens.clone().into_iter().collect();
     let parts = tokens.split(|it| matches!(it, TokenTree::Punct(it) if it.as_char() == ','));
     let parts = parts.filter(|part| !part.is_empty());

@@ -1,48 +1,30 @@
 //! A function marked `#[bean]` or `#[dynamic_property]`.
 
-use std::mem;
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote_spanned};
+use syn::{Error, ItemFn, Result, ReturnType, Safety, Signature, Type, parse_quote};
 
-use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
-use syn::ext::IdentExt;
-use syn::spanned::Spanned;
-use syn::{Error, Expr, ItemFn, Lit, Result, ReturnType, Safety, Signature, Type, parse_quote};
+use super::attribute::{Attributes, BeanAttribute, Kind, Ours, Taken};
+use super::member::{Code, Member};
+use super::options::{BeanOptions, returned_at};
+use super::parameter::Parameters;
+use super::{Errors, annotation};
+use crate::syntax::{local, local_at};
+use crate::{paths, test_attribute};
 
-use super::arguments::{Options, list, text};
-use super::attribute::{Attributes, Kind, Ours, Taken, take_misspelt};
-use super::member::Member;
-use super::parameter::{self, Parameters};
-use super::{Errors, annotation, generated_at, hosted, local};
-use crate::syntax::literal;
-use crate::{misplaced, paths};
-
-const OPTIONS: &[&str] = &[
-    r#"name = "…""#,
-    "primary",
-    "fallback",
-    "lazy",
-    "shared",
-    "hosted",
-    "provides(dyn Trait)",
-    "destroy = function",
-];
-
-/// What `function` declares: nothing, one member, or one for each `cfg_attr` that makes it one.
+/// What `function` declares: one member, or one for each `cfg_attr` that makes it a factory.
 pub(super) fn members(
     function: &mut ItemFn,
+    taken: &Taken,
     scope: &mut Attributes,
     all_errors: &mut Errors,
 ) -> Vec<Member> {
-    let taken = scope.take(&mut function.attrs);
-    if !taken.has(Kind::Factory) {
-        all_errors.check(plain_function(function, &taken, scope));
-        return Vec::new();
-    }
     let errors = &mut Errors::default();
     errors.check(taken.at_most_one(Kind::Factory));
-    errors.check(check_signature(&function.sig));
+    let is_task = taken.ours.iter().any(Ours::says_task);
+    errors.check(check_signature(&function.sig, is_task));
     errors.check(stray_options(function));
-    errors.check(misplaced::refuse_on_factory(&mut function.attrs));
+    errors.check(test_attribute::refuse_on_factory(&mut function.attrs));
     let parameters = Parameters::take(&mut function.sig, scope, errors);
     if !function.sig.inputs.is_empty() {
         // What can be injected decides how a parameter is passed.
@@ -51,13 +33,16 @@ pub(super) fn members(
         });
     }
 
-    let is_bean = taken.ours.iter().any(|it| it.name == "bean");
-    let (mut settings, mut annotations) = (Vec::new(), TokenStream::new());
+    let is_bean = taken
+        .ours
+        .iter()
+        .any(|it| it.attribute == BeanAttribute::Bean);
+    let (mut options, mut annotations) = (Vec::new(), TokenStream::new());
     for attribute in &taken.ours {
-        match attribute.kind {
+        match attribute.kind() {
             Kind::Factory => {
-                let read = errors.check(Settings::read(attribute, function, &parameters));
-                settings.extend(read.map(|it| (taken.guard.and(&attribute.guard), it)));
+                let read = errors.check(BeanOptions::read(attribute, function, &parameters));
+                options.extend(read.map(|it| (taken.guard.and(&attribute.guard), it)));
             }
             Kind::Annotation => {
                 let statements = annotation::statements(attribute, &local("bean"), is_bean);
@@ -71,36 +56,16 @@ pub(super) fn members(
         all_errors.include(errors, &taken.guard);
         return Vec::new();
     }
-    let member = |(guard, settings)| Member {
+    let member = |(guard, options)| Member {
         guard,
-        is_bean: true,
-        function: definition(&function.sig, &parameters, &settings, &annotations),
+        code: Code::Bean(definition(
+            &function.sig,
+            &parameters,
+            &options,
+            &annotations,
+        )),
     };
-    settings.into_iter().map(member).collect()
-}
-
-/// A helper function has no use for our attributes.
-fn plain_function(function: &mut ItemFn, taken: &Taken, scope: &mut Attributes) -> Result<()> {
-    let spelling = take_misspelt(&mut function.attrs, &["bean", "dynamic_property"]);
-    // Another attribute may make it a test, whose parameters are not ours to read.
-    let may_be_test = function.attrs.iter().any(|it| !it.path().is_ident("doc"));
-    if spelling.is_ok() && taken.ours.is_empty() && may_be_test {
-        return Ok(());
-    }
-    let inner = parameter::attributes(&mut function.sig).flat_map(|it| scope.take(it).ours);
-    let inner: Vec<_> = inner.collect();
-    spelling?;
-    match taken.ours.first().or(inner.first()) {
-        None => Ok(()),
-        Some(first) if matches!(first.kind, Kind::Annotation | Kind::Parameter) => {
-            let (attribute, name) = (&first.name, &function.sig.ident);
-            Err(first.error(format!(
-                "`#[{attribute}]` has no effect, since `{name}` is not a bean; \
-                 write `#[bean]` above the function"
-            )))
-        }
-        Some(first) => Err(first.misplaced()),
-    }
+    options.into_iter().map(member).collect()
 }
 
 /// Spring has annotations for what are options here.
@@ -115,7 +80,7 @@ fn stray_options(function: &mut ItemFn) -> Result<()> {
     })
 }
 
-fn check_signature(signature: &Signature) -> Result<()> {
+fn check_signature(signature: &Signature, is_task: bool) -> Result<()> {
     let fail = |tokens: &dyn ToTokens, message: &str| Err(Error::new_spanned(tokens, message));
     if signature.generics.lifetimes().count() < signature.generics.params.len() {
         let message = "a factory cannot be generic; write one function for each type";
@@ -127,13 +92,19 @@ fn check_signature(signature: &Signature) -> Result<()> {
     }
     if let (Some(keyword), false) = (&signature.asyncness, cfg!(feature = "tokio")) {
         let package = paths::core().package;
+        let what = if is_task {
+            "a task"
+        } else {
+            "an async factory"
+        };
         let message = format!(
-            "an async factory needs {package}'s `tokio` feature; \
+            "{what} needs {package}'s `tokio` feature; \
              add `features = [\"tokio\"]` to {package} in Cargo.toml"
         );
         return fail(keyword, &message);
     }
     match &signature.output {
+        _ if is_task => Ok(()),
         ReturnType::Default => fail(
             &signature.ident,
             "a factory returns what it makes; write `-> Type`",
@@ -150,136 +121,24 @@ fn check_signature(signature: &Signature) -> Result<()> {
     }
 }
 
-/// What the attribute that declares a factory says.
-struct Settings {
-    name: TokenStream,
-    /// Calls that need to know the bean's type.
-    typed: TokenStream,
-    untyped: TokenStream,
-}
-
-impl Settings {
-    fn read(attribute: &Ours, item: &ItemFn, parameters: &Parameters) -> Result<Self> {
-        let signature = &item.sig;
-        let function = signature.ident.unraw().to_string();
-        let (mut typed, mut untyped) = (TokenStream::new(), TokenStream::new());
-        let mut name = None;
-        if attribute.name == "dynamic_property" {
-            let key = not_blank(attribute.text(r#""db.url""#)?)?;
-            typed = quote_spanned!(returned_at(signature)=> .dynamic_property(#key));
-        } else {
-            let mut options = Options::new(OPTIONS);
-            let mut is_shared = false;
-            attribute.each_argument(|input| {
-                let option = options.next(input)?;
-                if (option == "shared" || option == "hosted") && mem::replace(&mut is_shared, true)
-                {
-                    let message = "`shared` and `hosted` exclude each other; keep one";
-                    return Err(Error::new(option.span(), message));
-                }
-                if option == "name" {
-                    name = Some(not_blank(text(input.parse()?)?)?.into_token_stream());
-                } else if option == "provides" {
-                    typed.extend(list(&option, input)?.iter().map(provides));
-                } else if option == "destroy" {
-                    typed.extend(destroy(&input.parse()?)?);
-                } else if option == "hosted" {
-                    untyped.extend(hosted::call(&option, item, parameters)?);
-                } else {
-                    untyped.extend(quote!(.#option()));
-                }
-                Ok(())
-            })?;
-            let alias = lower_camel_case(&function);
-            if name.is_none() && alias != function {
-                untyped.extend(quote!(.__alias(#alias)));
-            }
-        }
-        let name = name.unwrap_or_else(|| function.to_token_stream());
-        Ok(Self {
-            name,
-            typed,
-            untyped,
-        })
-    }
-}
-
-fn not_blank(value: Expr) -> Result<Expr> {
-    match literal(&value) {
-        Some(Lit::Str(it)) if it.value().trim().is_empty() => {
-            Err(Error::new(it.span(), "this name cannot be empty"))
-        }
-        _ => Ok(value),
-    }
-}
-
-fn provides(provided: &Type) -> TokenStream {
-    let span = generated_at(provided.span());
-    let bean = Ident::new("bean", span);
-    quote_spanned!(span=> .provides::<#provided>(|#bean| #bean))
-}
-
-/// A closure goes to a method with one plain bound, from which its parameter is inferred.
-fn destroy(hook: &Expr) -> Result<TokenStream> {
-    let (span, core) = paths::core_at(generated_at(hook.span()));
-    let method = match hook {
-        Expr::Closure(it) if it.asyncness.is_none() => "destroy_with",
-        Expr::Closure(_) if cfg!(feature = "tokio") => "destroy_with_async",
-        _ if literal(hook).is_some() => {
-            let message = "write the function's name without quotes: `destroy = close`";
-            return Err(Error::new_spanned(hook, message));
-        }
-        _ => {
-            let (bean, function) = (Ident::new("bean", span), Ident::new("function", span));
-            return Ok(quote_spanned! {span=>
-                .destroy(|#bean| {
-                    let #function = #hook;
-                    #core::__private::bean::called(#function(#bean))
-                })
-            });
-        }
-    };
-    let method = Ident::new(method, span);
-    Ok(quote!(.#method(#hook)))
-}
-
-fn lower_camel_case(name: &str) -> String {
-    let words = name.trim_start_matches('_');
-    let mut camel = name[..name.len() - words.len()].to_owned();
-    for (index, word) in words.split('_').enumerate() {
-        let mut letters = word.chars();
-        if index > 0 {
-            camel.extend(letters.next().into_iter().flat_map(char::to_uppercase));
-        }
-        camel.extend(letters);
-    }
-    camel
-}
-
-fn returned_at(signature: &Signature) -> proc_macro2::Span {
-    generated_at(match &signature.output {
-        ReturnType::Type(_, returned) => returned.span(),
-        ReturnType::Default => signature.ident.span(),
-    })
-}
-
 /// The signature and the body of a function that returns the definition.
 fn definition(
     signature: &Signature,
     parameters: &Parameters,
-    settings: &Settings,
+    options: &BeanOptions,
     annotations: &TokenStream,
 ) -> TokenStream {
-    let Settings {
+    let BeanOptions {
         name,
         typed,
         untyped,
-    } = settings;
+        is_task,
+    } = options;
     let (descriptions, values) = (&parameters.descriptions, &parameters.arguments);
     let function = &signature.ident;
     let (span, core) = paths::core_at(returned_at(signature));
-    let (bean, probe) = (local("bean"), Ident::new("probe", span));
-    let arguments = local(if values.is_empty() { "_" } else { "arguments" });
+    let (bean, probe) = (local("bean"), local_at("probe", span));
+    let arguments = local("arguments");
     // With the user's own span, this is the line of the function's name.
     let location = quote_spanned!(function.span()=> ::core::panic::Location::caller());
     let private = quote_spanned!(span=> #core::__private::bean);
@@ -288,7 +147,10 @@ fn definition(
     let declared = quote_spanned! {span=>
         const { &#private::declared(|#arguments| #function(#values), #shape) }
     };
-    let definition = if signature.asyncness.is_some() {
+    let definition = if *is_task {
+        let work = quote_spanned!(span=> |#arguments| #private::task(#function(#values)));
+        quote_spanned!(span=> #private::define_task(#about, #work))
+    } else if signature.asyncness.is_some() {
         let factory = quote_spanned!(span=> async |#arguments| #function(#values).await);
         quote_spanned!(span=> #private::define_async(#about, #factory, #shape) #typed .definition)
     } else if typed.is_empty() {

@@ -4,10 +4,16 @@ use proc_macro2::TokenStream;
 
 use super::attribute::Guard;
 
-/// A bean or a nested configuration.
 pub(super) struct Member {
     pub(super) guard: Guard,
-    pub(super) is_bean: bool,
-    /// What follows the name of its function.
-    pub(super) function: TokenStream,
+    pub(super) code: Code,
+}
+
+pub(super) enum Code {
+    /// What follows the name of the function that defines a bean.
+    Bean(TokenStream),
+    /// What follows the name of the function that imports a nested configuration.
+    Nested(TokenStream),
+    /// The fields that describe a function which may lack its `#[bean]`.
+    Plain(TokenStream),
 }

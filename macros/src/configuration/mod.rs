@@ -10,50 +10,86 @@ mod bean;
 mod hosted;
 mod member;
 mod module;
+mod options;
 mod parameter;
+mod plain;
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
-use syn::{Item, ItemMod, parse_quote};
+use syn::parse::{ParseStream, Parser};
+use syn::{Attribute, Item, ItemMod, LitBool, parse_quote};
 
-use attribute::{Attributes, Guard, Kind};
+pub(crate) use attribute::BeanAttribute;
+use attribute::{Attributes, Guard};
 
-use crate::paths;
+use crate::keywords::Keyword;
+use crate::{paths, syntax};
 
-pub(crate) fn expand(name: &str, arguments: TokenStream, item: TokenStream) -> TokenStream {
-    let kind = Kind::named(name).expect("lib.rs sends only these attributes here");
-    let name = Ident::new(name, Span::call_site());
-    let core = paths::core();
-    let this = parse_quote!(#[#core::#name(#arguments)]);
-    match syn::parse2(item.clone()) {
-        Ok(Item::Mod(mut module)) if kind == Kind::Configuration => {
-            module.attrs.insert(0, this);
-            module::expand(module)
+pub(crate) fn expand(
+    attribute: BeanAttribute,
+    arguments: TokenStream,
+    item: TokenStream,
+) -> TokenStream {
+    if attribute == BeanAttribute::Configuration
+        && let Some(has_core) = paths::core_predicate()
+    {
+        // Only the compiler knows whether an optional core is part of this build.
+        let (core, harness) = (paths::core(), paths::harness());
+        return quote! {
+            #[cfg_attr(#has_core, #core::__private::bean::__configuration(true #arguments))]
+            #[cfg_attr(not(#has_core), #harness::__private::bean::__configuration(false #arguments))]
+            #item
+        };
+    }
+    expand_now(attribute, arguments, item)
+}
+
+/// Expands `#[__configuration]`, whose first argument says whether the build has the core.
+pub(crate) fn expand_through(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    let split = |input: ParseStream<'_>| Ok((input.parse::<LitBool>()?.value, input.parse()?));
+    match split.parse2(arguments) {
+        Ok((has_core, arguments)) => {
+            if !has_core {
+                paths::do_without_core();
+            }
+            expand_now(BeanAttribute::Configuration, arguments, item)
         }
-        Ok(Item::Mod(module)) if is_configuration(&module) => below_configuration(this, module),
-        Ok(item) => misplaced(kind, &name, without_our_attributes(item)),
-        Err(error) if kind == Kind::Configuration => {
-            let error = error.into_compile_error();
-            quote!(#error #item)
-        }
-        Err(_) => misplaced(kind, &name, item),
+        Err(error) => error.into_compile_error(),
     }
 }
 
-fn is_configuration(module: &ItemMod) -> bool {
-    let mut kinds = module.attrs.iter().map(|it| Kind::of(it.path()));
-    kinds.any(|kind| kind == Some(Kind::Configuration))
+fn expand_now(attribute: BeanAttribute, arguments: TokenStream, item: TokenStream) -> TokenStream {
+    let this = syntax::attribute(paths::core().join(&[attribute.word()]), arguments);
+    match syn::parse2(item.clone()) {
+        Ok(Item::Mod(mut module)) if attribute == BeanAttribute::Configuration => {
+            module.attrs.insert(0, this);
+            module::expand(module)
+        }
+        Ok(Item::Mod(module)) if module.attrs.iter().any(is_configuration) => {
+            below_configuration(this, module)
+        }
+        Ok(item) => misplaced(attribute, without_our_attributes(item)),
+        Err(error) if attribute == BeanAttribute::Configuration => {
+            let error = error.into_compile_error();
+            quote!(#error #item)
+        }
+        Err(_) => misplaced(attribute, item),
+    }
+}
+
+fn is_configuration(attribute: &Attribute) -> bool {
+    BeanAttribute::of(attribute.path()) == Some(BeanAttribute::Configuration)
 }
 
 /// Lifts `#[configuration]` to the top, so that it finds `this` and its siblings in their order.
-fn below_configuration(this: syn::Attribute, mut module: ItemMod) -> TokenStream {
-    module.attrs.insert(0, this);
-    (module.attrs).sort_by_key(|it| Kind::of(it.path()) != Some(Kind::Configuration));
-    module.into_token_stream()
+fn below_configuration(this: Attribute, mut module: ItemMod) -> TokenStream {
+    let lifted = module.attrs.extract_if(.., |it| is_configuration(it));
+    let lifted: Vec<_> = lifted.collect();
+    quote!(#(#lifted)* #this #module)
 }
 
-fn misplaced(kind: Kind, name: &Ident, item: TokenStream) -> TokenStream {
-    let error = kind.misplaced(name).into_compile_error();
+fn misplaced(attribute: BeanAttribute, item: TokenStream) -> TokenStream {
+    let error = attribute.misplaced(Span::call_site()).into_compile_error();
     quote!(#error #item)
 }
 
@@ -95,14 +131,4 @@ impl Errors {
     fn check<T>(&mut self, result: syn::Result<T>) -> Option<T> {
         result.map_err(|error| self.push(error)).ok()
     }
-}
-
-/// Points at the user's tokens in errors, but is the macro's own for hygiene and lints.
-fn generated_at(span: Span) -> Span {
-    Span::mixed_site().located_at(span)
-}
-
-/// A local variable that the user's expressions cannot see.
-fn local(name: &str) -> Ident {
-    Ident::new(name, Span::mixed_site())
 }

@@ -3,17 +3,18 @@
 //! The module's own attributes are evaluated in that function, where they were written. Its
 //! members are listed inside the module, where their private functions and imports can be seen.
 
-use proc_macro2::{Span, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{AttrStyle, Attribute, Expr, Item, ItemMod, Meta, Result};
 
 use super::arguments::{Options, list};
-use super::attribute::{self, Attributes, Kind, Ours, Taken};
-use super::member::Member;
-use super::{Errors, annotation, bean, generated_at, local};
-use crate::paths;
+use super::attribute::{self, Attributes, BeanAttribute, Kind, Ours, Taken};
+use super::member::{Code, Member};
+use super::{Errors, annotation, bean, plain};
+use crate::syntax::{generated_at, local};
+use crate::{package, paths};
 
 pub(super) fn expand(mut module: ItemMod) -> TokenStream {
     let (mut outside, mut errors) = (Attributes::default(), Errors::default());
@@ -32,18 +33,15 @@ fn configuration(
     errors: &mut Errors,
 ) -> TokenStream {
     let Some((_, items)) = &mut module.content else {
-        errors.push(
-            Kind::Configuration
-                .misplaced(&format_ident!("configuration", span = module.ident.span())),
-        );
+        errors.push(BeanAttribute::Configuration.misplaced(module.ident.span()));
         return TokenStream::new();
     };
     let members = members(items, depth, errors);
     items.push(Item::Verbatim(members));
 
     errors.check(taken.at_most_one(Kind::Configuration));
-    let settings = taken.ours.iter().map(setting);
-    let settings: TokenStream = settings.filter_map(|it| errors.check(it)).collect();
+    let statements = taken.ours.iter().map(statements);
+    let statements: TokenStream = statements.filter_map(|it| errors.check(it)).collect();
 
     let (visibility, module_name, guard) = (&module.vis, &module.ident, &taken.guard);
     let name = module_name.unraw().to_string();
@@ -60,7 +58,7 @@ fn configuration(
         #[doc = #documentation]
         #visibility fn #module_name() -> #core::Configuration {
             let #this = #new;
-            #settings
+            #statements
             #core::__private::bean::made_by(&#module_name, #module_name::__beanbed_members(#this))
         }
     }
@@ -80,10 +78,10 @@ fn allowance(attribute: &Attribute) -> Option<TokenStream> {
 }
 
 /// The statements that one attribute of the module stands for.
-fn setting(attribute: &Ours) -> Result<TokenStream> {
+fn statements(attribute: &Ours) -> Result<TokenStream> {
     let this = local("configuration");
     let mut calls = Vec::new();
-    match attribute.kind {
+    match attribute.kind() {
         Kind::Annotation => return annotation::statements(attribute, &this, false),
         Kind::PropertySource => {
             let paths = attribute.texts(r#""path/to/file.properties""#)?;
@@ -110,12 +108,23 @@ fn setting(attribute: &Ours) -> Result<TokenStream> {
 
 /// Takes our attributes out of `items`, and returns the code that lists what they declared.
 fn members(items: &mut [Item], depth: usize, errors: &mut Errors) -> TokenStream {
+    let unused = plain::unused(items);
     let mut scope = Attributes::default();
     let mut members = Vec::new();
     let mut nested_functions = TokenStream::new();
     for item in items {
         match item {
-            Item::Fn(function) => members.extend(bean::members(function, &mut scope, errors)),
+            Item::Fn(function) => {
+                let taken = scope.take(&mut function.attrs);
+                if taken.has(Kind::Factory) {
+                    members.extend(bean::members(function, &taken, &mut scope, errors));
+                } else if errors
+                    .check(plain::check(function, &taken, &mut scope))
+                    .is_some()
+                {
+                    members.extend(plain::member(function, &taken, &unused));
+                }
+            }
             Item::Mod(module) if Taken::peek(&module.attrs).has(Kind::Configuration) => {
                 let taken = scope.take(&mut module.attrs);
                 nested_functions.extend(configuration(module, &taken, depth + 1, errors));
@@ -132,18 +141,19 @@ fn members(items: &mut [Item], depth: usize, errors: &mut Errors) -> TokenStream
 
     let core = paths::core();
     let (mut functions, mut entries) = (TokenStream::new(), TokenStream::new());
-    for (index, member) in members.iter().enumerate() {
-        let Member {
-            guard, function, ..
-        } = member;
-        let name = format_ident!("__member_{index}", span = Span::mixed_site());
-        functions.extend(quote!(#guard fn #name #function));
-        entries.extend(match member.is_bean {
-            true => quote!(#guard #core::__private::bean::Member::Bean(#name),),
-            false => quote!(#guard #core::__private::bean::Member::Nested(#name),),
-        });
+    for (index, Member { guard, code }) in members.iter().enumerate() {
+        let name = local(&format!("member_{index}"));
+        if let Code::Bean(function) | Code::Nested(function) = code {
+            functions.extend(quote!(#guard fn #name #function));
+        }
+        let entry = match code {
+            Code::Bean(_) => quote!(Bean(#name)),
+            Code::Nested(_) => quote!(Nested(#name)),
+            Code::Plain(about) => quote!(Plain(#core::__private::bean::PlainFunction { #about })),
+        };
+        entries.extend(quote!(#guard #core::__private::bean::Member::#entry,));
     }
-    let (package_function, package) = package(depth);
+    let (package_function, package) = package_call(depth);
     let (imports, this) = (scope.use_imports(), local("configuration"));
     quote! {
         #nested_functions
@@ -160,24 +170,24 @@ fn nested(module: &ItemMod, taken: &Taken) -> Option<Member> {
     let attribute = taken
         .ours
         .iter()
-        .find(|it| it.kind == Kind::Configuration)?;
+        .find(|it| it.kind() == Kind::Configuration)?;
     let (name, this, core) = (&module.ident, local("configuration"), paths::core());
     module.content.as_ref().map(|_| Member {
         guard: taken.guard.and(&attribute.guard),
-        is_bean: false,
-        function: quote! {
+        code: Code::Nested(quote! {
             (#this: #core::Configuration) -> #core::Configuration { #this.import(#name) }
-        },
+        }),
     })
 }
 
 /// Only the outermost module reads the manifest: its function, and the call at this `depth`.
-fn package(depth: usize) -> (Option<TokenStream>, TokenStream) {
+fn package_call(depth: usize) -> (Option<TokenStream>, TokenStream) {
     let core = paths::core();
     let function = (depth == 0).then(|| {
+        let package = package::of_the_caller(&core);
         quote! {
             fn __beanbed_package() -> #core::Package {
-                #core::package!()
+                #package
             }
         }
     });

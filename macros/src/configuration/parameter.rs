@@ -6,9 +6,12 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Attribute, Error, FnArg, Pat, PatType, Result, Signature, Type};
 
+use super::Errors;
 use super::attribute::{Attributes, Guard, Kind, Ours, Taken, take_misspelt};
-use super::{Errors, generated_at, local};
+use crate::keywords::Keyword;
 use crate::paths;
+use crate::source::Source;
+use crate::syntax::{generated_at, has_word, local};
 
 /// Two lists that agree, each item followed by a comma.
 #[derive(Default)]
@@ -84,19 +87,20 @@ impl Parameters {
         source: Option<&Ours>,
         guard: &Guard,
     ) -> Result<()> {
-        let (constructor, text) = match source {
-            None => ("plain", None),
-            Some(it) if it.name == "qualifier" => ("qualifier", Some(it.text(r#""bean_name""#)?)),
-            Some(it) if it.name == "value" => ("value", Some(it.text(r#""${key:default}""#)?)),
-            Some(it) if it.name == "bind" => ("bind", Some(it.text(r#""prefix""#)?)),
-            Some(other) => return Err(other.misplaced()),
+        let (source, text) = match source {
+            Some(ours) => {
+                let source =
+                    Source::named(ours.attribute.word()).ok_or_else(|| ours.misplaced())?;
+                (Some(source), Some(ours.text(source.example())?))
+            }
+            None => (None, None),
         };
-        let is_property = matches!(constructor, "value" | "bind");
+        let is_property = source.is_some_and(Source::is_property);
         check_type(&parameter.ty, is_property)?;
 
         let (span, core) = paths::core_at(generated_at(parameter.ty.span()));
         let wanted = self.without_lifetimes(parameter.ty.to_token_stream());
-        let constructor = Ident::new(constructor, span);
+        let constructor = Ident::new(source.map_or("plain", Source::word), span);
         let fetch = Ident::new(if is_property { "property" } else { "take" }, span);
         let (name, arguments) = (name(&parameter.pat), local("arguments"));
         self.descriptions.extend(quote_spanned! {span=>
@@ -116,7 +120,8 @@ impl Parameters {
             self.certain += 1;
         } else {
             let holds = guard.holds();
-            self.uncertain.push(quote!((#holds as usize)));
+            self.uncertain
+                .push(quote!((#holds as ::core::primitive::usize)));
         }
         Ok(())
     }
@@ -161,18 +166,10 @@ fn check_type(wanted: &Type, is_property: bool) -> Result<()> {
         Type::Reference(it) if it.lifetime.as_ref().is_some_and(|it| it.ident == "static") => {
             "a bean is only lent for the call; write `Arc<T>` to keep it"
         }
-        _ if has_impl(wanted.to_token_stream()) => {
+        _ if has_word(wanted.to_token_stream(), "impl") => {
             "a factory cannot be generic; write `&dyn Trait` or `Arc<dyn Trait>`"
         }
         _ => return Ok(()),
     };
     Err(Error::new_spanned(wanted, message))
-}
-
-fn has_impl(tokens: TokenStream) -> bool {
-    tokens.into_iter().any(|token| match token {
-        TokenTree::Ident(word) => word == "impl",
-        TokenTree::Group(group) => has_impl(group.stream()),
-        _ => false,
-    })
 }

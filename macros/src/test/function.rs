@@ -5,6 +5,9 @@ use quote::{ToTokens, TokenStreamExt};
 use syn::parse::{ParseStream, Parser};
 use syn::{AttrStyle, Attribute, ReturnType, Signature, Visibility};
 
+use super::description::Body;
+use crate::syntax::has_word;
+
 pub(super) struct Function {
     pub(super) attrs: Vec<Attribute>,
     vis: Visibility,
@@ -56,9 +59,12 @@ impl Function {
         self.sig.asyncness.is_some()
     }
 
-    /// Whether the user wrote an empty body, which a macro may have filled since.
-    pub(super) fn is_empty(&self) -> bool {
-        self.body.is_empty() || self.braces.source_text().is_some_and(is_blank)
+    /// The body as the user wrote it. A macro may have filled it since.
+    pub(super) fn written_body(&self) -> Body {
+        match self.body.is_empty() || self.braces.source_text().is_some_and(is_blank) {
+            true => Body::Empty,
+            false => Body::Written,
+        }
     }
 
     /// The return type, unless it holds an `impl Trait` and so cannot be written elsewhere.
@@ -68,7 +74,7 @@ impl Function {
                 Group::new(Delimiter::Parenthesis, TokenStream::new()).into_token_stream(),
             );
         };
-        Some(written.to_token_stream()).filter(|tokens| !has_impl(tokens.clone()))
+        Some(written.to_token_stream()).filter(|tokens| !has_word(tokens.clone(), "impl"))
     }
 
     /// The body in the user's own braces.
@@ -97,14 +103,6 @@ fn block(token: TokenTree) -> Option<Group> {
         }
         _ => None,
     }
-}
-
-fn has_impl(tokens: TokenStream) -> bool {
-    tokens.into_iter().any(|token| match token {
-        TokenTree::Group(group) => has_impl(group.stream()),
-        TokenTree::Ident(word) => word == "impl",
-        _ => false,
-    })
 }
 
 impl ToTokens for Function {

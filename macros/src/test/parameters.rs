@@ -1,25 +1,20 @@
 //! Turns a test's parameters into `let` statements.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::{
-    Attribute, Error, Expr, FnArg, Ident, Meta, Pat, PatType, Result, Signature, Token, Type,
-    parse_quote,
+    Attribute, Error, Expr, FnArg, Ident, Pat, PatType, Result, Signature, Token, Type, parse_quote,
 };
 
-use super::attributes::{self, Supplier};
-use super::runtime::{runtime, runtime_at};
-
-/// The attributes that say where a parameter comes from, each with an example of its argument.
-const SOURCES: [(&str, &str); 3] = [
-    ("qualifier", "bean_name"),
-    ("value", "${key:default}"),
-    ("bind", "prefix"),
-];
+use super::neighbours::{self, Supplier};
+use crate::keywords::Keyword;
+use crate::paths;
+use crate::source::Source;
+use crate::syntax::{self, generated_at, local_at};
 
 /// Removes the parameters, and returns the statements that bind them instead. If `awaits`, those
 /// build what they need on the caller's runtime.
@@ -42,7 +37,7 @@ pub(super) fn take_context(
     awaits: bool,
     errors: &mut Vec<Error>,
 ) -> TokenStream {
-    let kind = supplier.and_then(attributes::supplier);
+    let kind = supplier.and_then(neighbours::supplier);
     let arity = supplier
         .filter(|_| kind == Some(Supplier::Cases))
         .and_then(arity);
@@ -54,7 +49,7 @@ pub(super) fn take_context(
             continue;
         };
         let is_context = is_named(&parameter.ty, "ApplicationContext")
-            && parameter.attrs.iter().all(attributes::is_inert)
+            && parameter.attrs.iter().all(neighbours::is_inert)
             && match kind {
                 Some(Supplier::Fixtures) => false,
                 Some(_) => !is_all_supplied,
@@ -93,17 +88,17 @@ fn arity(case: &Attribute) -> Option<usize> {
 fn check_supplied(parameter: &mut PatType, supplier: &Attribute, is_surplus: bool) -> Result<()> {
     let segments = supplier.path().segments.iter();
     let path: Vec<_> = segments.map(|it| it.ident.to_string()).collect();
-    let path = match attributes::is_plain_test(supplier) {
+    let path = match neighbours::is_plain_test(supplier) {
         true => path.join("::"),
-        false => attributes::name(supplier),
+        false => syntax::name(supplier),
     };
     let advice = format!(
         "does not work under #[{path}], which supplies the parameters; \
          take `context: ApplicationContext` and ask that"
     );
-    let ours = parameter.attrs.extract_if(.., |it| example(it).is_some());
+    let ours = parameter.attrs.extract_if(.., |it| source_of(it).is_some());
     if let Some(ours) = ours.collect::<Vec<_>>().first() {
-        let message = format!("#[{}] {advice}", attributes::name(ours));
+        let message = format!("#[{}] {advice}", syntax::name(ours));
         return Err(Error::new_spanned(ours, message));
     }
     if let Type::Reference(borrowed) = &*parameter.ty
@@ -115,7 +110,7 @@ fn check_supplied(parameter: &mut PatType, supplier: &Attribute, is_surplus: boo
         return Err(error);
     }
     let is_bean = matches!(*parameter.ty, Type::Reference(_)) || is_named(&parameter.ty, "Arc");
-    if is_bean && (is_surplus || attributes::supplier(supplier) == Some(Supplier::Database)) {
+    if is_bean && (is_surplus || neighbours::supplier(supplier) == Some(Supplier::Database)) {
         return Err(Error::new_spanned(
             parameter,
             format!("a bean parameter {advice}"),
@@ -124,46 +119,18 @@ fn check_supplied(parameter: &mut PatType, supplier: &Attribute, is_surplus: boo
     Ok(())
 }
 
-fn typed(sig: &Signature) -> impl Iterator<Item = &PatType> {
+pub(super) fn typed(sig: &Signature) -> impl Iterator<Item = &PatType> {
     sig.inputs.iter().filter_map(|input| match input {
         FnArg::Typed(parameter) => Some(parameter),
         FnArg::Receiver(_) => None,
     })
 }
 
-/// Whether rstest would resolve any parameter as a fixture.
-pub(super) fn has_fixtures(sig: &Signature) -> bool {
-    typed(sig).any(is_fixture)
-}
-
-fn is_fixture(parameter: &PatType) -> bool {
-    let is_given = |it: &Attribute| {
-        let name = attributes::name(it);
-        ["case", "context", "files", "ignore", "values"].contains(&&*name)
-    };
-    !parameter.attrs.iter().any(is_given)
-}
-
-/// Whether the body is left to await a fixture, which may take the runner only then.
-pub(super) fn has_pending_fixtures(sig: &Signature, attrs: &[Attribute]) -> bool {
-    let is_bare =
-        |it: &Attribute, name| matches!(&it.meta, Meta::Path(path) if path.is_ident(name));
-    let is_pending = |it: &PatType| is_fixture(it) && it.attrs.iter().any(|a| is_bare(a, "future"));
-    typed(sig).any(is_pending) && !attrs.iter().any(|it| is_bare(it, "awt"))
-}
-
-/// Whether an rstest test takes the runner, and neither the context nor a bean.
-pub(super) fn wants_only_runner(sig: &Signature) -> bool {
-    let needs_context =
-        |it: &PatType| is_named(&it.ty, "ApplicationContext") || it.attrs.iter().any(is_autowired);
-    typed(sig).any(|it| is_named(&it.ty, "ContextRunner")) && !typed(sig).any(needs_context)
-}
-
 /// Whether every parameter is written as a bean, a property or the context, and so is no runner.
 pub(super) fn are_beans(sig: &Signature) -> bool {
     typed(sig).all(|it| {
         let names = ["ApplicationContext", "Arc", "Option", "Vec"];
-        it.attrs.iter().any(|it| example(it).is_some())
+        it.attrs.iter().any(|it| source_of(it).is_some())
             || names.iter().any(|name| is_named(&it.ty, name))
             || matches!(*it.ty, Type::Reference(_)) && !is_named(&it.ty, "ContextRunner")
     })
@@ -181,8 +148,26 @@ pub(super) fn borrowed(sig: &Signature) -> impl Iterator<Item = &Type> {
     })
 }
 
+/// The arguments of `#[value]` and `#[bind]`, where they mean the same outside the function.
+pub(super) fn properties(sig: &Signature) -> Vec<Expr> {
+    let mut texts = Vec::new();
+    for parameter in typed(sig) {
+        if let [attribute] = &parameter.attrs[..]
+            && let Ok(Some((source, text))) = source(&[attribute])
+            && source.is_property()
+            && matches!(
+                syntax::ungrouped(&text),
+                Expr::Lit(_) | Expr::Path(_) | Expr::Macro(_)
+            )
+        {
+            texts.push(text);
+        }
+    }
+    texts
+}
+
 /// Whether it is the type of this name, or a reference to it.
-fn is_named(ty: &Type, name: &str) -> bool {
+pub(super) fn is_named(ty: &Type, name: &str) -> bool {
     match ty {
         Type::Group(group) => is_named(&group.elem, name),
         Type::Reference(borrowed) => is_named(&borrowed.elem, name),
@@ -210,15 +195,13 @@ fn bind(parameter: &PatType, awaits: bool, errors: &mut Vec<Error>) -> TokenStre
     })
 }
 
-fn is_autowired(attribute: &Attribute) -> bool {
+pub(super) fn is_autowired(attribute: &Attribute) -> bool {
     let fixture = attribute.parse_args::<Ident>();
     attribute.path().is_ident("from") && fixture.is_ok_and(|fixture| fixture == "autowired")
 }
 
-fn example(attribute: &Attribute) -> Option<&'static str> {
-    let name = attributes::name(attribute);
-    let source = SOURCES.iter().find(|(source, _)| *source == name);
-    source.map(|(_, example)| *example)
+fn source_of(attribute: &Attribute) -> Option<Source> {
+    Source::named(&syntax::name(attribute))
 }
 
 fn binding(parameter: &PatType, awaits: bool) -> Result<TokenStream> {
@@ -227,42 +210,42 @@ fn binding(parameter: &PatType, awaits: bool) -> Result<TokenStream> {
         let message = "a test cannot be generic; write `&dyn Trait` or `Arc<dyn Trait>`";
         return Err(Error::new_spanned(ty, message));
     }
-    let (kept, sources): (Vec<_>, Vec<_>) = attrs.iter().partition(|a| attributes::is_inert(a));
+    let (kept, sources): (Vec<_>, Vec<_>) = attrs.iter().partition(|a| neighbours::is_inert(a));
     let name = name(parameter);
 
     // Spanned on the type, where both the compiler's error and a failed look-up then point.
     let span = ty.span();
-    let here = runtime_at(span);
-    let slot = Ident::new("__beanbed_slot", Span::mixed_site().located_at(span));
-    let request = match source(&sources)? {
-        None => quote_spanned!(span=> #here::parameter::<#ty>(&#slot, #name)),
-        Some((source, _)) if source != "qualifier" && matches!(**ty, Type::Reference(_)) => {
+    let here = paths::scope_at(span);
+    let loan = local_at("loan", generated_at(span));
+    let injection = match source(&sources)? {
+        None => quote_spanned!(span=> #here::parameter::<#ty>(&#loan, #name)),
+        Some((source, _)) if source.is_property() && matches!(**ty, Type::Reference(_)) => {
             let message = "a property is passed by value; write an owned type, such as `String`";
             return Err(Error::new_spanned(ty, message));
         }
         Some((source, text)) => {
-            let function = Ident::new(&source, span);
-            quote_spanned!(span=> #here::#function::<#ty>(&#slot, #name, #text))
+            let function = Ident::new(source.word(), span);
+            quote_spanned!(span=> #here::#function::<#ty>(&#loan, #name, #text))
         }
     };
     let value = match awaits {
-        true => quote_spanned!(span=> #request.prepared().await.get()),
-        false => quote_spanned!(span=> #request.get()),
+        true => quote_spanned!(span=> #injection.prepared().await.get()),
+        false => quote_spanned!(span=> #injection.get()),
     };
-    let runtime = runtime();
+    let scope = paths::scope();
     Ok(quote! {
-        let #slot = #runtime::Slot::empty();
+        let #loan = #scope::Loan::empty();
         #(#kept)*
         let #pat = #value;
     })
 }
 
 /// The parameter's one attribute, with its argument.
-fn source(attributes: &[&Attribute]) -> Result<Option<(String, Expr)>> {
+fn source(attributes: &[&Attribute]) -> Result<Option<(Source, Expr)>> {
     let mut found = None;
     for attribute in attributes {
-        let name = attributes::name(attribute);
-        let Some(example) = example(attribute) else {
+        let name = syntax::name(attribute);
+        let Some(source) = source_of(attribute) else {
             let message = format!(
                 "unknown attribute #[{name}]; a test's parameter takes #[qualifier], #[value] or \
                  #[bind], and rstest's attributes need #[rstest]"
@@ -274,22 +257,22 @@ fn source(attributes: &[&Attribute]) -> Result<Option<(String, Expr)>> {
             return Err(Error::new_spanned(attribute, message));
         }
         let text = attribute.parse_args().map_err(|_| {
-            let message = format!("expected one string; write #[{name}(\"{example}\")]");
+            let message = format!("expected one string; write #[{name}({})]", source.example());
             Error::new_spanned(attribute, message)
         })?;
-        found = Some((name, text));
+        found = Some((source, text));
     }
     Ok(found)
 }
 
 /// Keeps the name defined after an error, so that the body causes no more.
 fn stand_in(PatType { pat, ty, .. }: &PatType) -> TokenStream {
-    let runtime = runtime();
+    let scope = paths::scope();
     match &**ty {
         Type::ImplTrait(traits) => {
             let bounds = &traits.bounds;
-            quote!(let #pat: &(dyn #bounds) = #runtime::unavailable();)
+            quote!(let #pat: &(dyn #bounds) = #scope::unavailable();)
         }
-        _ => quote!(let #pat: #ty = #runtime::unavailable();),
+        _ => quote!(let #pat: #ty = #scope::unavailable();),
     }
 }

@@ -9,25 +9,25 @@ use crate::error::BoxError;
     message = "a destroy hook cannot return `{Self}`",
     label = "return `()`, or `Result<(), E>` where `E` is an error"
 )]
-pub trait Outcome<E> {
+pub trait HookResult<E> {
     fn into_result(self) -> Result<(), BoxError>;
 }
 
 #[diagnostic::do_not_recommend]
-impl Outcome<()> for () {
+impl HookResult<()> for () {
     fn into_result(self) -> Result<(), BoxError> {
         Ok(())
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<E: IntoBoxError<Kind>, Kind> Outcome<Kind> for Result<(), E> {
+impl<E: IntoBoxError<Kind>, Kind> HookResult<Kind> for Result<(), E> {
     fn into_result(self) -> Result<(), BoxError> {
         self.map_err(E::boxed)
     }
 }
 
-/// What a named function returns: an [`Outcome`], or a future of one. `Kind` says which.
+/// What a named function returns: an [`HookResult`], or a future of one. `Kind` says which.
 #[diagnostic::on_unimplemented(
     message = "a destroy hook cannot return `{Self}`",
     label = "return `()`, or `Result<(), E>` where `E` is an error"
@@ -70,7 +70,7 @@ pub fn called<'a, Kind: Timing>(returned: impl Returned<'a, Kind>) -> Called<'a,
 pub struct Blocking<E>(E);
 
 #[diagnostic::do_not_recommend]
-impl<O: Outcome<E>, E> Returned<'_, Blocking<E>> for O {
+impl<O: HookResult<E>, E> Returned<'_, Blocking<E>> for O {
     fn rest(self) -> Result<(), BoxError> {
         self.into_result()
     }
@@ -89,7 +89,7 @@ pub struct Awaited<E>(E);
 
 #[cfg(feature = "tokio")]
 #[diagnostic::do_not_recommend]
-impl<'a, F: Future<Output: Outcome<E>> + 'a, E> Returned<'a, Awaited<E>> for F {
+impl<'a, F: Future<Output: HookResult<E>> + 'a, E> Returned<'a, Awaited<E>> for F {
     fn rest(self) -> crate::definition::LocalFuture<'a, Result<(), BoxError>> {
         Box::pin(async { self.await.into_result() })
     }
@@ -114,7 +114,7 @@ impl<T: ?Sized + 'static> Typed<T> {
     }
 
     /// A closure.
-    pub fn destroy_with<O: Outcome<E>, E>(
+    pub fn destroy_with<O: HookResult<E>, E>(
         mut self,
         close: impl Fn(&T) -> O + Send + Sync + 'static,
     ) -> Self {
@@ -125,7 +125,7 @@ impl<T: ?Sized + 'static> Typed<T> {
 
     /// An async closure.
     #[cfg(feature = "tokio")]
-    pub fn destroy_with_async<O: Outcome<E>, E>(
+    pub fn destroy_with_async<O: HookResult<E>, E>(
         mut self,
         close: impl AsyncFn(&T) -> O + Send + Sync + 'static,
     ) -> Self {

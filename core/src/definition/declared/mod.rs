@@ -8,8 +8,13 @@ mod hook;
 mod module;
 mod parameter;
 mod shape;
+#[cfg(feature = "tokio")]
+mod task;
 
 pub use self::bean::*;
 pub use self::hook::called;
-pub use self::module::{Member, check_profile, fill, made_by, text};
+pub use self::module::{Member, PlainFunction, check_profile, fill, made_by, text};
 pub use self::parameter::{FromProperties, bind, plain, property, qualifier, take, value};
+#[cfg(feature = "tokio")]
+pub use self::task::{define_task, task};
+pub use beanbed_macros::__configuration;

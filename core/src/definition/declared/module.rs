@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 
-use crate::definition::{BeanDefinition, Configuration, Package};
+use crate::definition::{Annotation, BeanDefinition, Configuration, Package};
 use crate::environment::profile_expression_flaw;
 
 /// One entry of a module.
@@ -11,7 +11,25 @@ pub enum Member {
     Bean(fn() -> BeanDefinition),
     /// Imports a nested configuration.
     Nested(fn(Configuration) -> Configuration),
+    /// A function that may lack its `#[bean]`.
+    Plain(PlainFunction),
 }
+
+/// On a configuration: a function of its module that may lack its `#[bean]`, since it returns
+/// something and nothing else there mentions it.
+#[derive(Clone, Copy)]
+pub struct PlainFunction {
+    /// The function's name.
+    pub name: &'static str,
+    /// Its return type, as written.
+    pub returns: &'static str,
+    /// Its line, in the configuration's file.
+    pub line: u32,
+    /// Whether it has no visibility, so that nothing outside the module can call it either.
+    pub is_private: bool,
+}
+
+impl Annotation for PlainFunction {}
 
 /// Adds a module's members in their order.
 pub fn fill(configuration: Configuration, package: Package, members: &[Member]) -> Configuration {
@@ -21,6 +39,7 @@ pub fn fill(configuration: Configuration, package: Package, members: &[Member]) 
         match member {
             Member::Bean(define) => configuration.edit().beans.push(define()),
             Member::Nested(import) => configuration = import(configuration),
+            Member::Plain(function) => configuration = configuration.annotate(*function),
         }
     }
     configuration

@@ -6,7 +6,7 @@ use std::panic::catch_unwind;
 use std::sync::Barrier;
 use std::thread;
 
-use crate::{alone, seen_by_a_bare_runner};
+use crate::apart::{alone, seen_by_a_bare_runner};
 
 fn message_of(test: fn()) -> String {
     *catch_unwind(test).unwrap_err().downcast().unwrap()

@@ -7,7 +7,7 @@ use std::sync::{Barrier, Mutex};
 use std::thread;
 use std::time::Duration;
 
-use crate::alone;
+use crate::apart::alone;
 
 static MEET: Barrier = Barrier::new(2);
 static EVENTS: Mutex<Vec<&str>> = Mutex::new(Vec::new());

@@ -4,71 +4,69 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::{Attribute, Error, Expr, Meta, MetaNameValue, ReturnType, Safety, Type};
 
+use super::description::{Body, Description, Role, Runtime, Start};
 use super::function::Function;
-use super::pending::Pending;
-use super::runtime::{runtime, runtime_at};
-use super::{body, expanded, locks, parameters, settings};
+use super::{body, describe, parameters, serial_test};
+use crate::paths;
 
 pub(super) fn wrap(
     mut function: Function,
-    pending: &Pending,
+    description: &Description,
     errors: &mut Vec<Error>,
 ) -> TokenStream {
-    if pending.is_tentative && !could_be_a_test(&function) {
+    let is_candidate = description.role == Role::Candidate;
+    if is_candidate && !could_be_a_test(&function) {
         return function.into_token_stream();
     }
     let tracks_caller = |it: &Attribute| it.path().is_ident("track_caller");
-    if pending.is_tentative && function.attrs.iter().any(tracks_caller) {
+    if is_candidate && function.attrs.iter().any(tracks_caller) {
         // In a closure its body would lose the caller.
-        let (runtime, name, body) = (runtime(), function.name(), &function.body);
-        function.body = quote!(#runtime::must_be_a_helper(::core::module_path!(), #name); #body);
+        let (scope, name, body) = (paths::scope(), function.name(), &function.body);
+        function.body = quote!(#scope::must_be_a_helper(::core::module_path!(), #name); #body);
         return function.into_token_stream();
     }
-    let inherited = quote!(__beanbed_settings);
-    let mut statements = settings::statements(pending, &inherited, errors);
+    let inherited = quote!(__beanbed_module);
+    let mut statements = describe::statements(description, &inherited, errors);
     if let Err(error) = check_signature(&mut function) {
         errors.push(error);
         return function.into_token_stream();
     }
 
-    let (name, this) = (function.name(), settings::receiver());
-    let mut begins_in_body = pending.begins_in_body;
-    if !begins_in_body {
-        let (join, begin) = (body::join(&name), body::begin(&function, false));
-        if let Some(body) = expanded::around_fixtures(&function.body, &join, &begin) {
-            (function.body, begins_in_body) = (body, true);
-        }
+    let (name, collector) = (function.name(), describe::collector());
+    let mut start = description.start;
+    if start == Start::BeforeBody && body::begin_after_fixtures(&mut function) {
+        start = Start::InBody;
     }
-    if pending.is_on_runtime {
-        statements.extend(quote!(#this.awaits_start();));
-    } else if begins_in_body {
-        let takes_only_beans = pending.takes_only_beans;
-        statements.extend(quote!(#this.begins_in_body(#takes_only_beans);));
-    }
+    statements.extend(match start {
+        _ if description.runtime == Runtime::Own => quote!(#collector.awaits_start();),
+        Start::BeforeBody => TokenStream::new(),
+        Start::InBody => quote!(#collector.begins_in_body();),
+        Start::InBodyWithoutRunner => quote!(#collector.begins_without_runner();),
+    });
     if let Some(attribute) = function
         .attrs
         .iter()
         .find(|it| it.path().is_ident("should_panic"))
     {
-        let (expected, is_empty) = (expected_panic(attribute), pending.is_empty);
-        statements.extend(quote!(#this.should_panic(#expected, #is_empty);));
+        let (expected, is_empty) = (expected_panic(attribute), description.body == Body::Empty);
+        statements.extend(quote!(#collector.should_panic(#expected, #is_empty);));
     }
-    let locks = locks::extract(&mut function.body);
-    statements.extend(quote!(#(#this.lock(#locks);)*));
+    let locks = serial_test::take_locks(&mut function.body);
+    statements.extend(quote!(#(#collector.lock(#locks);)*));
 
-    let describe = settings::function(&quote!(__beanbed_test), &statements);
+    let describe = describe::function(&quote!(__beanbed_test), &statements);
     let (output, block) = (function.output(), function.block());
     let arrow = output.as_ref().map(|output| quote!(-> #output));
     let arguments = quote!(::core::module_path!(), #name, __beanbed_test, || #arrow #block);
     // A context that does not start or close is reported at the test's name.
     let span = function.sig.ident.span();
-    let runtime = runtime_at(span);
-    let mut call = match pending.is_tentative {
-        true => quote_spanned!(span=> #runtime::Candidate::new(#arguments).run()),
-        false => quote_spanned!(span=> #runtime::run(#arguments)),
+    let scope = paths::scope_at(span);
+    let mut call = match is_candidate {
+        true => quote_spanned!(span=> #scope::Candidate::new(#arguments).run()),
+        false => quote_spanned!(span=> #scope::run(#arguments)),
     };
     match &mut function.sig.output {
-        _ if pending.is_tentative => {}
+        _ if is_candidate => {}
         ReturnType::Default => call.extend(quote!(;)),
         ReturnType::Type(_, ty) if matches!(**ty, Type::ImplTrait(_)) => {}
         ReturnType::Type(_, ty) => **ty = Type::Verbatim(quote!(::std::process::ExitCode)),

@@ -55,7 +55,7 @@ mod each_has_its_own_statics {
 #[test_env("PARENT" = process::id())]
 #[test]
 fn variables_are_evaluated_by_the_parent_and_reach_every_thread() {
-    let seen = std::thread::spawn(|| crate::seen_by_a_bare_runner("parent"));
+    let seen = std::thread::spawn(|| crate::apart::seen_by_a_bare_runner("parent"));
     assert_ne!(seen.join().unwrap().unwrap(), process::id().to_string());
 }
 
@@ -172,7 +172,10 @@ fn should_panic_still_checks_the_panic() {
 #[test]
 fn ignored_tests_stay_ignored() {
     let run = Run::with(&["own_process::specimen::"]);
-    let ignored = format!("0 failed; {} ignored", listed("::specimen::").len());
+    let ignored = format!(
+        "0 failed; {} ignored",
+        listed("own_process::specimen::").len()
+    );
     assert!(
         run.passed && run.output.contains(&ignored),
         "{}",

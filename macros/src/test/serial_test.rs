@@ -1,16 +1,29 @@
-//! Takes over the locks of serial_test.
+//! All that depends on the code that serial_test generates. `tests/scope/assumptions.rs` checks
+//! each point.
 //!
-//! Its macros have expanded by now, wherever they were written, into calls such as
-//! `serial_test::local_serial_core(vec!["key"], None, || body)`. The keys move from there to the
-//! scope, which takes them in a safe order and holds them while the context starts and closes.
+//! Its macros have expanded by now, wherever they were written. The keys move from their output to
+//! the scope, which takes them in a safe order and holds them while the context starts and closes.
+//! The assumptions are:
+//!
+//! 1. A lock is a call `serial_test::local_serial_core(vec!["key"], None, body)`. Its name starts
+//!    with `fs` for a file lock, and may have `parallel`, `async` and `with_return` in it.
+//! 2. The default key is `""`.
+//! 3. The sync function of each lock exists, takes a `fn()`, and locks nothing for no keys.
 
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
-use super::runtime::runtime;
+use crate::paths;
+use crate::syntax::local;
+
+/// What the name of one of serial_test's functions says.
+struct Call {
+    is_file: bool,
+    is_serial: bool,
+}
 
 /// Takes the keys out of `body`, and gives a `Lock` expression for each call, outermost first.
-pub(super) fn extract(body: &mut TokenStream) -> Vec<TokenStream> {
+pub(super) fn take_locks(body: &mut TokenStream) -> Vec<TokenStream> {
     let mut locks = Vec::new();
     // The compiler prints tokens far faster than a macro can walk them.
     if body.to_string().contains("_core") {
@@ -61,7 +74,7 @@ fn take_keys(
     if arguments.delimiter() != Delimiter::Parenthesis {
         return None;
     }
-    let (place, mode) = classify(function)?;
+    let Call { is_file, is_serial } = classify(function)?;
     let arguments: Vec<_> = arguments.stream().into_iter().collect();
     let [vec, bang, TokenTree::Group(keys), comma, rest @ ..] = &arguments[..] else {
         return None;
@@ -70,19 +83,21 @@ fn take_keys(
 
     // The user's own path to the crate, whose version may not be ours.
     let krate = path_at_end(before);
-    let runtime = runtime();
-    let written = format_ident!("{place}_{mode}_core");
-    let serial = format_ident!("{place}_serial_core");
-    let (names, is_serial) = (keys.stream(), mode == "serial");
-    let is_file = place == "fs";
+    let (scope, work, names) = (paths::scope(), local("work"), keys.stream());
+    let hold = |mode: &str| {
+        let function = format_ident!("{}_{mode}_core", if is_file { "fs" } else { "local" });
+        quote!(|#work| #(#krate)* #function(::std::vec![#names], #(#file)*, #work))
+    };
+    let hold_serially = hold("serial");
+    let hold = hold(if is_serial { "serial" } else { "parallel" });
     locks.push(quote! {
-        #runtime::Lock {
+        #scope::Lock {
             keys: &[#names],
             file: #(#file)*,
             is_file: #is_file,
             is_serial: #is_serial,
-            as_written: #(#krate)* #written,
-            as_serial: #(#krate)* #serial,
+            hold: #hold,
+            hold_serially: #hold_serially,
         }
     });
 
@@ -93,16 +108,16 @@ fn take_keys(
     Some(quote!(#vec #bang #no_keys #comma ::core::option::Option::None #(#rest)*))
 }
 
-/// `("local", "serial")` for `local_async_serial_core_with_return`.
-fn classify(function: &Ident) -> Option<(String, String)> {
+fn classify(function: &Ident) -> Option<Call> {
     let name = function.to_string();
-    let name = name
-        .trim_end_matches("_with_return")
-        .strip_suffix("_core")?;
-    let (place, mode) = name.split_once('_')?;
+    let name = name.trim_end_matches("_with_return");
+    let (place, mode) = name.strip_suffix("_core")?.split_once('_')?;
     let mode = mode.trim_start_matches("async_");
-    let known = matches!(place, "local" | "fs") && matches!(mode, "serial" | "parallel");
-    known.then(|| (place.to_owned(), mode.to_owned()))
+    let is_known = matches!(place, "local" | "fs") && matches!(mode, "serial" | "parallel");
+    is_known.then_some(Call {
+        is_file: place == "fs",
+        is_serial: mode == "serial",
+    })
 }
 
 fn path_at_end(tokens: &[TokenTree]) -> &[TokenTree] {

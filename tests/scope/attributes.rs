@@ -64,8 +64,8 @@ fn properties_are_expressions_and_the_later_wins(environment: &Environment) {
 }
 
 #[test_property_source(
-    "tests/harness/data/test.properties",
-    "tests/harness/data/second.properties"
+    "tests/scope/data/test.properties",
+    "tests/scope/data/second.properties"
 )]
 #[test]
 fn the_later_property_file_wins(environment: &Environment) {
@@ -73,12 +73,12 @@ fn the_later_property_file_wins(environment: &Environment) {
     assert_eq!(text(environment, "only.in.file"), "yes");
 }
 
-#[test_property_source("tests/harness/data/nowhere.properties")]
+#[test_property_source("tests/scope/data/nowhere.properties")]
 #[test]
 #[should_panic(expected = "nowhere.properties")]
 fn a_missing_file_fails_even_an_empty_test() {}
 
-#[config_dir("tests/harness/data/config")]
+#[config_dir("tests/scope/data/config")]
 #[active_profiles("dev")]
 #[test]
 fn a_config_folder_follows_the_profiles(environment: &Environment) {

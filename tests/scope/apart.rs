@@ -1,27 +1,21 @@
-//! Variables that never leak, locks that never hang, and tests in a process of their own.
+//! For the tests that watch locks and variables.
 //!
-//! A test that watches the locks calls attributed functions on threads that it controls. It does
-//! so in a process of its own, where no other test competes for them.
-
-mod lock_order;
-mod locks;
-mod names;
-mod own_process;
-mod specimen;
-mod variables;
+//! Such a test calls attributed functions on threads that it controls. It does so in a process of
+//! its own, where no other test competes for the locks.
 
 use beanbed::prelude::*;
-use specimen::Run;
+
+use crate::specimen::Run;
 
 /// A property as a runner with no attributes sees it.
-fn seen_by_a_bare_runner(key: &str) -> Option<String> {
+pub(crate) fn seen_by_a_bare_runner(key: &str) -> Option<String> {
     let context = ContextRunner::new().start().unwrap();
     context.environment().property(key).unwrap()
 }
 
 /// Runs the calling test again, as the only one in its process.
 /// Returns whether this is that process.
-fn alone() -> bool {
+pub(crate) fn alone() -> bool {
     let name = std::thread::current().name().unwrap().to_owned();
     if std::env::args().any(|argument| argument == "--exact") {
         return true;

@@ -1,5 +1,7 @@
-//! The attributes of tests: what they set, and how they compose with other crates' attributes.
+//! The attributes of tests: what they set, how they keep tests apart, and how they compose with
+//! other crates' attributes.
 
+mod apart;
 mod attributes;
 mod beans;
 mod context_from;
@@ -8,16 +10,21 @@ mod idle_test_beans;
 mod inheritance;
 mod levels;
 mod lints;
+mod lock_order;
+mod locks;
+mod names;
 mod orders;
+mod own_process;
 mod parameters;
 #[cfg(feature = "tokio")]
 mod shared_runtime;
 mod should_panic;
-#[path = "../isolation/specimen.rs"]
 mod specimen;
 mod start;
+mod stress;
 mod teardown;
 #[cfg(feature = "tokio")]
 mod test_runtime;
+mod variables;
 #[cfg(feature = "rstest")]
 mod with_rstest;

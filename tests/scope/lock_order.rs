@@ -7,7 +7,7 @@ use std::sync::mpsc::channel;
 use std::thread;
 use std::time::Duration;
 
-use crate::alone;
+use crate::apart::alone;
 
 static HAS_THE_KEY: Barrier = Barrier::new(2);
 

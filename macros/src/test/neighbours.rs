@@ -7,8 +7,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use quote::ToTokens;
 use syn::Attribute;
 
-use crate::misplaced::TEST_ATTRIBUTES;
-pub(super) use crate::syntax::name;
+use crate::syntax::name;
+use crate::test_attribute::TestAttribute;
 
 /// How a test macro fills the function's parameters.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,8 +71,10 @@ pub(super) fn fingerprint(attributes: &[Attribute]) -> Option<u64> {
     Some(hasher.finish() | 1)
 }
 
-pub(super) fn is_lock(attribute: &Attribute) -> bool {
-    is_among(attribute, LOCKS)
+/// Removes serial_test's attributes from the first `count`.
+pub(super) fn take_locks(attributes: &mut Vec<Attribute>, count: usize) -> Vec<Attribute> {
+    let locks = attributes.extract_if(..count, |it| is_among(it, LOCKS));
+    locks.collect()
 }
 
 pub(super) fn supplier(attribute: &Attribute) -> Option<Supplier> {
@@ -107,7 +109,7 @@ pub(super) fn mark_a_test(attributes: &[Attribute]) -> bool {
             || name(attribute).ends_with("_test")
             || is_among(attribute, &["gtest"])
             || supplier(attribute).is_some()
-            || is_ours(attribute)
+            || TestAttribute::of(attribute).is_some()
     };
     attributes.iter().any(marks) && other_role(attributes).is_none()
 }
@@ -120,15 +122,6 @@ pub(super) fn may_mark_a_test(attributes: &[Attribute]) -> bool {
 
 pub(super) fn is_configurable(attribute: &Attribute) -> bool {
     attribute.path().is_ident("cfg_attr")
-}
-
-pub(super) fn is_ours(attribute: &Attribute) -> bool {
-    is_among(attribute, TEST_ATTRIBUTES)
-}
-
-/// Whether the attribute of this name puts an async test's beans on its own runtime.
-pub(super) fn asks_for_runtime(name: &str) -> bool {
-    matches!(name, "test_runtime" | "context_from")
 }
 
 /// What the function is, if its attributes say that it is not a test.

@@ -37,7 +37,7 @@ mod two_tests {
 fn a_tasks_panic_is_shown_whichever_test_started_the_runtime() {
     let Run { output, .. } = Run::with(&["two_tests::", "--ignored", "--test-threads=1"]);
     assert!(output.contains("2 passed"), "{output}");
-    let panic = "beanbed: a bean's task panicked at tests/harness/shared_runtime.rs";
+    let panic = "beanbed: a bean's task panicked at tests/scope/shared_runtime.rs";
     assert!(
         output.contains(panic) && output.contains("in a task"),
         "{output}"
