@@ -16,7 +16,7 @@ use crate::isolation::process_env;
 use crate::runtime::{self, CallersRuntime, CurrentTest, SharedRuntime};
 use crate::sharing;
 use crate::threads::{current_test, lock};
-use crate::warnings::{Warnings, notice};
+use crate::warnings::{Reviewer, notice};
 
 /// The rules of a test. That of an application keeps a program's where they cannot do harm.
 pub(crate) fn policy(is_of_application: bool) -> Policy {
@@ -54,7 +54,7 @@ pub(crate) struct TestHarness {
     has_scope: bool,
     /// The tests that have taken the context from the cache, and may still be running.
     later_tests: Mutex<Vec<CurrentTest>>,
-    warnings: Warnings,
+    reviewer: Reviewer,
     hosted: HostedBeans,
     has_started: AtomicBool,
     /// From the failure of a task until the context closes.
@@ -66,7 +66,7 @@ pub(crate) struct TestHarness {
 
 impl TestHarness {
     /// For this thread's test.
-    pub(crate) fn new(runtime: Runtime, policy: &Policy, warnings: Warnings) -> Arc<Self> {
+    pub(crate) fn new(runtime: Runtime, policy: &Policy, reviewer: Reviewer) -> Arc<Self> {
         runtime::install_panic_hook();
         let test = CurrentTest::current().map(|it| it.for_a_context());
         Arc::new(Self {
@@ -76,7 +76,7 @@ impl TestHarness {
             has_scope: test.is_some(),
             test: test.unwrap_or_else(|| CurrentTest::begin(current_test())),
             later_tests: Mutex::default(),
-            warnings,
+            reviewer,
             hosted: HostedBeans::default(),
             has_started: AtomicBool::new(false),
             stuck_test: Mutex::new(None),
@@ -113,10 +113,11 @@ impl Harness for TestHarness {
         Some(ExternalBean::of(self.test.clone()))
     }
 
-    fn planned(&self, _plan: &Plan) -> Result<(), Error> {
+    fn planned(&self, plan: &Plan) -> Result<(), Error> {
+        self.reviewer.planned(plan)?;
         #[cfg(feature = "tokio")]
         {
-            let (warnings, environment) = (self.warnings.clone(), _plan.environment().clone());
+            let (warnings, environment) = (self.reviewer.warnings(), plan.environment().clone());
             let is_shared = self.runtime == Runtime::Shared;
             *lock(&self.spawner) = Some(runtime::Spawner::new(warnings, environment, is_shared));
         }
@@ -137,7 +138,8 @@ impl Harness for TestHarness {
         (self.hosted.get(bean)).or_else(|| bean.is_shared().then(|| sharing::get_or_build(bean)))
     }
 
-    fn started(&self, _plan: &Plan) -> Result<(), Error> {
+    fn started(&self, plan: &Plan) -> Result<(), Error> {
+        self.reviewer.started(plan)?;
         self.has_started.store(true, Relaxed);
         Ok(())
     }
@@ -176,16 +178,16 @@ impl Harness for TestHarness {
             _ if !self.has_scope => Some(bean),
             Runtime::Callers => leftovers.keep(bean, None),
             Runtime::Shared if bean.is_replacement && runtime::has_shared_tasks() => {
-                leftovers.keep(bean, Some(self.warnings.clone()))
+                leftovers.keep(bean, Some(self.reviewer.warnings()))
             }
             Runtime::Shared => Some(bean),
         }
     }
 
-    fn closed(&self, _plan: &Plan) -> Vec<String> {
+    fn closed(&self, plan: &Plan) -> Vec<String> {
         lock(&self.stuck_test).take();
         #[cfg(feature = "tokio")]
         lock(&self.spawner).take();
-        Vec::from_iter(self.warnings.end().err())
+        self.reviewer.closed(plan)
     }
 }

@@ -4,7 +4,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
 
-use beanbed_core::extend::Launcher;
+use beanbed_core::extend::{Launcher, Review};
 use beanbed_core::{
     Application, ApplicationContext, Conditional, Error, IntoConfiguration, Matrix, Package, Plan,
 };
@@ -13,7 +13,7 @@ use serde_core::Serialize;
 use crate::cache;
 use crate::harness::{self, Runtime, TestHarness};
 use crate::runtime::catch_quietly;
-use crate::warnings::{Levels, Warning, Warnings};
+use crate::warnings::{self, Levels, Reviewer, Warning, Warnings};
 
 /// Says which context a test wants, then [starts](Self::start) it, [plans](Self::plan) it or
 /// checks a [matrix](Self::matrix) of its variants. The test attributes call these same methods.
@@ -36,6 +36,8 @@ use crate::warnings::{Levels, Warning, Warnings};
 pub struct ContextRunner {
     launcher: Launcher,
     levels: Levels,
+    review: Review,
+    is_of_application: bool,
 }
 
 impl ContextRunner {
@@ -50,7 +52,12 @@ impl ContextRunner {
     }
 
     /// Adds active profiles. They replace those that an application, a file or a variable chooses.
-    pub fn active_profiles(self, profiles: impl IntoIterator<Item: AsRef<str>>) -> Self {
+    #[track_caller]
+    pub fn active_profiles(mut self, profiles: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        let profiles = Vec::from_iter(profiles);
+        for name in &profiles {
+            self.review.active_profile(name.as_ref());
+        }
         self.overlay(|it| it.active_profiles(profiles))
     }
 
@@ -60,27 +67,41 @@ impl ContextRunner {
     }
 
     /// As [`Application::default_profiles`].
-    pub fn default_profiles(self, profiles: impl IntoIterator<Item: AsRef<str>>) -> Self {
+    #[track_caller]
+    pub fn default_profiles(mut self, profiles: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        let profiles = Vec::from_iter(profiles);
+        for name in &profiles {
+            self.review.profile_name(name.as_ref());
+        }
         self.overlay(|it| it.default_profiles(profiles))
     }
 
     /// As [`Application::profile_group`].
+    #[track_caller]
     pub fn profile_group(
-        self,
+        mut self,
         group: impl AsRef<str>,
         members: impl IntoIterator<Item: AsRef<str>>,
     ) -> Self {
+        let members = Vec::from_iter(members);
+        for name in &members {
+            self.review.profile_name(name.as_ref());
+        }
         self.overlay(|it| it.profile_group(group, members))
     }
 
     /// Sets a property, above every file and variable.
-    pub fn property(self, key: impl AsRef<str>, value: impl ToString) -> Self {
+    #[track_caller]
+    pub fn property(mut self, key: impl AsRef<str>, value: impl ToString) -> Self {
+        self.review.property(key.as_ref());
         self.overlay(|it| it.property(key, value))
     }
 
     /// Adds a property file, above the variables. Its name gives its format. A missing file is an
     /// error, unless the path starts with `optional:`.
+    #[track_caller]
     pub fn property_source(mut self, path: impl AsRef<Path>) -> Self {
+        self.review.property_file(path.as_ref());
         self.launcher.add_property_file(path.as_ref().to_owned());
         self
     }
@@ -97,7 +118,9 @@ impl ContextRunner {
     }
 
     /// As [`Application::config_file`].
-    pub fn config_file(self, path: impl AsRef<Path>) -> Self {
+    #[track_caller]
+    pub fn config_file(mut self, path: impl AsRef<Path>) -> Self {
+        self.review.property_file(path.as_ref());
         self.overlay(|it| it.config_file(path))
     }
 
@@ -107,16 +130,24 @@ impl ContextRunner {
     }
 
     /// As [`Application::config_defaults`].
-    pub fn config_defaults(self, name: impl AsRef<str>, value: &(impl Serialize + ?Sized)) -> Self {
+    #[track_caller]
+    pub fn config_defaults(
+        mut self,
+        name: impl AsRef<str>,
+        value: &(impl Serialize + ?Sized),
+    ) -> Self {
+        self.review.serialized_value(name.as_ref());
         self.overlay(|it| it.config_defaults(name, value))
     }
 
     /// As [`Application::config_overrides`], below the test's properties.
+    #[track_caller]
     pub fn config_overrides(
-        self,
+        mut self,
         name: impl AsRef<str>,
         value: &(impl Serialize + ?Sized),
     ) -> Self {
+        self.review.serialized_value(name.as_ref());
         self.overlay(|it| it.config_overrides(name, value))
     }
 
@@ -126,7 +157,9 @@ impl ContextRunner {
     }
 
     /// Sets an environment variable as the context sees it. The process's stay as they are.
+    #[track_caller]
     pub fn env(mut self, name: impl AsRef<OsStr>, value: impl AsRef<OsStr>) -> Self {
+        self.review.variable(name.as_ref());
         let value = Some(value.as_ref().to_owned());
         self.launcher
             .policy_mut()
@@ -136,7 +169,9 @@ impl ContextRunner {
     }
 
     /// Hides an environment variable from the context.
+    #[track_caller]
     pub fn without_env(mut self, name: impl AsRef<OsStr>) -> Self {
+        self.review.variable_name(name.as_ref());
         self.launcher
             .policy_mut()
             .changed_variables
@@ -152,7 +187,9 @@ impl ContextRunner {
 
     /// Lets the context see this one of the process's variables, where they are hidden: in a test of
     /// an [`Application`], or after [`ignore_process_env`](Self::ignore_process_env).
+    #[track_caller]
     pub fn pass_env(mut self, name: impl AsRef<OsStr>) -> Self {
+        self.review.variable_name(name.as_ref());
         self.launcher
             .policy_mut()
             .passed_variables
@@ -200,7 +237,9 @@ impl ContextRunner {
     }
 
     /// Makes conditions take a dependency for absent.
+    #[track_caller]
     pub fn without_library(mut self, name: impl AsRef<str>) -> Self {
+        self.review.hidden_dependency(name.as_ref());
         self.launcher
             .policy_mut()
             .hidden_libraries
@@ -209,7 +248,9 @@ impl ContextRunner {
     }
 
     /// Makes conditions take a Cargo feature for off.
+    #[track_caller]
     pub fn without_feature(mut self, name: impl AsRef<str>) -> Self {
+        self.review.hidden_dependency(name.as_ref());
         self.launcher
             .policy_mut()
             .hidden_features
@@ -240,7 +281,7 @@ impl ContextRunner {
     pub fn start(&self) -> Result<ApplicationContext, Error> {
         let harness = self.harness(Runtime::Shared);
         match self.launcher.policy().is_cached {
-            true => cache::get_or_start(&self.launcher, self.levels, harness),
+            true => cache::get_or_start(&self.launcher, self.warnings().levels(), harness),
             false => self.launcher.start(harness),
         }
     }
@@ -276,8 +317,12 @@ impl ContextRunner {
 
     /// The variants of this context. The runner's own profiles are active in all of them.
     pub fn matrix(&self) -> Matrix {
+        let (harness, judge) = (
+            self.harness(Runtime::Shared),
+            warnings::judge(self.warnings().levels()),
+        );
         self.launcher
-            .matrix(self.harness(Runtime::Shared), catch_quietly)
+            .matrix(harness, catch_quietly, self.review.clone(), judge)
     }
 
     /// Says which package the test is in, as the test attributes do.
@@ -294,15 +339,19 @@ impl ContextRunner {
 
     /// Carries a change that `#[test_env]` has made to the process. Other code may read that
     /// variable, so it need not be a property.
+    #[track_caller]
     pub(crate) fn test_env(self, name: &OsStr, value: Option<&OsStr>) -> Self {
-        match value {
-            Some(value) => self.env(name, value),
-            None => self.without_env(name),
-        }
+        let Some(value) = value else {
+            return self.without_env(name);
+        };
+        let mut runner = self.env(name, value);
+        runner.review.process_variable(name);
+        runner
     }
 
     /// Says that a parameter of the test has this `#[value]` text or `#[bind]` prefix.
-    pub(crate) fn test_reads(self, _text: &'static str) -> Self {
+    pub(crate) fn test_reads(mut self, text: &'static str) -> Self {
+        self.review.parameter(text);
         self
     }
 
@@ -312,7 +361,8 @@ impl ContextRunner {
         conditions: Vec<Conditional>,
     ) -> Result<Option<String>, Error> {
         let harness = self.harness(Runtime::Shared);
-        self.launcher.skip_reason(conditions, harness)
+        self.launcher
+            .skip_reason(conditions, &mut self.review, harness)
     }
 
     fn overlay(mut self, add: impl FnOnce(Application) -> Application) -> Self {
@@ -321,14 +371,18 @@ impl ContextRunner {
     }
 
     fn harness(&self, runtime: Runtime) -> Arc<TestHarness> {
-        TestHarness::new(runtime, self.launcher.policy(), self.warnings())
+        let reviewer = Reviewer::new(self.review.clone(), self.warnings(), self.is_of_application);
+        TestHarness::new(runtime, self.launcher.policy(), reviewer)
     }
 
     fn over(application: Option<Application>) -> Self {
-        let policy = harness::policy(application.is_some());
+        let is_of_application = application.is_some();
+        let policy = harness::policy(is_of_application);
         Self {
             launcher: Launcher::new(application, policy),
             levels: Levels::default(),
+            review: Review::default(),
+            is_of_application,
         }
     }
 }

@@ -17,7 +17,7 @@ pub enum Warning {
     /// from a bean's is reported at planning, and any other when the context closes.
     ///
     /// Only such slips are reported in a test's property files, in `#[test_env]`, which other
-    /// code may read, and where a bean that takes the `Environment` is skipped, replaced, lazy or
+    /// code may read, in a dynamic property of a bean that gives another one that is read, and where a bean that takes the `Environment` is skipped, replaced, lazy or
     /// shared.
     UnreadProperty,
     /// A `config_dir` has property files, but none that it reads.

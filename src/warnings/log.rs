@@ -120,12 +120,17 @@ impl Warnings {
         Ok(())
     }
 
+    /// With those of the test's attributes and of `BEANBED_WARNINGS`.
+    pub(crate) fn levels(&self) -> Levels {
+        self.0.levels
+    }
+
     pub(super) fn is_cut_short(&self) -> bool {
         self.0.is_cut_short.load(Relaxed) || thread::panicking()
     }
 
     /// Those of this thread's test, if it has a beanbed attribute.
-    pub(super) fn of_scope() -> Option<Self> {
+    fn of_scope() -> Option<Self> {
         CURRENT.try_with(|it| it.borrow().clone()).ok()?
     }
 

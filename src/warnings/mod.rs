@@ -5,16 +5,11 @@ mod kind;
 mod levels;
 mod log;
 mod notices;
+mod reviewer;
 
 pub use self::kind::Warning;
 pub(crate) use self::levels::Levels;
 pub(crate) use self::log::Warnings;
 #[allow(unused_imports)]
 pub(crate) use self::notices::{notice, notice_once, send_notices_to, send_notices_to_file};
-
-/// Warns of a parameter of the test that cannot get what it seems to ask for.
-pub(crate) fn check_parameter(
-    _context: &beanbed_core::ApplicationContext,
-    _parameter: &beanbed_core::extend::Parameter,
-) {
-}
+pub(crate) use self::reviewer::{Reviewer, check_parameter, judge};

@@ -7,3 +7,4 @@ mod reports;
 mod secrets;
 mod shop;
 mod support;
+mod tasks;

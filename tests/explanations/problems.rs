@@ -313,3 +313,92 @@ a\n\u{1b}b needs u8 "c\nd", but no bean has that name
   active profiles: none, so "default" applies"#,
     );
 }
+
+#[configuration]
+mod two_readers {
+    #[derive(serde::Deserialize)]
+    struct Mail {
+        host: String,
+    }
+
+    #[bean]
+    fn sender(#[bind("mail")] mail: Mail) -> String {
+        mail.host
+    }
+
+    #[bean]
+    fn receiver(#[bind("mail")] mail: Mail) -> usize {
+        mail.host.len()
+    }
+}
+
+#[test]
+fn a_key_that_two_beans_lack_is_one_problem() {
+    let runner = ContextRunner::new().configuration(two_readers);
+    assert_text(
+        runner.plan().unwrap_err(),
+        r#"
+sender needs a value for parameter `mail`
+  Mail needs a value for `host`
+    property "mail.host" is not set (looked in: test properties, variable MAIL_HOST)
+  needed by parameter `mail` of sender: String, in two_readers (problems.rs:N)
+  likewise, receiver needs a value for parameter `mail`
+  active profiles: none, so "default" applies"#,
+    );
+    let of_matrix = runner.matrix().check().unwrap_err().to_string();
+    assert_eq!(of_matrix.matches("is not set").count(), 1, "{of_matrix}");
+}
+
+#[configuration]
+mod without_value {
+    #[bean]
+    fn length(url: &str) -> usize {
+        url.len()
+    }
+}
+
+#[test]
+fn text_that_is_no_bean_gets_the_hint_of_a_property() {
+    let runner = ContextRunner::new().configuration(without_value);
+    assert_text(
+        runner.plan().unwrap_err(),
+        r#"
+length needs str, but no bean has that type
+  needed by parameter `url` of length: usize, in without_value (problems.rs:N)
+  hint: for a property, write `#[value("${url}")] url: String`
+  active profiles: none, so "default" applies"#,
+    );
+}
+
+struct Unmet;
+
+impl Drop for Unmet {
+    fn drop(&mut self) {
+        panic!("expected one request, and got none");
+    }
+}
+
+#[test]
+#[ignore = "a specimen that fails"]
+fn specimen_with_an_unmet_expectation() {
+    let app = Configuration::new("app").bean(BeanDefinition::new("server", || Unmet));
+    drop(ContextRunner::new().configuration(app).start());
+}
+
+#[test]
+fn an_unmet_expectation_is_printed_once() {
+    let output = std::process::Command::new(std::env::current_exe().unwrap())
+        .args([
+            "--ignored",
+            "--nocapture",
+            "specimen_with_an_unmet_expectation",
+        ])
+        .output()
+        .unwrap();
+    let stderr = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(
+        stderr.matches("expected one request").count(),
+        1,
+        "{stderr}"
+    );
+}

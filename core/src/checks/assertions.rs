@@ -1,9 +1,11 @@
 use std::collections::HashSet;
 use std::io::IsTerminal;
+use std::panic::Location;
 
 use pretty_assertions::StrComparison;
 
-use super::unused::usage;
+use super::review::{misspelt_name, mistaken_type};
+use super::unused::{unread_suppliers, usage};
 use crate::context::ApplicationContext;
 use crate::definition::{BeanType, Parameter};
 use crate::environment::{is_secret, shown};
@@ -60,8 +62,8 @@ impl Assertions<'_> {
         self
     }
 
-    /// No active bean answers to `name`. A misspelt name passes this, but not
-    /// [`skipped_bean`](Self::skipped_bean).
+    /// No active bean answers to `name`. A name that no definition has passes this, with a warning
+    /// if it looks misspelt; [`skipped_bean`](Self::skipped_bean) refuses it.
     #[track_caller]
     pub fn does_not_contain_bean(self, name: impl AsRef<str>) -> Self {
         let name = name.as_ref();
@@ -69,7 +71,7 @@ impl Assertions<'_> {
             let expectation = format!("expected no bean {}", quoted(name));
             self.fail(&expectation, self.answering_to(name, id));
         }
-        self
+        self.unless_vacuous("does_not_contain_bean", misspelt_name(self.0, name))
     }
 
     /// A bean called `name` is defined, but a condition said no, and no other of that name is
@@ -103,7 +105,7 @@ impl Assertions<'_> {
         )
     }
 
-    /// No active bean is or provides a `T`.
+    /// No active bean is or provides a `T`. Write `dyn Mailer`: `Arc<dyn Mailer>` gets a warning.
     #[track_caller]
     pub fn has_no_bean<T: ?Sized + 'static>(self) -> Self {
         let unwanted = BeanType::of::<T>();
@@ -112,7 +114,7 @@ impl Assertions<'_> {
             let reason = self.because(&format!("found {}", counted(beans.len(), "bean")), &beans);
             self.fail(&format!("expected no bean of type {unwanted}"), reason);
         }
-        self
+        self.unless_vacuous("has_no_bean", mistaken_type(self.0, unwanted))
     }
 
     /// The active beans are these, in any order. Each may go by any name that it answers to.
@@ -180,6 +182,8 @@ impl Assertions<'_> {
     pub fn has_property(self, key: impl AsRef<str>, value: impl ToString) -> Self {
         let (key, expected) = (key.as_ref(), value.to_string());
         let environment = &self.0.environment;
+        // This counts as a read of the key.
+        environment.contains_property(key);
         let mut is_hidden = is_secret(key);
         let reason = match environment.text(key) {
             Some(Ok(actual)) if actual.text == expected => return self,
@@ -215,19 +219,20 @@ impl Assertions<'_> {
     }
 
     /// A parameter, a placeholder or a condition reads each key in a file, in a variable with the
-    /// [prefix](crate::Application::env_prefix) and in the test's properties. What only a skipped
-    /// bean would read counts as read, so this holds in every scenario of a [`Matrix`](crate::Matrix).
+    /// [prefix](crate::Application::env_prefix) and in the test's properties, and something has
+    /// read each dynamic property. What only a skipped bean would read counts as read, so this
+    /// holds in every scenario of a [`Matrix`](crate::Matrix).
     ///
     /// ```
     /// # use beanbed::prelude::*;
     /// let pool = BeanDefinition::new("pool", |url: beanbed::Property<String>| url.0)
     ///     .value(0, "${database.url:sqlite::memory:}");
-    /// let runner = ContextRunner::new().configuration(Configuration::new("app").bean(pool));
+    /// let app = beanbed::Application::new().configuration(Configuration::new("app").bean(pool));
     ///
-    /// let plan = runner.clone().property("database.url", "postgres://db").plan()?;
+    /// let plan = app.clone().property("database.url", "postgres://db").plan()?;
     /// plan.assert().has_no_unused_properties();
     ///
-    /// let misspelt = runner.property("databse.url", "postgres://db").plan()?;
+    /// let misspelt = app.property("databse.url", "postgres://db").plan()?;
     /// let check = || _ = misspelt.assert().has_no_unused_properties();
     /// let message = std::panic::catch_unwind(check).unwrap_err().downcast::<String>().unwrap();
     /// assert!(message.contains(r#"did you mean "database.url"?"#));
@@ -245,13 +250,17 @@ impl Assertions<'_> {
         self,
         prefixes: impl IntoIterator<Item: AsRef<str>>,
     ) -> Self {
-        let mut usage = usage(self.0);
+        let (graph, environment) = (self.0, self.0.environment.unrecorded());
+        let mut usage = usage(graph, &environment);
         for prefix in prefixes {
             usage.add_prefix(prefix.as_ref());
         }
-        match usage.unused() {
-            (0, _) => self,
-            (count, mut details) => {
+        let (count, mut details) = usage.unused();
+        let suppliers = unread_suppliers(graph, usage);
+        details.extend(at_most(20, "key", &suppliers, |&id| graph.describe(id)));
+        match count + suppliers.len() {
+            0 => self,
+            count => {
                 let hint = "hint: exempt what is read through `&Environment` with \
                             `has_no_unused_properties_except([\"prefix\"])`";
                 details.push(hint.to_owned());
@@ -260,6 +269,27 @@ impl Assertions<'_> {
                 self.fail("expected no unused properties", reason)
             }
         }
+    }
+
+    /// Warns of a denial that would hold under any profile, for the reason in `miss`.
+    #[track_caller]
+    fn unless_vacuous(self, method: &str, miss: Option<(String, String)>) -> Self {
+        let no_beans = || {
+            let hint = "hint: name a configuration with #[context_configuration(…)] or `.configuration(…)`";
+            let reason = "the context has no configuration";
+            self.0
+                .catalog
+                .modules
+                .is_empty()
+                .then(|| (reason.to_owned(), hint.to_owned()))
+        };
+        if let Some((reason, hint)) = miss.or_else(no_beans)
+            && let Some(hear) = self.0.on_vacuous_assertion.get()
+            && let Err(message) = hear(vacuous(method, &reason, hint))
+        {
+            panic!("{message}");
+        }
+        self
     }
 
     /// Why `name` is taken by the active bean `id`, which may have been declared under another.
@@ -279,6 +309,17 @@ impl Assertions<'_> {
     fn fail(self, expectation: &str, reason: Reason) -> ! {
         panic!("{}", complaint(self.0, expectation, reason))
     }
+}
+
+/// Says that the caller's assertion cannot fail.
+#[track_caller]
+pub(super) fn vacuous(method: &str, reason: &str, hint: String) -> String {
+    let at = Location::caller();
+    let place = format!("asserted at {}:{}", plain(at.file()), at.line());
+    outline(
+        format!("`{method}` cannot fail, since {reason}"),
+        [place, hint],
+    )
 }
 
 /// Two lists, one item to a line. Colour is for terminals, and a long list loses its equal lines.

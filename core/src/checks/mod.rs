@@ -1,10 +1,12 @@
-//! Assertions and the matrix. They are here because `assert` is a method of the core's own types.
+//! Assertions, the matrix, and the review behind warnings. They are here because they read the
+//! plan's graph, and `assert` is a method of the core's own types.
 
-#[allow(dead_code)]
-mod address;
 mod assertions;
 mod matrix;
+mod review;
+mod skip;
 mod unused;
 
 pub use self::assertions::Assertions;
 pub use self::matrix::Matrix;
+pub use self::review::{Finding, Review};

@@ -1,11 +1,13 @@
 //! Gathers all that a plan's elements read, active or not.
 
+use super::review::{is_of_an_address, observations};
 use crate::definition::{Conditional, Want};
-use crate::environment::{Lookup, Usage};
-use crate::plan::{Graph, Observation};
+use crate::environment::{Environment, Lookup, Origin, Usage};
+use crate::plan::{Graph, Id, Observation};
 
-pub(super) fn usage(graph: &Graph) -> Usage<'_> {
-    let mut usage = Usage::new(&graph.environment);
+/// `environment` is the graph's, in a copy that records nothing.
+pub(super) fn usage<'e>(graph: &Graph, environment: &'e Environment) -> Usage<'e> {
+    let mut usage = Usage::new(environment);
     for (_, definition) in graph.catalog.definitions() {
         for parameter in definition.parameters.iter() {
             if let (Want::Property(wanted), Some(keys)) = (parameter.want, &parameter.expression) {
@@ -20,14 +22,39 @@ pub(super) fn usage(graph: &Graph) -> Usage<'_> {
                 usage.add_key(key);
             }
         }
-        let checks = graph.decision(id).into_iter().flat_map(|it| &it.checks);
-        for observation in checks.flat_map(|check| &check.observations) {
-            match observation {
-                Observation::Environment(Lookup::Property(key)) => usage.add_key(key),
-                Observation::Environment(Lookup::Prefix(prefix)) => usage.add_prefix(prefix),
-                _ => {}
-            }
+    }
+    for observation in observations(graph) {
+        match observation {
+            Observation::Environment(Lookup::Property(key)) => usage.add_key(key),
+            Observation::Environment(Lookup::Prefix(prefix)) => usage.add_prefix(prefix),
+            _ => {}
         }
     }
     usage
+}
+
+/// The dynamic properties that neither `usage` nor any code has read so far.
+pub(super) fn unread_suppliers(graph: &Graph, mut usage: Usage<'_>) -> Vec<Id> {
+    if graph.catalog.suppliers.is_empty() {
+        return Vec::new();
+    }
+    usage.add_journal(&graph.environment.journal());
+    let unread = usage.unread().into_iter();
+    let unread = unread.filter(|it| it.origin == Origin::DynamicProperty);
+    unread
+        .filter_map(|it| supplier_of(graph, &it.key))
+        .collect()
+}
+
+/// The definition of the dynamic property `key`, unless that may go unread.
+pub(super) fn supplier_of(graph: &Graph, key: &str) -> Option<Id> {
+    let gives_key = |&id: &Id| {
+        graph
+            .definition(id)
+            .supply()
+            .is_some_and(|it| it.key == key)
+    };
+    let mut suppliers = graph.catalog.suppliers.iter().copied().filter(gives_key);
+    let supplier = suppliers.rfind(|&id| graph.is_active(id))?;
+    (!is_of_an_address(graph, supplier)).then_some(supplier)
 }

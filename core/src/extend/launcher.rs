@@ -8,10 +8,9 @@ use std::sync::Arc;
 use super::rules::keep_apart;
 use crate::application::Application;
 use crate::context::{ApplicationContext, Harness, Launch};
-use crate::definition::{BeanDefinition, Conditional, Configuration, IntoConfiguration, Package};
+use crate::definition::{BeanDefinition, Configuration, IntoConfiguration, Package};
 use crate::environment::{Environment, check_variables};
 use crate::error::Error;
-use crate::plan::explain::{mentioned_profiles, skip_reason};
 use crate::plan::{Plan, Policy, Request, Spec, TestBeans, Timeouts};
 use crate::wording::short_type_name;
 
@@ -101,29 +100,6 @@ impl Launcher {
         harness: Arc<dyn Harness>,
     ) -> Result<ApplicationContext, Error> {
         self.launch(harness)?.start_async().await
-    }
-
-    /// Why a test with these conditions must not run, unless they all hold. Only the beans that
-    /// they ask about are decided, and no wiring is checked.
-    ///
-    /// # Errors
-    ///
-    /// If one of them fails, or the configurations or the property files cannot be read.
-    pub fn skip_reason(
-        &mut self,
-        conditions: Vec<Conditional>,
-        harness: Arc<dyn Harness>,
-    ) -> Result<Option<String>, Error> {
-        let test = Configuration::new("the test");
-        let mut launcher = self.clone();
-        launcher.add_test_beans(conditions.into_iter().fold(test, Configuration::annotate));
-        let launch = launcher.launch(harness)?;
-        let id = launch.planner.catalog.len() - 1;
-        let graph = launch.deciding(id)?;
-        // The profiles that these conditions speak of are not misspelt.
-        let mentioned = mentioned_profiles(&graph).into_iter();
-        self.0.policy.known_profiles = mentioned.map(str::to_owned).collect();
-        skip_reason(&graph, id)
     }
 
     /// What tells the context that this would start from others.

@@ -1,7 +1,8 @@
 //! What a test harness builds on. `beanbed` is one, and a program needs nothing here.
 //!
 //! A harness differs from a program in two things: a [`Policy`], which is a plain value, and what
-//! it does as a [`Harness`]. With the feature `checks`, a `Launcher` starts contexts with both.
+//! it does as a [`Harness`]. With the feature `checks`, a `Launcher` starts contexts with both,
+//! and a `Review` finds what a test says to no effect.
 //!
 //! This module serves the version of `beanbed` that is released with it, and may change with that.
 
@@ -23,6 +24,8 @@ pub use self::{
     shared::{BeanKey, SharedBean},
     standalone::StandaloneBean,
 };
+#[cfg(feature = "checks")]
+pub use crate::checks::{Finding, Review};
 pub use crate::context::{
     BeanLabel, BeanRequest, Executor, ExternalBean, Harness, Job, Leftover, Step, Teardown,
 };

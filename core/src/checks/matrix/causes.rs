@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::scenario::Scenario;
 use crate::error::{Error, ErrorKind};
-use crate::plan::explain::{explanation, footer, headline, problem_kind};
+use crate::plan::explain::{by_cause, explanation, footer, headline, problem_kind};
 use crate::plan::{Graph, Plan};
 use crate::wording::{at_most, counted, outline};
 
@@ -46,9 +46,9 @@ impl Causes {
             problem_kind(&graph, &graph.problems[0]),
             Some(Plan(Arc::clone(&graph))),
         );
-        for problem in &graph.problems {
-            let wording = || outline(explanation(&graph, problem), footer(&graph));
-            self.add(scenario, headline(&graph, problem), wording);
+        for alike in by_cause(&graph, &graph.problems) {
+            let wording = || outline(explanation(&graph, &alike), footer(&graph));
+            self.add(scenario, headline(&graph, alike[0]), wording);
         }
     }
 

@@ -3,8 +3,11 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use super::causes::Causes;
+use super::findings::Findings;
 use super::scenario::{Axes, Scenario};
 use super::table::Table;
+use crate::checks::assertions::vacuous;
+use crate::checks::review::{Finding, Judge, Review, hear_assertions, verdict};
 use crate::context::{Harness, Launch};
 use crate::environment::EnvironmentSettings;
 use crate::error::Error;
@@ -37,6 +40,8 @@ pub struct Matrix {
     harness: Arc<dyn Harness>,
     catch: Catch,
     axes: Axes,
+    review: Review,
+    judge: Judge,
 }
 
 /// Gives the message of a panic without printing it, or a matrix would print one for each scenario.
@@ -46,13 +51,21 @@ impl UnwindSafe for Matrix {}
 impl RefUnwindSafe for Matrix {}
 
 impl Launcher {
-    /// The variants of this context.
-    pub fn matrix(&self, harness: Arc<dyn Harness>, catch: Catch) -> Matrix {
+    /// The variants of this context. `judge` hears what has no effect in any of them.
+    pub fn matrix(
+        &self,
+        harness: Arc<dyn Harness>,
+        catch: Catch,
+        review: Review,
+        judge: Judge,
+    ) -> Matrix {
         Matrix {
             launcher: self.clone(),
             harness,
             catch,
             axes: Axes::default(),
+            review,
+            judge,
         }
     }
 }
@@ -60,9 +73,13 @@ impl Launcher {
 impl Matrix {
     /// Tries every subset of these profiles, each in the order given. Without this call, the
     /// matrix takes the profiles that the configurations and the property files mention.
+    #[track_caller]
     pub fn profiles(mut self, profiles: impl IntoIterator<Item: AsRef<str>>) -> Self {
-        let profiles = profiles.into_iter().map(|name| name.as_ref().to_owned());
-        self.axes.profiles.get_or_insert_default().extend(profiles);
+        let varied = self.axes.profiles.get_or_insert_default();
+        for name in profiles {
+            self.review.active_profile(name.as_ref());
+            varied.push(name.as_ref().to_owned());
+        }
         self
     }
 
@@ -75,12 +92,14 @@ impl Matrix {
 
     /// Tries each of these values as a test property. With `None` the test does not set the key,
     /// though a file or a variable still may.
+    #[track_caller]
     pub fn property(
         mut self,
         key: impl AsRef<str>,
         values: impl IntoIterator<Item = Option<impl ToString>>,
     ) -> Self {
         let values = values.into_iter().map(|value| Some(value?.to_string()));
+        self.review.property(key.as_ref());
         self.axes.add_property(key.as_ref(), values);
         self
     }
@@ -90,15 +109,26 @@ impl Matrix {
     /// # Errors
     ///
     /// If any has a problem. The error groups them by cause, and leads with the smallest scenario.
-    /// Also if there is no scenario, or there are more than 65,536.
+    /// Also if there is no scenario, or there are more than 65,536. Also if warnings are denied, and
+    /// something that the test says has no effect in any scenario.
+    #[track_caller]
     pub fn check(&self) -> Result<(), Error> {
-        self.check_each(|_| ())
+        let mut has_beans = false;
+        self.check_each(&mut |plan| has_beans |= plan.0.catalog.definitions().next().is_some())?;
+        let hint = "hint: start from the application's runner, or add a `.configuration(…)`";
+        let text = vacuous("assert_wires", "the matrix has no bean", hint.to_owned());
+        verdict(
+            Vec::from_iter((!has_beans).then_some(Finding::VacuousAssertion(text))),
+            &self.judge,
+        )
     }
 
     /// Panics with the error of [`check`](Self::check).
     #[track_caller]
     pub fn assert_wires(&self) {
-        self.assert_each(|_| ());
+        if let Err(error) = self.check() {
+            panic!("{error}");
+        }
     }
 
     /// As [`assert_wires`](Self::assert_wires), and calls `assertion` with each sound plan. Its
@@ -110,20 +140,23 @@ impl Matrix {
         }
     }
 
-    fn check_each(&self, mut assertion: impl FnMut(&Plan)) -> Result<(), Error> {
-        let mut causes = Causes::default();
+    fn check_each(&self, assertion: &mut dyn FnMut(&Plan)) -> Result<(), Error> {
+        let (mut causes, mut findings) = (Causes::default(), Findings::default());
         self.each(&mut |scenario, graph| match graph {
             Err(error) => causes.add_error(scenario, &error),
             Ok(graph) if !graph.problems.is_empty() => causes.add_problems(scenario, graph),
             Ok(graph) => {
+                hear_assertions(&graph, Arc::clone(&self.judge));
                 let plan = Plan(Arc::new(graph));
                 match (self.catch)(&mut || assertion(&plan)) {
                     Ok(()) => causes.add_success(),
                     Err(panic) => causes.add_panic(scenario, &plan.environment().scrub(&panic)),
                 }
+                findings.add(&self.review, scenario, &plan.0);
             }
         })?;
-        causes.outcome()
+        causes.outcome()?;
+        verdict(findings.into_vec(), &self.judge)
     }
 
     /// Plans the scenarios, smallest first.

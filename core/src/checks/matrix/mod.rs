@@ -2,6 +2,7 @@
 
 mod causes;
 mod check;
+mod findings;
 mod scenario;
 mod table;
 

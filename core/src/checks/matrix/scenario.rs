@@ -134,6 +134,12 @@ impl Scenario<'_> {
         settings
     }
 
+    /// Its profiles, and the keys that it sets.
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        let keys = self.set().map(|(key, _)| key);
+        self.profiles.iter().copied().chain(keys)
+    }
+
     fn size(&self) -> usize {
         self.profiles.len() + self.set().count()
     }

@@ -42,7 +42,7 @@ impl Table {
             if self.beans.is_empty() {
                 self.beans = beans
                     .iter()
-                    .map(|&id| (graph.label(id), graph.place(id)))
+                    .map(|&id| (row_label(graph, id), graph.place(id)))
                     .collect();
             }
             has.extend(beans.iter().map(|&id| graph.is_active(id)));
@@ -97,6 +97,13 @@ impl Table {
             }
         });
         (columns, legend)
+    }
+}
+
+fn row_label(graph: &Graph, id: Id) -> String {
+    match graph.definition(id).is_task() {
+        true => format!("{} (task)", graph.label(id)),
+        false => graph.label(id),
     }
 }
 

@@ -144,7 +144,7 @@ fn near_misses(graph: &Graph, parameter: &Parameter, wanted: BeanType) -> Vec<St
     let is_near = |name: &str| name.ends_with(core) || name.contains(&format!("{core}>"));
     let near = graph.catalog.beans().filter(|(_, bean)| {
         bean.names().any(|name| name == parameter.name)
-            || bean.types().any(|other| is_near(&other.to_string()))
+            || !bean.is_task() && bean.types().any(|other| is_near(&other.to_string()))
     });
     let near: Vec<_> = near.collect();
     let mut details = at_most(4, "bean", &near, |&(id, bean)| {
@@ -157,8 +157,26 @@ fn near_misses(graph: &Graph, parameter: &Parameter, wanted: BeanType) -> Vec<St
             None => line,
         }
     });
-    details.extend(trait_hint(wanted));
+    details.extend(trait_hint(wanted).or_else(|| value_hint(parameter, &short)));
     details
+}
+
+/// Text and numbers are more often properties than beans.
+fn value_hint(parameter: &Parameter, type_name: &str) -> Option<String> {
+    let is_number = |name: &str| {
+        let width = name.strip_prefix(['u', 'i', 'f']);
+        width.is_some_and(|it| it == "size" || it.parse::<u8>().is_ok())
+    };
+    let owned = match type_name {
+        "str" | "String" => "String",
+        "Path" | "PathBuf" => "PathBuf",
+        name if name == "bool" || name == "Duration" || is_number(name) => name,
+        _ => return None,
+    };
+    let name = Some(plain(&parameter.name)).filter(|name| !name.is_empty())?;
+    Some(format!(
+        "hint: for a property, write `#[value(\"${{{name}}}\")] {name}: {owned}`"
+    ))
 }
 
 fn no_configuration(graph: &Graph) -> Reason {

@@ -73,7 +73,10 @@ fn node(graph: &Graph, id: Id, problem: Option<&str>) -> Option<String> {
     };
     let mut label = vec![escaped(&graph.label(id))];
     let bean = bean.filter(|bean| bean.supply().is_none());
-    label.extend(bean.map(|bean| escaped(&bean.bean_type().to_string())));
+    label.extend(bean.map(|bean| match bean.is_task() {
+        true => "a task".to_owned(),
+        false => escaped(&bean.bean_type().to_string()),
+    }));
     label.extend(note.map(|note| format!("({note})")));
     Some(format!("n{id}[\"{}\"]{class}", label.join("<br/>")))
 }

@@ -4,20 +4,20 @@ mod absence;
 mod building;
 mod cause;
 mod grounds;
-mod idle;
 mod mermaid;
 mod problem;
 mod profiles;
 mod report;
-mod skip;
 mod trace;
 
 pub(crate) use self::absence::*;
 pub(crate) use self::building::{cannot_wait, refuse_async, with_needers};
 pub(crate) use self::cause::{cause, caused_by, with_sources};
-pub(crate) use self::idle::idle_test_beans;
+#[cfg(feature = "checks")]
+pub(crate) use self::grounds::Explainer;
 pub(crate) use self::mermaid::draw;
 pub(crate) use self::problem::*;
 pub(crate) use self::profiles::*;
 pub use self::report::{BeanStatus, Report, ReportEntry};
-pub(crate) use self::skip::skip_reason;
+#[cfg(feature = "checks")]
+pub(crate) use self::trace::is_rejected;

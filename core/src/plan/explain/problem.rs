@@ -1,6 +1,6 @@
 //! Puts a plan's problems into words.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::absence::{Reason, absence, accounts, ambiguity, nothing_to_wrap};
 use super::grounds::Explainer;
@@ -20,15 +20,15 @@ pub(crate) fn refuse(graph: &Graph, problems: &[Problem]) -> Result<(), Error> {
     let Some(first) = problems.first() else {
         return Ok(());
     };
-    let mut worded = 0;
-    let mut lines = at_most(NAMED, "problem", problems, |problem| {
+    let (causes, mut worded) = (by_cause(graph, problems), 0);
+    let mut lines = at_most(NAMED, "problem", &causes, |alike| {
         worded += 1;
         if worded > DETAILED {
-            return headline(graph, problem);
+            return headline(graph, alike[0]);
         }
-        explanation(graph, problem)
+        explanation(graph, alike)
     });
-    let heading = match problems.len() {
+    let heading = match causes.len() {
         1 => lines.remove(0),
         count => format!("the context has {}", counted(count, "problem")),
     };
@@ -38,6 +38,24 @@ pub(crate) fn refuse(graph: &Graph, problems: &[Problem]) -> Result<(), Error> {
         Some(inner) => error.with_source_of(inner),
         None => error,
     })
+}
+
+/// Each problem by itself, but together the parameters that fail on one and the same property.
+pub(crate) fn by_cause<'p>(graph: &Graph, problems: &'p [Problem]) -> Vec<Vec<&'p Problem>> {
+    let (mut causes, mut by_error) = (Vec::new(), HashMap::new());
+    for problem in problems {
+        let position = match (problem, inner_error(graph, problem)) {
+            (Problem::Link(..), Some(error)) => {
+                *by_error.entry(error.to_string()).or_insert(causes.len())
+            }
+            _ => causes.len(),
+        };
+        match causes.get_mut(position) {
+            None => causes.push(vec![problem]),
+            Some(alike) => alike.push(problem),
+        }
+    }
+    causes
 }
 
 pub(crate) fn problem_kind(graph: &Graph, problem: &Problem) -> ErrorKind {
@@ -84,10 +102,11 @@ pub(crate) fn headline(graph: &Graph, problem: &Problem) -> String {
     }
 }
 
-/// The headline with everything that explains it.
-pub(crate) fn explanation(graph: &Graph, problem: &Problem) -> String {
+/// The headline of some problems with one cause, and everything that explains it.
+pub(crate) fn explanation(graph: &Graph, alike: &[&Problem]) -> String {
+    let (problem, others) = (alike[0], &alike[1..]);
     let heading = headline(graph, problem);
-    let (clause, details) = match *problem {
+    let (clause, mut details) = match *problem {
         Problem::Definition(id) => {
             let flaw = inner_error(graph, problem).map(|flaw| format!(": {flaw}"));
             (flaw.unwrap_or_default(), vec![graph.describe(id)])
@@ -99,6 +118,9 @@ pub(crate) fn explanation(graph: &Graph, problem: &Problem) -> String {
         Problem::Link(id, position) => broken_link(graph, id, position),
         Problem::Cycle(ref cycle) => (String::new(), shortened(cycle, |&id| graph.describe(id))),
     };
+    details.extend(at_most(4, "parameter", others, |other| {
+        format!("likewise, {}", headline(graph, other))
+    }));
     outline(heading + &clause, details)
 }
 

@@ -109,7 +109,7 @@ impl ReportEntry {
         &self.name
     }
 
-    /// The bean's own type.
+    /// The bean's own type. That of a task is private, and displays as `Task`.
     pub fn bean_type(&self) -> BeanType {
         self.bean_type
     }

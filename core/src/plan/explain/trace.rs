@@ -5,6 +5,12 @@ use std::collections::{HashSet, VecDeque};
 use crate::plan::decision::{Observation, Verdict};
 use crate::plan::{Graph, Id};
 
+/// Whether one of its own conditions said no, and did not fail.
+#[cfg(feature = "checks")]
+pub(crate) fn is_rejected(graph: &Graph, id: Id) -> bool {
+    matches!(graph.decision(id), Some(it) if matches!(it.verdict, Verdict::Rejected))
+}
+
 /// The nearest configurations above `id` that were skipped on their own account.
 pub(crate) fn skipped_above(graph: &Graph, id: Id) -> Vec<Id> {
     let mut found = Vec::new();

@@ -1,0 +1,15 @@
+//! What a test says has an effect, or the user hears of it.
+
+mod address;
+mod assertions;
+mod beans;
+mod fakes;
+mod levels;
+mod matrix;
+mod profiles;
+mod properties;
+#[allow(dead_code)]
+#[path = "../isolation/specimen.rs"]
+mod specimen;
+mod support;
+mod variables;
