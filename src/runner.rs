@@ -1,6 +1,6 @@
 use std::ffi::OsStr;
 use std::fmt;
-use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::panic::{Location, RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -160,23 +160,14 @@ impl ContextRunner {
     #[track_caller]
     pub fn env(mut self, name: impl AsRef<OsStr>, value: impl AsRef<OsStr>) -> Self {
         self.review.variable(name.as_ref());
-        let value = Some(value.as_ref().to_owned());
-        self.launcher
-            .policy_mut()
-            .changed_variables
-            .push((name.as_ref().to_owned(), value));
-        self
+        self.change_variable(name.as_ref(), Some(value.as_ref()))
     }
 
     /// Hides an environment variable from the context.
     #[track_caller]
     pub fn without_env(mut self, name: impl AsRef<OsStr>) -> Self {
         self.review.variable_name(name.as_ref());
-        self.launcher
-            .policy_mut()
-            .changed_variables
-            .push((name.as_ref().to_owned(), None));
-        self
+        self.change_variable(name.as_ref(), None)
     }
 
     /// Hides all of the process's variables. Those set with [`env`](Self::env) remain.
@@ -339,14 +330,19 @@ impl ContextRunner {
 
     /// Carries a change that `#[test_env]` has made to the process. Other code may read that
     /// variable, so it need not be a property.
+    pub(crate) fn test_env_at(
+        mut self,
+        name: &OsStr,
+        value: Option<&OsStr>,
+        place: &'static Location<'static>,
+    ) -> Self {
+        self.review.process_variable(name, value.is_some(), place);
+        self.change_variable(name, value)
+    }
+
     #[track_caller]
     pub(crate) fn test_env(self, name: &OsStr, value: Option<&OsStr>) -> Self {
-        let Some(value) = value else {
-            return self.without_env(name);
-        };
-        let mut runner = self.env(name, value);
-        runner.review.process_variable(name);
-        runner
+        self.test_env_at(name, value, Location::caller())
     }
 
     /// Says that a parameter of the test has this `#[value]` text or `#[bind]` prefix.
@@ -363,6 +359,12 @@ impl ContextRunner {
         let harness = self.harness(Runtime::Shared);
         self.launcher
             .skip_reason(conditions, &mut self.review, harness)
+    }
+
+    fn change_variable(mut self, name: &OsStr, value: Option<&OsStr>) -> Self {
+        let changes = &mut self.launcher.policy_mut().changed_variables;
+        changes.push((name.to_owned(), value.map(OsStr::to_owned)));
+        self
     }
 
     fn overlay(mut self, add: impl FnOnce(Application) -> Application) -> Self {

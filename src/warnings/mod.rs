@@ -1,5 +1,4 @@
 //! Tells the user when what a test says has no effect.
-#![allow(dead_code)]
 
 mod kind;
 mod levels;
@@ -10,6 +9,5 @@ mod reviewer;
 pub use self::kind::Warning;
 pub(crate) use self::levels::Levels;
 pub(crate) use self::log::Warnings;
-#[allow(unused_imports)]
-pub(crate) use self::notices::{notice, notice_once, send_notices_to, send_notices_to_file};
+pub(crate) use self::notices::{notice, notice_once, send_notices_to_file};
 pub(crate) use self::reviewer::{Reviewer, check_parameter, judge};

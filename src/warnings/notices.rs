@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::Write;
-use std::path::PathBuf;
 use std::sync::{Mutex, OnceLock};
 
 use crate::process::report;
@@ -41,11 +40,4 @@ pub(super) fn is_news(cause: &str) -> bool {
 /// Leaves this process's notices in a file.
 pub(crate) fn send_notices_to_file(file: File) {
     FOR_THE_PARENT.get_or_init(|| file);
-}
-
-/// Leaves this process's notices in the file at `path`.
-pub(crate) fn send_notices_to(path: PathBuf) {
-    if let Ok(file) = File::options().create(true).append(true).open(path) {
-        send_notices_to_file(file);
-    }
 }

@@ -402,3 +402,31 @@ fn an_unmet_expectation_is_printed_once() {
         "{stderr}"
     );
 }
+
+#[configuration]
+mod without_bean {
+    use super::*;
+
+    #[allow(dead_code)]
+    fn store() -> Arc<dyn Store> {
+        Arc::new(Memory)
+    }
+
+    #[bean]
+    fn api(_store: Arc<dyn Store>) -> Api {
+        Api
+    }
+}
+
+#[test]
+fn a_function_that_lacks_its_attribute_is_pointed_at() {
+    let runner = ContextRunner::new().configuration(without_bean);
+    assert_text(
+        runner.plan().unwrap_err(),
+        r#"
+api needs dyn Store, but no bean has that type
+  needed by parameter `store` of api: Api, in without_bean (problems.rs:N)
+  hint: write #[bean] above `fn store` (problems.rs:N)
+  active profiles: none, so "default" applies"#,
+    );
+}

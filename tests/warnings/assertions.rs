@@ -1,7 +1,6 @@
 use std::sync::Arc;
 
 use beanbed::Warning::VacuousAssertion;
-use beanbed::prelude::*;
 
 use crate::support::*;
 

@@ -113,6 +113,46 @@ fn test_beans_without_a_bean_are_named() {
     );
 }
 
+#[configuration]
+#[allow(dead_code)]
+mod forgetful {
+    use super::*;
+
+    #[bean]
+    fn fixed_clock() -> Clock {
+        Clock
+    }
+
+    fn outbox() -> Outbox {
+        Outbox
+    }
+
+    pub(super) fn for_the_tests() -> Signup {
+        Signup
+    }
+}
+
+#[configuration]
+#[allow(dead_code)]
+mod all_forgotten {
+    use super::*;
+
+    pub(super) fn outbox() -> Arc<dyn Mailer> {
+        Arc::new(Outbox)
+    }
+}
+
+#[test]
+fn a_fake_that_lacks_its_attribute_is_named() {
+    let hint = "write #[bean] above `fn outbox` (tests/warnings/fakes.rs:";
+    refused(strict_app().test_beans(forgetful), IdleTestBean, &[hint]);
+    refused(
+        strict_app().test_beans(all_forgotten),
+        IdleTestBean,
+        &[hint],
+    );
+}
+
 #[test]
 fn a_fake_in_a_configuration_loses_to_a_parameters_name() {
     let runner = strict_app().configuration(fakes);

@@ -16,8 +16,6 @@ mod specimen {
 
     #[test_properties("databse.url" = "x")]
     mod misspelt {
-        use super::*;
-
         #[test]
         #[ignore = "a specimen that warns"]
         fn first() {}

@@ -9,7 +9,7 @@ mod matrix;
 mod profiles;
 mod properties;
 #[allow(dead_code)]
-#[path = "../isolation/specimen.rs"]
+#[path = "../scope/specimen.rs"]
 mod specimen;
 mod support;
 mod variables;

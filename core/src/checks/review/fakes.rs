@@ -7,7 +7,7 @@ use std::slice;
 use super::finding::Finding;
 use super::observations;
 use crate::definition::Parameter;
-use crate::plan::explain::accounts;
+use crate::plan::explain::{Forgotten, accounts, forgotten};
 use crate::plan::{Graph, Id, InjectionPoint, Link, Observation};
 use crate::wording::{at_most, outline, plain};
 
@@ -19,6 +19,7 @@ pub(super) fn idle_fakes(graph: &Graph) -> Vec<Finding> {
     // With no real bean, there is none to pass on.
     if !layers.is_empty() && graph.existing().any(|id| is_real(graph, id)) {
         texts.extend(unneeded(graph));
+        texts.extend(forgotten(graph).filter_map(|it| without_its_attribute(graph, &it)));
         texts.extend(layers.into_iter().filter_map(|layer| absent(graph, layer)));
     }
     texts.into_iter().map(Finding::IdleTestBean).collect()
@@ -99,6 +100,32 @@ fn beans_seen(observation: &Observation) -> Option<&[Id]> {
     }
 }
 
+/// A function among test beans that nobody can call, or that looks like a fake of a real bean.
+fn without_its_attribute(graph: &Graph, plain_function: &Forgotten<'_>) -> Option<String> {
+    let Forgotten {
+        configuration,
+        function,
+    } = *plain_function;
+    let is_its_model = |id| {
+        let bean = graph.definition(id);
+        let mut traits = bean.types().filter(|it| it.name().starts_with("dyn "));
+        bean.answers_to(function.name) || traits.any(|it| plain_function.may_return(it))
+    };
+    let is_a_fake = !is_real(graph, configuration)
+        && (function.is_private
+            || graph
+                .existing()
+                .any(|id| is_real(graph, id) && is_its_model(id)));
+    is_a_fake.then(|| {
+        let heading = format!(
+            "{} is among the test beans of {}, but is no bean",
+            function.name,
+            plain(graph.name(configuration))
+        );
+        outline(heading, [plain_function.hint(graph)])
+    })
+}
+
 /// A layer of test beans that has none, or none that is active.
 fn absent(graph: &Graph, layer: usize) -> Option<String> {
     let catalog = &graph.catalog;
@@ -114,7 +141,11 @@ fn absent(graph: &Graph, layer: usize) -> Option<String> {
     let name = plain(graph.name(root.id));
     if fakes.is_empty() {
         let is_empty = modules.all(|it| it.configuration.0.property_sources.is_empty());
-        return is_empty.then(|| {
+        let is_named = |it: Forgotten<'_>| {
+            catalog.module(it.configuration).layer == layer
+                && without_its_attribute(graph, &it).is_some()
+        };
+        return (is_empty && !forgotten(graph).any(is_named)).then(|| {
             format!(
                 "{name} is given as test beans, but has no bean\n  defined at {}\n  \
                  hint: write #[bean] above each function that makes a fake",

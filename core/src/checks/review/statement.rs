@@ -62,9 +62,20 @@ impl Review {
         self.note(Says::Variable(name.to_string_lossy().into()));
     }
 
-    #[track_caller]
-    pub fn process_variable(&mut self, name: &OsStr) {
-        self.note(Says::ProcessVariable(name.to_string_lossy().into()));
+    /// An entry of `#[test_env]`, which is written at `location`.
+    pub fn process_variable(
+        &mut self,
+        name: &OsStr,
+        is_set: bool,
+        location: &'static Location<'static>,
+    ) {
+        let name = name.to_string_lossy().into();
+        let says = if is_set {
+            Says::ProcessVariable(name)
+        } else {
+            Says::VariableName(name)
+        };
+        self.statements.push(Statement { says, location });
     }
 
     #[track_caller]

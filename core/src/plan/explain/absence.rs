@@ -1,5 +1,6 @@
 //! Says why a look-up finds no bean, or too many.
 
+use super::forgotten::forgotten;
 use super::grounds::{Explainer, name_hint};
 use super::profiles::footer;
 use crate::definition::{BeanType, Parameter};
@@ -61,7 +62,13 @@ pub(crate) fn absence_of_name(graph: &Graph, name: &str) -> Reason {
         1 => fate(graph, defined[0]).to_owned(),
         _ => "every bean of that name was skipped".to_owned(),
     };
-    Reason::new(clause, accounts(graph, &defined))
+    let mut details = accounts(graph, &defined);
+    details.extend(
+        forgotten(graph)
+            .find(|it| it.function.name == name)
+            .map(|it| it.hint(graph)),
+    );
+    Reason::new(clause, details)
 }
 
 /// Why `parameter`, of the bean `taker` or of a test, finds nothing.
@@ -157,7 +164,11 @@ fn near_misses(graph: &Graph, parameter: &Parameter, wanted: BeanType) -> Vec<St
             None => line,
         }
     });
-    details.extend(trait_hint(wanted).or_else(|| value_hint(parameter, &short)));
+    let function = forgotten(graph).find(|it| it.may_return(wanted));
+    let hint = function
+        .map(|it| it.hint(graph))
+        .or_else(|| trait_hint(wanted));
+    details.extend(hint.or_else(|| value_hint(parameter, &short)));
     details
 }
 

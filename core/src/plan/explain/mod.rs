@@ -3,6 +3,7 @@
 mod absence;
 mod building;
 mod cause;
+mod forgotten;
 mod grounds;
 mod mermaid;
 mod problem;
@@ -13,6 +14,8 @@ mod trace;
 pub(crate) use self::absence::*;
 pub(crate) use self::building::{cannot_wait, refuse_async, with_needers};
 pub(crate) use self::cause::{cause, caused_by, with_sources};
+#[cfg(feature = "checks")]
+pub(crate) use self::forgotten::{Forgotten, forgotten};
 #[cfg(feature = "checks")]
 pub(crate) use self::grounds::Explainer;
 pub(crate) use self::mermaid::draw;
