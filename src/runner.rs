@@ -351,6 +351,12 @@ impl ContextRunner {
         self
     }
 
+    /// Says that the module which sets `key` names it again, so another of its tests may read it.
+    pub(crate) fn other_tests_read(mut self, key: &str) -> Self {
+        self.review.key_of_other_tests(key);
+        self
+    }
+
     /// Why a test with these conditions must not run, unless they all hold.
     pub(crate) fn skip_reason(
         &mut self,

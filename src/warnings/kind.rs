@@ -16,16 +16,20 @@ pub enum Warning {
     /// reads a key, and so does a parameter of a bean that is skipped. A key that is one slip away
     /// from a bean's is reported at planning, and any other when the context closes.
     ///
-    /// Only such slips are reported in a test's property files, in `#[test_env]`, which other
-    /// code may read, in a dynamic property of a bean that gives another one that is read, and where a bean that takes the `Environment` is skipped, replaced, lazy or
-    /// shared.
+    /// Only slips are reported where a key may be meant for a reader that does not run:
+    ///
+    /// - in a test's property files and serialized values, and in `#[test_env]`;
+    /// - in a module's `#[test_properties]`, if the module names the key again;
+    /// - in a dynamic property, if another one of the same bean is read;
+    /// - beside a task that takes the `Environment`, or such a bean that is skipped, replaced,
+    ///   lazy or shared.
     UnreadProperty,
     /// A `config_dir` has property files, but none that it reads.
     UnreadFolder,
     /// Nothing mentions a profile that the test activates, or a default profile is misspelt.
     ///
     /// Where beans say `!prod` or `default`, any name has a meaning, so only a likely misspelling
-    /// is reported.
+    /// is reported. So it is for `dev`, `development`, `local` and `test` everywhere.
     UnknownProfile,
     /// A parameter that may go without a bean misses one by a slip in its qualifier or its type.
     UnknownBean,

@@ -55,8 +55,18 @@ fn a_profile_that_changes_nothing_is_known_at_closing() {
 
 #[test]
 fn any_name_has_a_meaning_beside_a_negation_or_the_default() {
-    quiet(under("!prod").active_profiles(["dev"]));
-    quiet(under("default").active_profiles(["dev"]));
+    quiet(under("!prod").active_profiles(["demo"]));
+    quiet(under("default").active_profiles(["demo"]));
+}
+
+#[test]
+fn a_test_may_say_that_it_is_not_production() {
+    quiet(under("prod").active_profiles(["dev"]));
+    refused(
+        under("development").active_profiles(["dev"]),
+        UnknownProfile,
+        &[],
+    );
 }
 
 #[test]

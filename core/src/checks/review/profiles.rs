@@ -8,6 +8,9 @@ use crate::plan::Graph;
 use crate::plan::explain::{profile_expressions, similar_profile};
 use crate::wording::{listed, outline, plain, quoted};
 
+/// Tests choose these to say "not production", whether or not anything mentions them.
+const NOT_PRODUCTION: [&str; 4] = ["dev", "development", "local", "test"];
+
 impl Review {
     pub(super) fn unknown_profiles(&self, graph: &Graph) -> Vec<Doubt> {
         let environment = graph.environment.unrecorded();
@@ -57,6 +60,7 @@ impl Review {
                     Strength::Misspelt
                 }
                 None if activation.is_none() || any_name_counts => Strength::Excused,
+                None if NOT_PRODUCTION.contains(&name.as_str()) => Strength::Excused,
                 None => {
                     details.push(hint(&known));
                     Strength::Unasked

@@ -106,7 +106,11 @@ impl Search<'_> {
             Origin::Variable { name } => return self.unread_variable(name, key),
             Origin::TestProperty => {
                 let statement = self.statements.get(&(false, key))?;
-                ("property", statement.place(), Strength::Unasked)
+                let strength = match self.review.says(&Says::KeyOfOtherTests(key.clone())) {
+                    true => Strength::Excused,
+                    false => Strength::Unasked,
+                };
+                ("property", statement.place(), strength)
             }
             Origin::DynamicProperty => {
                 let supplier = supplier_of(self.graph, key)?;

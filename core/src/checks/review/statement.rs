@@ -16,6 +16,8 @@ pub(super) struct Statement {
 #[derive(Clone, PartialEq)]
 pub(super) enum Says {
     Property(String),
+    /// A key that a module sets for all of its tests, and that some of them name.
+    KeyOfOtherTests(String),
     /// A file of properties.
     File(PathBuf),
     /// A serialized value, by the name that it was given.
@@ -45,6 +47,10 @@ impl Review {
     #[track_caller]
     pub fn property(&mut self, key: &str) {
         self.note(Says::Property(key.to_owned()));
+    }
+
+    pub fn key_of_other_tests(&mut self, key: &str) {
+        self.note(Says::KeyOfOtherTests(key.to_owned()));
     }
 
     #[track_caller]
