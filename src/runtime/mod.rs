@@ -17,6 +17,8 @@ pub(crate) use self::closing::{awaiting_closings, close, close_dropped};
 pub use self::current_test::CurrentTest;
 pub(crate) use self::driver::{has_shared_tasks, outside_any_runtime, staying_on_this_thread};
 pub(crate) use self::executors::{CallersRuntime, SharedRuntime};
+#[cfg(unix)]
+pub(crate) use self::panics::send_panics_to;
 pub(crate) use self::panics::{catch_quietly, install_panic_hook};
 #[cfg(feature = "tokio")]
 pub(crate) use self::spawned::Spawner;

@@ -3,7 +3,7 @@
 use std::backtrace::{Backtrace, BacktraceStatus};
 use std::cell::{Cell, RefCell};
 use std::panic::{self, PanicHookInfo};
-use std::sync::Once;
+use std::sync::{Once, OnceLock};
 use std::thread;
 
 use beanbed_core::extend::Step;
@@ -15,6 +15,17 @@ thread_local! {
     static IS_QUIET: Cell<bool> = const { Cell::new(false) };
     /// Where the last quiet panic was.
     static PLACE: RefCell<Option<String>> = const { RefCell::new(None) };
+}
+
+type Listener = Box<dyn Fn(&PanicHookInfo<'_>) + Send + Sync>;
+
+static LISTENER: OnceLock<Listener> = OnceLock::new();
+
+/// For a host, which has no test to warn. `listener` hears of each panic that no error will report.
+#[cfg(unix)]
+pub(crate) fn send_panics_to(listener: Listener) {
+    LISTENER.get_or_init(|| listener);
+    install_panic_hook();
 }
 
 pub(crate) fn install_panic_hook() {
@@ -35,8 +46,13 @@ pub(crate) fn install_panic_hook() {
             } else if Step::is_under_way() {
                 show_place(panic);
             } else {
-                #[cfg(feature = "tokio")]
-                super::spawned::hear_of(panic);
+                match LISTENER.get() {
+                    Some(listener) => listener(panic),
+                    #[cfg(feature = "tokio")]
+                    None => super::spawned::hear_of(panic),
+                    #[cfg(not(feature = "tokio"))]
+                    None => {}
+                }
                 previous(panic);
             }
         }));
