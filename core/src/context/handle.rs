@@ -1,7 +1,9 @@
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
+use std::thread;
 
+use super::call::is_in_call;
 use super::construct::Trigger;
 use super::running::Running;
 use super::store::Store;
@@ -10,6 +12,7 @@ use crate::definition::{Argument, BeanType, Injectable, Instance, Parameter, Wan
 use crate::environment::{Environment, Reads};
 use crate::error::Error;
 use crate::plan::{Graph, InjectionPoint, Link, Plan, Report, link};
+use crate::threads::lock;
 
 /// The running beans whose conditions hold, with their environment. Clones share the same beans.
 ///
@@ -128,7 +131,10 @@ impl ApplicationContext {
     /// In a test this call blocks, so the tasks of a current-thread runtime that makes it stand
     /// still. If there are any, it waits five seconds at most for async hooks, which may need them.
     pub fn close(&self) -> Result<(), Error> {
-        (self.stays_open()).unwrap_or_else(|| self.running().store.harness.close(self.teardown()))
+        match self.outcome_at_once(true) {
+            Some(outcome) => outcome,
+            None => self.running().store.harness.close(self.teardown()),
+        }
     }
 
     /// As [`close`](Self::close), and awaits tasks and async hooks on the caller's runtime. The
@@ -142,7 +148,7 @@ impl ApplicationContext {
     ///
     /// With every task and hook that failed. The others have run all the same.
     pub async fn close_async(&self) -> Result<(), Error> {
-        match self.stays_open() {
+        match self.outcome_at_once(false) {
             Some(outcome) => outcome,
             None => self.teardown().run_async().await,
         }
@@ -161,16 +167,16 @@ impl ApplicationContext {
         Teardown::begin(self.running(), Store::take)
     }
 
-    /// For a cached context, what has gone wrong with it so far.
-    fn stays_open(&self) -> Option<Result<(), Error>> {
-        let store = &self.running().store;
-        let so_far = || {
-            Error::both(
-                store.tasks.outcome(),
-                Error::of_teardown(store.harness.check()),
-            )
-        };
-        self.graph().catalog.policy.is_cached.then(so_far)
+    /// What a close gives that has nothing to do, or must not wait.
+    fn outcome_at_once(&self, would_block: bool) -> Option<Result<(), Error>> {
+        let Running { store, closing, .. } = &**self.running();
+        if self.graph().catalog.policy.is_cached {
+            let losses = Error::of_teardown(store.harness.check());
+            return Some(Error::both(store.tasks.outcome(), losses));
+        }
+        // Whoever is closing may be waiting for this very hook, or need this thread.
+        let closer = lock(closing).closer?;
+        (is_in_call() || (would_block && closer == thread::current().id())).then_some(Ok(()))
     }
 
     /// The part of a look-up that is not compiled for each type.

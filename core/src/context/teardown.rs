@@ -8,7 +8,7 @@ use std::task::Poll;
 use std::thread;
 
 use super::built::{Built, release};
-use super::call::{CallError, is_in_call};
+use super::call::CallError;
 use super::executor::{Executor, block_on, enter};
 use super::label::{BeanLabel, Step};
 use super::leftover::Leftover;
@@ -61,11 +61,7 @@ impl Teardown {
     /// With each task and hook that failed.
     pub fn run(self, executor: &dyn Executor) -> Result<(), Error> {
         let mut closing = lock(&self.0.closing);
-        while let Some(closer) = closing.closer {
-            // The closer is waiting for this very code, or needs this thread.
-            if is_in_call() || closer == thread::current().id() {
-                return Ok(());
-            }
+        while closing.closer.is_some() {
             closing = (self.0.is_idle.wait(closing)).unwrap_or_else(PoisonError::into_inner);
         }
         let mut closer = Closer::new(&self.0, &mut closing);
@@ -78,21 +74,15 @@ impl Teardown {
     /// As [`run`](Self::run), and awaits the tasks and the async hooks.
     pub(super) fn run_async(self) -> LocalFuture<'static, Result<(), Error>> {
         Box::pin(async move {
-            let turn = poll_fn(|context| {
+            let closer = poll_fn(|context| {
                 let mut closing = lock(&self.0.closing);
-                match closing.closer {
-                    None => Poll::Ready(Some(Closer::new(&self.0, &mut closing))),
-                    Some(_) if is_in_call() => Poll::Ready(None),
-                    Some(_) => {
-                        closing.waiting.push(context.waker().clone());
-                        Poll::Pending
-                    }
+                if closing.closer.is_some() {
+                    closing.waiting.push(context.waker().clone());
+                    return Poll::Pending;
                 }
+                Poll::Ready(Closer::new(&self.0, &mut closing))
             });
-            let outcome = match turn.await {
-                Some(closer) => closer.run_async().await,
-                None => Ok(()),
-            };
+            let outcome = closer.await.run_async().await;
             self.finish(outcome)
         })
     }
