@@ -1,7 +1,5 @@
-//! Which beans a context has, what each is given, and how they are closed.
+//! Which beans a context has, and what each is given.
 
-#[cfg(feature = "tokio")]
-mod asynchronous;
 mod builder;
 mod early;
 mod injection;
@@ -11,5 +9,4 @@ mod problems;
 mod scale;
 mod spies;
 mod support;
-mod teardown;
 mod test_beans;
