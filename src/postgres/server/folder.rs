@@ -1,0 +1,91 @@
+//! The temporary folder of one server, which goes away however the run ends.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::Child;
+
+use super::account::{Account, create_private_folder};
+use crate::postgres::machine::random_text;
+
+const PREFIX: &str = "beanbed-postgres-";
+
+pub(super) struct Folder {
+    pub(super) path: PathBuf,
+    pub(super) account: Account,
+    /// Held while the folder is in use.
+    _lock: File,
+    watchdog: Option<Child>,
+}
+
+impl Folder {
+    pub(super) fn create(pg_ctl: &Path) -> io::Result<Self> {
+        let account = Account::current();
+        let parent = account.temp_dir();
+        remove_abandoned(&parent, account);
+        let path = parent.join(format!("{PREFIX}{}", random_text()));
+        let refusal = |error: io::Error| {
+            let place = parent.display();
+            io::Error::other(format!("cannot make a folder in {place}: {error}"))
+        };
+        create_private_folder(&path).map_err(refusal)?;
+        let mut lock = File::create(path.join("lock"))?;
+        lock.lock()?;
+        lock.write_all(b"locked")?;
+        account.give(&path)?;
+        Ok(Self {
+            watchdog: account.watch(pg_ctl, &path),
+            path,
+            account,
+            _lock: lock,
+        })
+    }
+
+    pub(super) fn data(&self) -> PathBuf {
+        self.path.join("data")
+    }
+
+    pub(super) fn log(&self) -> PathBuf {
+        self.path.join("log")
+    }
+
+    /// Writes a file that the server's account can read.
+    pub(super) fn write(&self, name: &str, text: &str) -> io::Result<PathBuf> {
+        let path = self.path.join(name);
+        let _ = fs::remove_file(&path);
+        File::create_new(&path)?.write_all(text.as_bytes())?;
+        self.account.give(&path).map(|()| path)
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        remove(&self.path);
+        if let Some(watchdog) = &mut self.watchdog {
+            let _ = watchdog.kill();
+            let _ = watchdog.wait();
+        }
+    }
+}
+
+/// Removes the folders whose watchdog was killed too. A server ends soon after its files are gone.
+fn remove_abandoned(parent: &Path, account: Account) {
+    for entry in fs::read_dir(parent).into_iter().flatten().flatten() {
+        let (name, path) = (entry.file_name(), entry.path());
+        if !name.as_encoded_bytes().starts_with(PREFIX.as_bytes()) || !account.owns(&path) {
+            continue;
+        }
+        // An empty file has yet to be locked.
+        let lock = path.join("lock");
+        let was_locked = (lock.symlink_metadata()).is_ok_and(|it| it.is_file() && it.len() > 0);
+        if was_locked && File::open(lock).is_ok_and(|lock| lock.try_lock().is_ok()) {
+            remove(&path);
+        }
+    }
+}
+
+/// The lock goes last, so that a removal that is cut short is taken up again.
+fn remove(folder: &Path) {
+    let _ = fs::remove_dir_all(folder.join("data"));
+    let _ = fs::remove_dir_all(folder);
+}

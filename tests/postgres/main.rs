@@ -1,0 +1,8 @@
+//! The feature `postgres`. Without PostgreSQL's programs, the tests that need them skip themselves.
+#![cfg(feature = "postgres")]
+
+mod support;
+
+mod databases;
+mod migrations;
+mod reuse;
