@@ -12,6 +12,8 @@ mod fixtures;
 mod harness;
 mod hosting;
 mod isolation;
+#[cfg(any(doc, doctest))]
+pub mod manual;
 #[cfg(feature = "postgres")]
 pub mod postgres;
 mod process;
@@ -75,30 +77,5 @@ pub mod __private {
 
     pub mod test {
         pub use crate::scope::*;
-    }
-}
-
-/// Runs the Rust in the README and the manual as doctests.
-#[cfg(all(doctest, feature = "rstest"))]
-mod manual {
-    macro_rules! pages {
-        ($($name:ident: $path:literal,)*) => {$(
-            #[doc = include_str!($path)]
-            mod $name {}
-        )*};
-    }
-
-    pages! {
-        readme: "../README.md",
-        writing_tests: "../docs/writing-tests.md",
-        beans: "../docs/beans.md",
-        conditions: "../docs/conditions.md",
-        properties: "../docs/properties.md",
-        programs: "../docs/programs.md",
-        configuration: "../docs/configuration.md",
-        checking: "../docs/checking.md",
-        sharing: "../docs/sharing.md",
-        isolation: "../docs/isolation.md",
-        coming_from_spring: "../docs/coming-from-spring.md",
     }
 }
