@@ -131,7 +131,7 @@ async fn a_dropped_context_lets_the_tasks_run_that_its_hooks_wait_for() {
     assert_eq!(closed.recv().await, Some("closed"));
 }
 
-#[active_profiles("any")]
+#[context_configuration]
 #[tokio::test]
 #[should_panic(expected = "the destroy hook of pool failed: disk full")]
 async fn a_hook_that_fails_in_the_background_fails_its_test() {

@@ -9,6 +9,7 @@ use super::label::{BeanLabel, Step};
 use super::leftover::Leftover;
 use super::teardown::Teardown;
 use crate::error::Error;
+use crate::panics::catch;
 use crate::plan::{Id, Plan};
 
 /// Takes part in the life of one context. Each method does by default what a program wants, and
@@ -99,7 +100,8 @@ pub(crate) struct Program;
 impl Harness for Program {
     /// The program may not close its context for days.
     fn task_failed(&self, error: &Error) {
-        print(&format!("beanbed: {error}"));
+        // It panics if nobody reads.
+        let _ = catch(|| eprintln!("beanbed: {error}"));
     }
 }
 
