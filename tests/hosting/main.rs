@@ -1,10 +1,7 @@
-//! Hosted beans under real runs of `cargo test` and `cargo nextest run`, on the project in `scratch/`.
-#![cfg(target_os = "linux")]
+//! Hosted beans: what a context does with them, and what takes a whole run.
+#![cfg(unix)]
 
-mod failures;
-mod project;
-mod runners;
-mod stage;
-mod stress;
-mod systems;
-mod teardown;
+mod contexts;
+mod inputs;
+#[cfg(target_os = "linux")]
+mod runs;

@@ -3,8 +3,8 @@
 use std::time::Duration;
 use std::{fs, thread};
 
-use crate::project::{NEXTEST, has_nextest, runners};
-use crate::stage::{Stage, assert_shows, signal, until};
+use super::project::{NEXTEST, has_nextest, runners};
+use super::stage::{Stage, assert_shows, signal, until};
 
 /// Long enough for a process that does not wait, as it should, to show that.
 const A_WHILE: Duration = Duration::from_millis(300);

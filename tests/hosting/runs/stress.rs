@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
-use crate::project::runners;
-use crate::stage::{BEANS, Stage};
+use super::project::runners;
+use super::stage::{BEANS, Stage};
 
 const TESTS: [&str; 5] = ["unit", "one", "two", "three", "alone"];
 

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 
-use crate::project::{CARGO_TEST, NEXTEST, PROJECT, has_nextest, runners};
-use crate::stage::{BEANS, Stage, assert_shows, until};
+use super::project::{CARGO_TEST, NEXTEST, PROJECT, has_nextest, runners};
+use super::stage::{BEANS, Stage, assert_shows, until};
 
 fn servers(stage: &Stage) -> usize {
     HashSet::<_>::from_iter(stage.events("got")).len()

@@ -1,4 +1,4 @@
-//! What a context does with hosted beans. `tests/hosting` has what takes a whole run.
+//! What a context does with hosted beans.
 
 use std::process;
 use std::sync::Arc;

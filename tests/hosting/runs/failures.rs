@@ -4,8 +4,8 @@ use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 use std::path::Path;
 
-use crate::project::{self, PROJECT, runners};
-use crate::stage::{Stage, assert_shows, signal, until};
+use super::project::{self, PROJECT, runners};
+use super::stage::{Stage, assert_shows, signal, until};
 
 #[test]
 fn a_factory_is_tried_once_and_every_test_shows_its_cause_and_output() {

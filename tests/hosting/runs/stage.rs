@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
-use crate::project::{self, PROJECT};
+use super::project::{self, PROJECT};
 
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(120);

@@ -46,7 +46,7 @@ pub(crate) static PROJECT: LazyLock<Project> = LazyLock::new(|| {
         write(file, text);
     }
     // Cargo prunes its copy. These are the versions that are known to be on this machine.
-    let versions = include_str!("../../Cargo.lock");
+    let versions = include_str!("../../../Cargo.lock");
     if write("versions", versions) {
         write("Cargo.lock", versions);
     }

@@ -2,8 +2,8 @@
 
 use std::os::unix::fs::symlink;
 
-use crate::project::{CARGO_TEST, is_installed};
-use crate::stage::Stage;
+use super::project::{CARGO_TEST, is_installed};
+use super::stage::Stage;
 
 #[test]
 fn a_cargo_that_a_distribution_has_renamed_is_one_run() {

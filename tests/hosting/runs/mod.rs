@@ -1,0 +1,9 @@
+//! Real runs of `cargo test` and `cargo nextest run`, on the projects in `scratch/` and `workspace/`.
+
+mod failures;
+mod project;
+mod runners;
+mod stage;
+mod stress;
+mod systems;
+mod teardown;
