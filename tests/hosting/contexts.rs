@@ -4,7 +4,7 @@ use std::process;
 use std::sync::Arc;
 
 use beanbed::prelude::*;
-use beanbed::{Application, Error, ErrorKind};
+use beanbed::{Application, Error, ErrorKind, Warning};
 
 /// Knows the process that built it.
 struct Server(u32);
@@ -25,7 +25,8 @@ mod database {
 }
 
 fn runner() -> ContextRunner {
-    ContextRunner::new().configuration(database)
+    let runner = ContextRunner::new().configuration(database);
+    runner.allow_warnings([Warning::UnreadProperty])
 }
 
 fn number(context: &ApplicationContext, key: &str) -> u32 {
@@ -183,6 +184,7 @@ fn each_of_one_type_has_its_own_properties(context: ApplicationContext) {
 #[test]
 fn a_property_that_fails_fails_only_the_contexts_that_have_it() {
     let runner = ContextRunner::new().configuration(pair);
+    let runner = runner.allow_warnings([Warning::UnreadProperty]);
     let error = runner.clone().active_profiles(["broken"]).start();
     assert_says(&error.unwrap_err(), &["broken failed: no such port"]);
     runner.start().unwrap();
@@ -254,6 +256,25 @@ mod asynchronous {
         async fn answer(#[value("${echo.address}")] address: String) -> std::io::Result<u32> {
             TcpStream::connect(address).await?.read_u32().await
         }
+    }
+
+    #[configuration]
+    mod careless {
+        #[bean(hosted)]
+        async fn poller(#[value("${api.token}")] token: String) -> u8 {
+            let task = tokio::spawn(async move { panic!("{token} was refused") });
+            task.await.unwrap_or(0)
+        }
+    }
+
+    #[test]
+    fn a_task_that_panics_in_the_host_is_a_warning_for_one_test() {
+        let runner = ContextRunner::new().configuration(careless);
+        let runner = runner.property("api.token", "hunter2").deny_warnings();
+        let error = runner.start().unwrap().close().unwrap_err();
+        let heading = "a task or a thread of the hosted bean poller panicked at";
+        assert_says(&error, &[heading, file!(), "****** was refused"]);
+        runner.start().unwrap().close().unwrap();
     }
 
     #[tokio::test]

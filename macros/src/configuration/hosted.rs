@@ -25,7 +25,7 @@ pub(super) fn call(option: &Ident, function: &ItemFn, all: &Parameters) -> Resul
         let (guard, wanted) = (&form.guard, &form.wanted);
         let (span, harness) = paths::harness_at(form.span);
         inputs.extend(if form.is_property {
-            quote_spanned!(span=> #guard #harness::__private::hosting::Input::of::<#wanted>(),)
+            quote_spanned!(span=> #guard #harness::__private::hosting::HostedParameter::of::<#wanted>(),)
         } else {
             let error = Error::new_spanned(wanted, TAKES_ONLY_PROPERTIES);
             if guard.is_always() {
@@ -46,8 +46,8 @@ pub(super) fn call(option: &Ident, function: &ItemFn, all: &Parameters) -> Resul
     // The constructor is known by its own address instead, of which `inline(never)` leaves one.
     Ok(quote! {
         .__hosted({
-            static __BEANBED_SITE: #hosting::Site =
-                #hosting::Site::new(#place, #code, __beanbed_members, const { &[#inputs] });
+            static __BEANBED_FACTORY: #hosting::HostedFactory =
+                #hosting::HostedFactory::new(#place, #code, __beanbed_members, const { &[#inputs] });
             #[cfg(unix)]
             #[used]
             #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
@@ -60,11 +60,11 @@ pub(super) fn call(option: &Ident, function: &ItemFn, all: &Parameters) -> Resul
                     __beanbed_c: ::core::primitive::usize,
                 ) {
                     let __beanbed_arguments = [__beanbed_a, __beanbed_b, __beanbed_c];
-                    #hosting::enter(&__BEANBED_SITE, __beanbed_constructor, __beanbed_arguments);
+                    #hosting::enter(&__BEANBED_FACTORY, __beanbed_constructor, __beanbed_arguments);
                 }
                 __beanbed_constructor
             };
-            &__BEANBED_SITE
+            &__BEANBED_FACTORY
         })
     })
 }

@@ -36,3 +36,38 @@ pub(super) fn canonical(transcript: &[u8]) -> Vec<u8> {
     };
     wire::encode([call, &wire::encode(parts)])
 }
+
+/// A text that a parameter was given.
+pub(super) struct Text<'t> {
+    pub(super) value: &'t str,
+    /// Whether it became a `PathBuf`.
+    pub(super) is_path: bool,
+}
+
+/// The texts in a transcript, but for those that may be the name of a field or of a variant.
+pub(super) fn texts(transcript: &[u8]) -> Vec<Text<'_>> {
+    let items = wire::decode(transcript).unwrap_or_default();
+    match items[..] {
+        [call @ (b"text" | b"path"), value] => {
+            let is_path = call == b"path";
+            Vec::from_iter(str::from_utf8(value).map(|value| Text { value, is_path }))
+        }
+        [b"map" | b"enum", ref given @ ..] => {
+            let mut found = Vec::new();
+            for (index, item) in given.iter().enumerate() {
+                let is_value = index % 2 == 1;
+                let is_no_name = |it: &Text<'_>| it.is_path || it.value.contains(['.', '/']);
+                found.extend(
+                    texts(item)
+                        .into_iter()
+                        .filter(|it| is_value || is_no_name(it)),
+                );
+            }
+            found
+        }
+        [b"some" | b"newtype" | b"seq", ref given @ ..] => {
+            given.iter().flat_map(|item| texts(item)).collect()
+        }
+        _ => Vec::new(),
+    }
+}

@@ -1,7 +1,9 @@
 //! Stands between the binder and a type, and writes down what passes.
 
+use std::any::type_name;
 use std::fmt;
 use std::marker::PhantomData;
+use std::path::PathBuf;
 
 use serde_core::de::{
     Deserialize, DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess,
@@ -98,7 +100,13 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Tap<'_, V> {
         visit_i8(i8) "i8" visit_i16(i16) "i16" visit_i32(i32) "i32" visit_i64(i64) "i64"
         visit_u8(u8) "u8" visit_u16(u16) "u16" visit_u32(u32) "u32" visit_u64(u64) "u64"
         visit_i128(i128) "i128" visit_u128(u128) "u128"
-        visit_str(&str) "text" visit_borrowed_str(&'de str) "text" visit_string(String) "text"
+    }
+
+    fn visit_str<E: Error>(self, value: &str) -> Result<V::Value, E> {
+        // A visitor's value need not be `'static`, so it has no `TypeId`.
+        let is_path = type_name::<V::Value>() == type_name::<PathBuf>();
+        *self.1 = wire::encode([if is_path { "path" } else { "text" }, value]);
+        self.0.visit_str(value)
     }
 
     fn visit_bytes<E: Error>(self, value: &[u8]) -> Result<V::Value, E> {

@@ -55,7 +55,7 @@ impl<'de> Deserializer<'de> for Replay<'_> {
             b"u32" => visitor.visit_u32(given.scalar()?),
             b"u64" => visitor.visit_u64(given.scalar()?),
             b"u128" => visitor.visit_u128(given.scalar()?),
-            b"text" => visitor.visit_string(given.scalar()?),
+            b"text" | b"path" => visitor.visit_string(given.scalar()?),
             b"bytes" => visitor.visit_bytes(given.next()?.0),
             b"none" => visitor.visit_none(),
             b"unit" | b"ignored" => visitor.visit_unit(),

@@ -1,28 +1,27 @@
 //! The hosted beans of one context, from asking for them to the context's end.
 
 use std::sync::{Arc, Mutex, Weak};
-use std::task::Poll;
 use std::thread;
-use std::time::Duration;
 
 use beanbed_core::Error;
 use beanbed_core::extend::{BeanRequest, ExternalBean};
 
+use super::client::{HostClient, POLL};
 use super::folder::HostedProperties;
-use super::guest::Guest;
+use super::report::Bookmark;
+use crate::process::{Stage, at_exit};
 use crate::threads::lock;
-
-/// How often hosts are asked whether their beans are up.
-const POLL: Duration = Duration::from_millis(5);
+use crate::warnings::Warnings;
 
 /// The context holds each for as long as it has that bean.
 #[derive(Default)]
-pub(crate) struct HostedBeans(Mutex<Vec<Weak<Joined>>>);
+pub(crate) struct HostedBeans(Arc<Mutex<Vec<Weak<RemoteBean>>>>);
 
 /// A hosted bean that is up.
-struct Joined {
-    guest: Guest,
+struct RemoteBean {
+    host: HostClient,
     properties: HostedProperties,
+    bookmark: Mutex<Bookmark>,
 }
 
 impl HostedBeans {
@@ -40,19 +39,19 @@ impl HostedBeans {
         let mut asked = Vec::new();
         loop {
             let ready = due.extract_if(.., |bean| bean.has_its_properties());
-            asked.extend(ready.map(|bean| (bean, ask(bean))));
+            asked.extend(ready.map(|bean| (bean, connect(bean))));
             if asked.is_empty() {
                 return Ok(());
             }
-            let has_answer = |(_, guest): &(_, Result<Guest, _>)| {
-                !guest.as_ref().is_ok_and(|it| it.poll().is_pending())
+            let has_answer = |(_, host): &(_, Result<HostClient, _>)| {
+                !host.as_ref().is_ok_and(|it| it.poll().is_pending())
             };
             let Some(position) = asked.iter().position(has_answer) else {
                 thread::sleep(POLL);
                 continue;
             };
-            let (bean, guest) = asked.remove(position);
-            bean.put(guest.and_then(|guest| self.join(guest)))?;
+            let (bean, host) = asked.remove(position);
+            bean.put(host.and_then(|host| self.join(host)))?;
             for property in eager.iter().filter(|it| it.sole_dependency() == Some(bean)) {
                 property.build()?;
             }
@@ -62,29 +61,50 @@ impl HostedBeans {
     /// A hosted bean, or one of its dynamic properties.
     pub(crate) fn get(&self, bean: BeanRequest<'_>) -> Option<Result<ExternalBean, Error>> {
         if bean.tag().is_some() {
-            let guest = bean.check_parameters().and_then(|()| ask(bean));
-            return Some(guest.and_then(|guest| self.join(guest)));
+            let host = bean.check_parameters().and_then(|()| connect(bean));
+            return Some(host.and_then(|host| self.join(host)));
         }
         let hosted = bean.sole_dependency().filter(|it| it.tag().is_some())?;
-        Some(hosted.handle::<Joined>()?.property(bean))
+        Some(hosted.handle::<RemoteBean>()?.property(bean))
+    }
+
+    /// Tells this thread's test of the hosts' panics and, if it has failed, of their output.
+    pub(crate) fn report(&self, has_failed: bool, warnings: &Warnings) {
+        for bean in self.beans() {
+            lock(&bean.bookmark).report(&bean.host, has_failed, warnings);
+        }
     }
 
     /// What has become of each that is gone. Whatever the test has seen may be for that reason.
     pub(crate) fn losses(&self) -> Vec<String> {
-        let joined = Vec::from_iter(lock(&self.0).iter().filter_map(Weak::upgrade));
-        let loss = |it: &Arc<Joined>| Some(wait(&it.guest).err()?.to_string());
-        joined.iter().filter_map(loss).collect()
+        let loss = |bean: Arc<RemoteBean>| {
+            let error = bean.host.wait().err()?;
+            // A cached context closes at exit, after this, and would say it once more.
+            let (all, lost) = (Arc::clone(&self.0), Arc::downgrade(&bean));
+            at_exit(Stage::CachedContexts, move |_| {
+                lock(&all).retain(|other| !other.ptr_eq(&lost));
+            });
+            Some(error.to_string())
+        };
+        self.beans().into_iter().filter_map(loss).collect()
     }
 
-    fn join(&self, guest: Guest) -> Result<ExternalBean, Error> {
-        let properties = wait(&guest)?;
-        let joined = Arc::new(Joined { guest, properties });
-        lock(&self.0).push(Arc::downgrade(&joined));
-        Ok(ExternalBean::remote(joined))
+    fn beans(&self) -> Vec<Arc<RemoteBean>> {
+        lock(&self.0).iter().filter_map(Weak::upgrade).collect()
+    }
+
+    fn join(&self, host: HostClient) -> Result<ExternalBean, Error> {
+        let bean = Arc::new(RemoteBean {
+            properties: host.wait()?,
+            bookmark: Mutex::new(Bookmark::new(&host)),
+            host,
+        });
+        lock(&self.0).push(Arc::downgrade(&bean));
+        Ok(ExternalBean::remote(bean))
     }
 }
 
-impl Joined {
+impl RemoteBean {
     fn property(&self, property: BeanRequest<'_>) -> Result<ExternalBean, Error> {
         const UNKNOWN: &str = "a dynamic property that was added at run time cannot take a hosted \
             bean, since the host cannot find it\n  hint: write it in the #[configuration] module";
@@ -97,24 +117,14 @@ impl Joined {
     }
 }
 
-/// Finds the bean's host, or starts it, and does not wait for the bean.
-fn ask(bean: BeanRequest<'_>) -> Result<Guest, Error> {
+fn connect(bean: BeanRequest<'_>) -> Result<HostClient, Error> {
     let sources = bean
         .sources()
         .into_iter()
-        .filter_map(|it| it.handle::<Joined>());
-    let needs = sources.map(|it| it.guest.key().to_owned()).collect();
-    Guest::arrive(bean, needs).map_err(|cause| {
+        .filter_map(|it| it.handle::<RemoteBean>());
+    let needs = sources.map(|it| it.host.spec.key.clone()).collect();
+    HostClient::connect(bean, needs).map_err(|cause| {
         let label = bean.label();
         label.error(&format!("{} cannot be hosted: {cause}", label.name()))
     })
-}
-
-fn wait(guest: &Guest) -> Result<HostedProperties, Error> {
-    loop {
-        match guest.poll() {
-            Poll::Ready(outcome) => return outcome.map_err(|cause| guest.label.error(&cause)),
-            Poll::Pending => thread::sleep(POLL),
-        }
-    }
 }

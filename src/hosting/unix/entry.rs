@@ -2,21 +2,21 @@
 
 use std::{env, thread};
 
-use super::order::{KEEPER, ROLE_VARIABLE};
-use super::origin::Origin;
+use super::invocation::Invocation;
+use super::spawn::{KEEPER, ROLE_VARIABLE};
 use super::{host, keeper, system};
+use crate::hosting::factory::{Constructor, HostedFactory};
 use crate::hosting::program;
-use crate::hosting::site::{Constructor, Site};
 
 /// What the main thread of a program usually has.
 const STACK: usize = 8 << 20;
 
 /// The constructor of a hosted bean, which is `constructor`, and was given `arguments`.
-pub fn enter(site: &'static Site, constructor: Constructor, arguments: [usize; 3]) {
+pub fn enter(factory: &'static HostedFactory, constructor: Constructor, arguments: [usize; 3]) {
     program::remember();
-    let position = site.register();
+    let position = factory.register();
     let Some(role) = env::var_os(ROLE_VARIABLE) else {
-        Origin::get();
+        Invocation::get();
         return;
     };
     if role == KEEPER {
@@ -30,7 +30,7 @@ pub fn enter(site: &'static Site, constructor: Constructor, arguments: [usize; 3
         let exit = system::Exit::prepare();
         // A panic must not reach the C library.
         let thread = thread::Builder::new().name("host".to_owned());
-        let thread = thread.stack_size(STACK).spawn(move || host::serve(site));
+        let thread = thread.stack_size(STACK).spawn(move || host::serve(factory));
         let is_closed = matches!(thread.map(thread::JoinHandle::join), Ok(Ok(true)));
         exit.with((!is_closed).into());
     }

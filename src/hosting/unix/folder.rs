@@ -1,27 +1,23 @@
-//! The files through which a run's processes meet.
+//! The files through which one host, its keeper and the tests meet.
 //!
-//! ```text
-//! $TMPDIR/beanbed-hosts-<user>/   locked while a keeper adds to it or removes from it
-//!     <run>.<bean>/               locked while its keeper lives
-//!         log                     what the host and its children print
-//!         needed                  locked, shared, by the keepers of beans that depend on it
-//!         started                 says that no earlier run is being waited for any more
-//!         up                      its dynamic properties; locked while its host lives
-//!         failed                  why there is no bean, or none any more
-//!     <run>.<bean>.log            the log of a destroy hook that failed
-//!     <run>.<bean>.news           says that no run has been told of that log yet
-//! ```
-//!
-//! The system releases a lock however its process ends, so none goes stale. Tests make no file,
-//! so one that is killed leaves none.
+//! | File | Holds |
+//! |---|---|
+//! | `bean` | what messages call the bean |
+//! | `directory` | the path of the host's working directory |
+//! | `step` | what the tests are waiting for, in words |
+//! | `up` | the dynamic properties; locked while the host lives |
+//! | `failed` | why there is no bean, or none any more |
+//! | `needed` | nothing; locked, shared, by the keepers of beans that depend on it |
+//! | `log` | what the host and its children print |
+//! | `panics` | the panics of the bean's threads and tasks, each with a NUL after it |
+//! | `reported` | nothing; it is as long as the part of `panics` that a test has reported |
 
-use std::fs::{self, DirBuilder, File, OpenOptions, TryLockError};
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
-use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::ffi::OsString;
+use std::fs::{self, File, OpenOptions, TryLockError};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
-use super::run::Run;
-use super::system;
 use crate::hosting::wire;
 
 /// The text of each dynamic property that takes a hosted bean, or why it has none, by the name of
@@ -31,115 +27,27 @@ pub(super) type HostedProperties = Vec<(String, Result<String, String>)>;
 /// How much of a log a message shows.
 const TAIL_BYTES: u64 = 16 * 1024;
 
-/// The folder of all of one user's hosts.
-pub(super) struct Root(pub(super) PathBuf);
+pub(super) struct HostFolder(pub(super) PathBuf);
 
-/// The folder of one host.
-pub(super) struct Folder(PathBuf);
-
-impl Root {
-    pub(super) fn within(temp_dir: &Path) -> Self {
-        Self(temp_dir.join(format!("beanbed-hosts-{}", system::user())))
+impl HostFolder {
+    /// Makes the files that are there from the start, for a host in this process's directory.
+    pub(super) fn furnish(&self, bean: &str) -> io::Result<()> {
+        let directory = std::env::current_dir()?;
+        fs::write(self.0.join("directory"), directory.as_os_str().as_bytes())?;
+        fs::write(self.0.join("bean"), bean)?;
+        let empty = ["needed", "log", "panics", "reported"];
+        (empty.iter()).try_for_each(|name| fs::write(self.0.join(name), ""))
     }
 
-    /// Whether it exists. It is an error if someone else could have written to it, or could read it.
-    pub(super) fn check(&self) -> io::Result<bool> {
-        let found = match fs::symlink_metadata(&self.0) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
-            found => found?,
-        };
-        Err(io::Error::other(if !found.is_dir() {
-            "it is a link or a file".to_owned()
-        } else if found.uid() != system::user() {
-            format!("it belongs to user {}", found.uid())
-        } else if found.mode() & 0o077 != 0 {
-            format!("other users have access (mode {:o})", found.mode() & 0o777)
-        } else {
-            return Ok(true);
-        }))
+    pub(super) fn bean(&self) -> Option<String> {
+        fs::read_to_string(self.0.join("bean")).ok()
     }
 
-    pub(super) fn refusal(&self, error: &io::Error) -> String {
-        format!(
-            "cannot use the folder {}: {error}\n  hint: remove it, or set TMPDIR to another folder",
-            self.0.display()
-        )
+    pub(super) fn directory(&self) -> Option<PathBuf> {
+        let path = fs::read(self.0.join("directory")).ok()?;
+        Some(OsString::from_vec(path).into())
     }
 
-    pub(super) fn folder(&self, run: &Run, bean: &str) -> Folder {
-        Folder(self.0.join(format!("{run}.{bean}")))
-    }
-
-    /// Makes `folder` and returns its lock, unless another keeper has been first.
-    pub(super) fn claim(&self, folder: &Folder) -> io::Result<Option<File>> {
-        let _root = self.lock()?;
-        if folder.exists() {
-            return Ok(None);
-        }
-        // Under its own name, a folder that is not locked has lost its keeper.
-        let draft = Folder(self.0.join("draft"));
-        let _ = fs::remove_dir_all(&draft.0);
-        DirBuilder::new().mode(0o700).create(&draft.0)?;
-        let lock = File::open(&draft.0)?;
-        lock.lock()?;
-        File::create(draft.log())?;
-        File::create(draft.0.join("needed"))?;
-        fs::rename(&draft.0, &folder.0)?;
-        Ok(Some(lock))
-    }
-
-    /// Removes `folder`, and this one if that was its last.
-    pub(super) fn remove(&self, folder: &Folder) {
-        if let Ok(_root) = self.lock() {
-            let _ = fs::remove_dir_all(&folder.0);
-            let _ = fs::remove_dir(&self.0);
-        }
-    }
-
-    /// The folders of the hosts of every run.
-    pub(super) fn folders(&self) -> impl Iterator<Item = (Run, Folder)> {
-        self.entries()
-            .filter(|path| path.is_dir())
-            .filter_map(|path| {
-                let run = path.file_stem()?.to_str()?.parse().ok()?;
-                Some((run, Folder(path)))
-            })
-    }
-
-    /// The logs that were kept, of which nobody has been told. Each goes to one caller.
-    pub(super) fn take_news(&self) -> impl Iterator<Item = PathBuf> {
-        let news = self.entries();
-        let news = news.filter(|path| path.extension().is_some_and(|it| it == "news"));
-        let taken = news.filter(|path| fs::remove_file(path).is_ok());
-        taken.map(|path| path.with_extension("log"))
-    }
-
-    fn entries(&self) -> impl Iterator<Item = PathBuf> + use<> {
-        let entries = fs::read_dir(&self.0).into_iter().flatten().flatten();
-        entries.map(|entry| entry.path())
-    }
-
-    fn lock(&self) -> io::Result<File> {
-        loop {
-            match DirBuilder::new().mode(0o700).create(&self.0) {
-                Err(error) if error.kind() != ErrorKind::AlreadyExists => return Err(error),
-                _ => self.check()?,
-            };
-            // At any moment before the lock is ours, another keeper may remove the folder.
-            let lock = match File::open(&self.0) {
-                Err(error) if error.kind() == ErrorKind::NotFound => continue,
-                opened => opened?,
-            };
-            lock.lock()?;
-            let locked = lock.metadata()?.ino();
-            if self.check()? && fs::metadata(&self.0).is_ok_and(|now| now.ino() == locked) {
-                return Ok(lock);
-            }
-        }
-    }
-}
-
-impl Folder {
     pub(super) fn exists(&self) -> bool {
         self.0.exists()
     }
@@ -156,12 +64,12 @@ impl Folder {
         self.0.join("up").exists()
     }
 
-    pub(super) fn note_start(&self) {
-        let _ = File::create(self.0.join("started"));
+    pub(super) fn set_step(&self, step: &str) {
+        let _ = self.write("step", step.as_bytes());
     }
 
-    pub(super) fn has_started(&self) -> bool {
-        self.0.join("started").exists()
+    pub(super) fn step(&self) -> Option<String> {
+        fs::read_to_string(self.0.join("step")).ok()
     }
 
     /// Says that the bean is up, for as long as the returned file is open.
@@ -219,18 +127,47 @@ impl Folder {
         OpenOptions::new().append(true).open(self.log())
     }
 
-    /// The last whole lines of the log.
-    pub(super) fn output(&self) -> io::Result<String> {
-        let (mut log, mut tail) = (File::open(self.log())?, Vec::new());
-        let start = log.metadata()?.len().saturating_sub(TAIL_BYTES);
-        log.seek(SeekFrom::Start(start))?;
-        log.take(TAIL_BYTES).read_to_end(&mut tail)?;
+    pub(super) fn log_length(&self) -> u64 {
+        self.length("log")
+    }
+
+    /// The last whole lines of the log from the byte `start` on.
+    pub(super) fn output(&self, start: u64) -> String {
+        let shown = start.max(self.log_length().saturating_sub(TAIL_BYTES));
+        let tail = self.read("log", shown, TAIL_BYTES).unwrap_or_default();
         let tail = String::from_utf8_lossy(&tail);
         // Half a password would not be recognised, and so not be masked.
-        Ok(match start {
-            0 => tail.into_owned(),
-            _ => format!("…\n{}", tail.split_once('\n').unwrap_or_default().1),
-        })
+        let is_at_line = shown == 0 || self.read("log", shown - 1, 1).is_ok_and(|it| it == b"\n");
+        match is_at_line && shown == start {
+            true => tail.into_owned(),
+            false => format!("…\n{}", tail.split_once('\n').unwrap_or_default().1),
+        }
+    }
+
+    pub(super) fn add_panic(&self, panic: &str) -> io::Result<()> {
+        let mut panics = OpenOptions::new()
+            .append(true)
+            .open(self.0.join("panics"))?;
+        panics.write_all((panic.replace('\0', " ") + "\0").as_bytes())
+    }
+
+    /// Where the panics start that no test has reported.
+    pub(super) fn first_unreported_panic(&self) -> u64 {
+        self.length("reported")
+    }
+
+    /// The panics from `position` on, for the caller to report. It moves past all of them.
+    pub(super) fn take_panics(&self, position: &mut u64) -> Vec<String> {
+        let end = self.length("panics");
+        if end <= *position {
+            return Vec::new();
+        }
+        let start = std::mem::replace(position, end);
+        let reported = OpenOptions::new().write(true).open(self.0.join("reported"));
+        let _ = reported.and_then(|file| file.set_len(end));
+        let panics = self.read("panics", start, end - start).unwrap_or_default();
+        let panics = String::from_utf8_lossy(&panics);
+        panics.split_terminator('\0').map(str::to_owned).collect()
     }
 
     /// Moves the log to where it outlasts this folder, with a last line.
@@ -238,6 +175,17 @@ impl Folder {
         let _ = writeln!(self.append_to_log()?, "beanbed: {conclusion}");
         fs::rename(self.log(), self.0.with_added_extension("log"))?;
         File::create(self.0.with_added_extension("news")).map(drop)
+    }
+
+    fn length(&self, name: &str) -> u64 {
+        fs::metadata(self.0.join(name)).map_or(0, |file| file.len())
+    }
+
+    fn read(&self, name: &str, start: u64, most: u64) -> io::Result<Vec<u8>> {
+        let (mut file, mut bytes) = (File::open(self.0.join(name))?, Vec::new());
+        file.seek(SeekFrom::Start(start))?;
+        file.take(most).read_to_end(&mut bytes)?;
+        Ok(bytes)
     }
 
     /// A reader finds the file whole and locked, or not at all.

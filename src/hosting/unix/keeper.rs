@@ -4,15 +4,14 @@
 
 use std::collections::HashSet;
 use std::io;
-use std::os::unix::process::CommandExt;
 use std::process::{ChildStdin, ExitStatus};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::folder::Folder;
-use super::order::{self, Order, ROLE_VARIABLE, TIMEOUT_VARIABLE};
-use super::process;
+use super::folder::HostFolder;
+use super::spec::{HostSpec, TIMEOUT_VARIABLE};
 use super::system::{self, Pid};
+use super::{process, spawn};
 
 /// Elsewhere, each look at the run starts `ps`.
 const POLL: Duration = match cfg!(any(target_os = "linux", target_os = "macos")) {
@@ -31,50 +30,56 @@ pub(super) fn keep() {
     system::start_session();
     system::handle_signals();
     system::adopt_orphans();
-    let Some(order) = Order::receive(&mut io::stdin()) else {
+    let Some(spec) = HostSpec::receive(&mut io::stdin()) else {
         return;
     };
-    let folder = order.folder();
-    let claim = order.root.claim(&folder);
+    let folder = spec.folder();
+    let claim = spec.root.claim(&folder, &spec.label);
     let is_first = claim.as_ref().map(Option::is_some);
-    order::write_answer(is_first.map_err(|error| order.root.refusal(error)));
+    spawn::write_answer(is_first.map_err(|error| spec.root.refusal(error)));
     let Ok(Some(_lock)) = claim else { return };
 
-    let needs = order.needs.iter();
-    let needs = needs.filter_map(|key| order.root.folder(&order.run, key).need());
+    let needs = spec.needs.iter();
+    let needs = needs.filter_map(|key| spec.root.folder(&spec.run, key).need());
     let needs: Vec<_> = needs.collect();
-    await_earlier_runs(&order);
-    if !order.run.is_over() {
-        match Host::start(&order, &folder) {
-            Ok(host) => host.watch(&order, &folder),
-            Err(error) => folder.fail(&order.about_host(&format!("could not be started: {error}"))),
+    await_earlier_runs(&spec);
+    if !spec.run.is_over() {
+        folder.set_step("its host is starting");
+        match Host::start(&spec) {
+            Ok(host) => host.watch(&spec, &folder),
+            Err(error) => folder.fail(&spec.about_host(&format!("could not be started: {error}"))),
         }
     }
     drop(needs);
     // A failure stays on record, so that no later test tries again.
-    while !order.run.is_over() {
+    while !spec.run.is_over() {
         thread::sleep(POLL);
     }
-    order.root.remove(&folder);
+    spec.root.remove(&folder);
 }
 
 /// The hosts of a run that has just ended may still hold a port that this one wants.
-fn await_earlier_runs(order: &Order) {
+fn await_earlier_runs(spec: &HostSpec) {
     let started = Instant::now();
-    for (run, folder) in order.root.folders() {
+    for (run, folder) in spec.root.folders() {
         let is_in_use = || folder.has_keeper() || folder.has_bean();
-        if run == order.run || run.is_visible() && !run.is_over() {
+        if run == spec.run || run.is_visible() && !run.is_over() {
             continue;
         }
-        while run.is_visible() && is_in_use() && !order.run.is_over() {
-            if started.elapsed() > order.timeout {
+        spec.folder().set_step(&format!(
+            "a host of an earlier run is still closing {}, and prints to {}",
+            folder.bean().as_deref().unwrap_or("its bean"),
+            folder.log().display()
+        ));
+        while run.is_visible() && is_in_use() && !spec.run.is_over() {
+            if started.elapsed() > spec.timeout {
                 return;
             }
             thread::sleep(POLL);
         }
         // Its keeper was killed, if it is still there.
         if !is_in_use() {
-            order.root.remove(&folder);
+            spec.root.remove(&folder);
         }
     }
 }
@@ -86,41 +91,33 @@ struct Host {
 }
 
 impl Host {
-    fn start(order: &Order, folder: &Folder) -> io::Result<Self> {
-        let mut child = order::helper_process("host")?
-            .env(ROLE_VARIABLE, order.site.to_string())
-            .stdout(folder.append_to_log()?)
-            .stderr(folder.append_to_log()?)
-            .process_group(0)
-            .spawn()?;
-        folder.note_start();
-        let mut lifeline = child.stdin.take();
-        // If it has died already, its status will say more than this error.
-        let _ = lifeline.as_mut().map(|pipe| order.send(pipe));
-        let id = child.id().cast_signed();
-        Ok(Self { id, lifeline })
+    fn start(spec: &HostSpec) -> io::Result<Self> {
+        spawn::host(spec).map(|mut host| Self {
+            id: host.id().cast_signed(),
+            lifeline: host.stdin.take(),
+        })
     }
 
     /// Returns when the host and all that it started have ended.
-    fn watch(mut self, order: &Order, folder: &Folder) {
+    fn watch(mut self, spec: &HostSpec, folder: &HostFolder) {
         let started = Instant::now();
-        let is_late = || started.elapsed() > order.timeout && !folder.has_had_bean();
-        let is_done = || order.run.is_over() && !folder.is_needed();
-        let fail = |predicate: &str| folder.fail(&order.about_host(predicate));
+        let is_late = || started.elapsed() > spec.timeout && !folder.has_had_bean();
+        let is_done = || spec.run.is_over() && !folder.is_needed();
+        let fail = |predicate: &str| folder.fail(&spec.about_host(predicate));
         match self.wait_until(|| is_late() || is_done()) {
             Some(status) => fail(&format!("died ({status})")),
-            None if is_done() => self.close(order.timeout.min(CLOSING), folder),
+            None if is_done() => self.close(spec.timeout.min(CLOSING), folder),
             None => fail(&format!(
                 "was stopped, since the factory had not returned after {:?}\n  \
                  hint: {TIMEOUT_VARIABLE} sets that limit, in seconds",
-                order.timeout
+                spec.timeout
             )),
         }
         self.end_what_is_left();
     }
 
     /// One that is still starting gets `limit` for that, and then as much again.
-    fn close(&mut self, limit: Duration, folder: &Folder) {
+    fn close(&mut self, limit: Duration, folder: &HostFolder) {
         self.lifeline = None;
         let asked = Instant::now();
         let status = self.wait_until(|| folder.has_had_bean() || asked.elapsed() > limit);

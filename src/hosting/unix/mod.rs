@@ -1,17 +1,20 @@
 //! The processes and files of hosting, with POSIX's means wherever they suffice.
 
 mod beans;
+mod client;
 mod entry;
 mod folder;
-mod guest;
 mod host;
+mod invocation;
 mod keeper;
-mod order;
-mod origin;
 mod process;
+mod report;
+mod root;
 mod run;
+mod spawn;
+mod spec;
 mod system;
 
 pub(crate) use self::beans::HostedBeans;
 pub use self::entry::enter;
-pub(crate) use self::origin::hand_down;
+pub(crate) use self::invocation::hand_down;

@@ -11,7 +11,7 @@ pub(super) struct Process {
     /// The name of its program, without the folder. The system may keep only 15 bytes of it.
     pub(super) name: String,
     /// When it started, in letters and digits. It tells apart two that had the same number.
-    pub(super) birth: String,
+    pub(super) start_time: String,
 }
 
 impl Process {
@@ -52,7 +52,7 @@ impl Process {
         Ok((info.pbi_status != libc::SZOMB).then(|| Self {
             parent: info.pbi_ppid.cast_signed(),
             name: String::from_utf8_lossy(name).into_owned(),
-            birth: format!("{}{:06}", info.pbi_start_tvsec, info.pbi_start_tvusec),
+            start_time: format!("{}{:06}", info.pbi_start_tvsec, info.pbi_start_tvusec),
         }))
     }
 
@@ -60,9 +60,9 @@ impl Process {
     fn from_ps(id: Pid) -> io::Result<Option<Self>> {
         let parse = |line: &str| {
             let fields: Vec<_> = line.split_whitespace().collect();
-            let (birth, program) = (fields.get(2..7)?.concat(), fields.get(7..)?.join(" "));
+            let (start_time, program) = (fields.get(2..7)?.concat(), fields.get(7..)?.join(" "));
             let name = program.rsplit('/').next()?;
-            Self::living(fields[0], fields[1], name, &birth.replace(':', ""))
+            Self::living(fields[0], fields[1], name, &start_time.replace(':', ""))
         };
         let mut ps = Command::new("/bin/ps");
         ps.args(["-o", "stat=", "-o", "ppid=", "-o", "lstart=", "-o", "comm="]);
@@ -73,11 +73,11 @@ impl Process {
         }
     }
 
-    fn living(state: &str, parent: &str, name: &str, birth: &str) -> Option<Self> {
+    fn living(state: &str, parent: &str, name: &str, start_time: &str) -> Option<Self> {
         (!state.starts_with(['Z', 'X'])).then_some(Self {
             parent: parent.parse().ok()?,
             name: name.to_owned(),
-            birth: birth.to_owned(),
+            start_time: start_time.to_owned(),
         })
     }
 }
@@ -109,7 +109,7 @@ fn ps_agrees_with_proc() {
     let sources = [Process::from_ps, Process::from_proc];
     let [ps, proc] = sources.map(|find| find(own_id()).unwrap().unwrap());
     assert_eq!((ps.parent, ps.name), (proc.parent, proc.name));
-    assert!(ps.birth.chars().all(|c| c.is_ascii_alphanumeric()));
+    assert!(ps.start_time.chars().all(|c| c.is_ascii_alphanumeric()));
 
     let mut ended = Command::new("true").spawn().unwrap();
     ended.wait().unwrap();

@@ -7,12 +7,12 @@ use std::str::FromStr;
 
 use super::process::{self, Process};
 use super::system::Pid;
-use crate::process::{NEXTEST, report, write_past_nextest};
+use crate::process::NEXTEST;
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Run {
     id: Pid,
-    birth: String,
+    start_time: String,
     /// Containers may have one temporary folder, and each its own process numbers.
     namespace: u64,
 }
@@ -26,7 +26,7 @@ impl Run {
         let (id, process) = runners.next().or_else(|| find(process::own_id()))?;
         Some(Self {
             id,
-            birth: process.birth,
+            start_time: process.start_time,
             namespace: namespace(),
         })
     }
@@ -38,15 +38,8 @@ impl Run {
 
     /// It goes on until the system says otherwise, so a failure to ask closes no bean.
     pub(super) fn is_over(&self) -> bool {
-        Process::find(self.id).is_ok_and(|found| found.is_none_or(|it| it.birth != self.birth))
-    }
-
-    /// Writes a line where the person who started the run sees it, even if the test passes.
-    pub(super) fn announce(&self, text: &str) {
-        let line = format!("beanbed: {text}");
-        if self.is_over() || write_past_nextest(self.id.cast_unsigned(), &line).is_none() {
-            report(&line);
-        }
+        Process::find(self.id)
+            .is_ok_and(|found| found.is_none_or(|it| it.start_time != self.start_time))
     }
 }
 
@@ -63,7 +56,7 @@ fn namespace() -> u64 {
 
 impl fmt::Display for Run {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}-{}-{}", self.id, self.birth, self.namespace)
+        write!(f, "{}-{}-{}", self.id, self.start_time, self.namespace)
     }
 }
 
@@ -71,12 +64,12 @@ impl FromStr for Run {
     type Err = ();
 
     fn from_str(text: &str) -> Result<Self, ()> {
-        let [id, birth, namespace] = text.split('-').collect::<Vec<_>>()[..] else {
+        let [id, start_time, namespace] = text.split('-').collect::<Vec<_>>()[..] else {
             return Err(());
         };
         Ok(Self {
             id: id.parse().map_err(drop)?,
-            birth: birth.to_owned(),
+            start_time: start_time.to_owned(),
             namespace: namespace.parse().map_err(drop)?,
         })
     }

@@ -10,7 +10,7 @@ use std::process::ExitStatus;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::hosting::site::Constructor;
+use crate::hosting::factory::Constructor;
 
 pub(super) type Pid = libc::pid_t;
 

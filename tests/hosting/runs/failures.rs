@@ -93,7 +93,7 @@ fn a_cached_context_is_not_handed_out_once_its_host_has_died() {
     stage.release("body earlier");
     let output = run.fails();
     assert_shows(&output, "test cached::later ... FAILED", 1);
-    // Also at the end of the process, which is when the context closes.
+    // Once for each test, and not again when the context closes at the end of the process.
     assert_shows(&output, "the host of server died", 2);
     assert_eq!(stage.count("body later"), 0);
 }

@@ -1,4 +1,4 @@
-//! The scratch project, which is built once for all tests and processes.
+//! The scratch project and the workspace, which are built once for all tests and processes.
 
 use std::env;
 use std::ffi::OsStr;
@@ -8,57 +8,93 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
 
-const SOURCES: [(&str, &str); 4] = [
-    ("src/lib.rs", include_str!("scratch/src/lib.rs")),
-    (
-        "tests/common/mod.rs",
-        include_str!("scratch/tests/common/mod.rs"),
-    ),
-    ("tests/first.rs", include_str!("scratch/tests/first.rs")),
-    ("tests/second.rs", include_str!("scratch/tests/second.rs")),
-];
-
 pub(crate) struct Project {
     pub(crate) folder: PathBuf,
     /// The program of `tests/first.rs`.
     pub(crate) first: PathBuf,
+    /// Several packages with a helper crate, whose dependencies are built beside the project's.
+    pub(crate) workspace: PathBuf,
 }
 
+/// The features with which the workspace is built.
+pub(crate) const FEATURES: &str = match cfg!(feature = "postgres") {
+    true => "--features=support/postgres",
+    false => "--features=",
+};
+
 pub(crate) static PROJECT: LazyLock<Project> = LazyLock::new(|| {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("hosting");
-    fs::create_dir_all(folder.join("src")).unwrap();
-    fs::create_dir_all(folder.join("tests/common")).unwrap();
-    let lock = File::create(folder.join("lock")).unwrap();
-    lock.lock().unwrap();
+    let temp_dir = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let (folder, workspace) = (temp_dir.join("hosting"), temp_dir.join("workspace"));
+    let _lock = lock();
+    let beanbed = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let dependency = |path: &Path| format!("{{ path = {path:?}, default-features = false }}");
+    let (harness, core) = (dependency(beanbed), dependency(&beanbed.join("core")));
 
-    let beanbed = env!("CARGO_MANIFEST_DIR");
-    let manifest = format!(
-        "[package]\nname = \"scratch\"\nedition = \"2024\"\n[workspace]\n[profile.dev]\ndebug = 0\n\
-         [dependencies]\nbeanbed = {{ path = {beanbed:?}, default-features = false }}\n"
-    );
-    let write = |file: &str, text: &str| {
-        let is_new = fs::read_to_string(folder.join(file)).ok().as_deref() != Some(text);
-        is_new
-            .then(|| fs::write(folder.join(file), text).unwrap())
-            .is_some()
+    // Both are built here, since a build holds up every other use of the target folder.
+    let build = |name: &str, place: &Path, manifest: &str, features: &str| {
+        copy(&beanbed.join("tests/hosting/runs").join(name), place);
+        let manifest = format!("{manifest}\n[profile.dev]\ndebug = 0\n");
+        write(&place.join("Cargo.toml"), &manifest);
+        // Cargo prunes its copy. These are the versions that are known to be on this machine.
+        let versions = include_str!("../../../Cargo.lock");
+        if write(&place.join("versions"), versions) {
+            write(&place.join("Cargo.lock"), versions);
+        }
+        let mut cargo = command(env!("CARGO"), &folder);
+        cargo
+            .current_dir(place)
+            .args(["test", "--no-run", features]);
+        let built = cargo.output().unwrap();
+        let messages = String::from_utf8_lossy(&built.stderr).into_owned();
+        assert!(built.status.success(), "{messages}");
+        messages
     };
-    for (file, text) in SOURCES.into_iter().chain([("Cargo.toml", &*manifest)]) {
-        write(file, text);
-    }
-    // Cargo prunes its copy. These are the versions that are known to be on this machine.
-    let versions = include_str!("../../../Cargo.lock");
-    if write("versions", versions) {
-        write("Cargo.lock", versions);
-    }
-
-    let mut build = command(env!("CARGO"), &folder);
-    let built = build.args(["test", "--no-run"]).output().unwrap();
-    let messages = String::from_utf8_lossy(&built.stderr);
-    assert!(built.status.success(), "{messages}");
+    let manifest = format!(
+        "[workspace]\nmembers = ['billing', 'orders', 'support']\nresolver = '3'\n\
+         [workspace.dependencies]\nbeanbed = {harness}\nbeanbed-core = {core}"
+    );
+    build("workspace", &workspace, &manifest, FEATURES);
+    let manifest = format!(
+        "[package]\nname = 'scratch'\nedition = '2024'\n[workspace]\n\
+         [dependencies]\nbeanbed = {harness}"
+    );
+    let messages = build("scratch", &folder, &manifest, "--features=");
     let (_, first) = messages.split_once("tests/first.rs (").unwrap();
     let first = folder.join(first.split_once(")\n").unwrap().0);
-    Project { folder, first }
+    Project {
+        folder,
+        first,
+        workspace,
+    }
 });
+
+/// Keeps other processes from writing or building the projects.
+pub(crate) fn lock() -> File {
+    let lock = File::create(Path::new(env!("CARGO_TARGET_TMPDIR")).join("hosting.lock")).unwrap();
+    lock.lock().unwrap();
+    lock
+}
+
+fn copy(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap() {
+        let name = entry.unwrap().file_name();
+        let (from, to) = (from.join(&name), to.join(&name));
+        match from.is_dir() {
+            true => copy(&from, &to),
+            false => drop(write(&to, &fs::read_to_string(from).unwrap())),
+        }
+    }
+}
+
+/// Leaves a file that has this text as it is, so that nothing is rebuilt. Says whether it wrote.
+fn write(file: &Path, text: &str) -> bool {
+    let is_new = fs::read_to_string(file).ok().as_deref() != Some(text);
+    if is_new {
+        fs::write(file, text).unwrap();
+    }
+    is_new
+}
 
 /// A command in the project, which knows nothing of the run that these tests are in.
 pub(crate) fn command(program: impl AsRef<OsStr>, folder: &Path) -> Command {

@@ -114,7 +114,8 @@ fn the_next_run_waits_for_the_old_host_and_says_so() {
     let mut earlier = stage.cargo("test --test second");
     assert!(earlier.returns());
     let later = stage.cargo("test --test second");
-    let notice = "for the hosted bean server: a host of an earlier run is still closing";
+    let notice =
+        "for the hosted bean server: a host of an earlier run is still closing server, and";
     until("the notice", || later.output().contains(notice));
     assert_eq!(stage.count("build server"), 1);
     stage.release("close server");

@@ -58,6 +58,77 @@ fn plans() {
 #[ignore = "run by name"]
 fn switched_off() {}
 
+/// A host that does something while a test runs.
+mod busy {
+    use std::time::Duration;
+    use std::{fs, thread};
+
+    use super::support::{stage, step};
+    use super::*;
+
+    fn wait_for(file: &str) {
+        while !stage(file).exists() {
+            thread::sleep(Duration::from_millis(5));
+        }
+    }
+
+    #[configuration]
+    mod worker {
+        use super::*;
+
+        #[bean(hosted)]
+        fn worker(#[value("${worker.password:hunter2-hunter2}")] password: String) -> u8 {
+            println!("the worker has started");
+            thread::spawn(move || {
+                wait_for("request");
+                println!("logging in with {password}");
+                let _ = thread::spawn(|| step("work")).join();
+                fs::write(stage("response"), "").unwrap();
+            });
+            1
+        }
+
+        #[dynamic_property("worker.number")]
+        fn number(worker: &u8) -> Result<u8, String> {
+            step("property").map(|()| *worker)
+        }
+    }
+
+    fn request() -> Result<(), String> {
+        fs::write(stage("request"), "").unwrap();
+        wait_for("response");
+        step("body")
+    }
+
+    #[context_configuration(worker)]
+    #[test]
+    #[ignore]
+    fn attribute(#[value("${worker.number}")] _number: u8) -> Result<(), String> {
+        request()
+    }
+
+    #[test]
+    #[ignore]
+    fn bare() {
+        let _context = ContextRunner::new().configuration(worker).start().unwrap();
+        request().unwrap();
+    }
+
+    #[context_configuration(worker)]
+    #[cached_context]
+    mod kept {
+        #[test]
+        #[ignore]
+        fn earlier() {}
+
+        #[test]
+        #[ignore]
+        fn later() {
+            super::request().unwrap();
+        }
+    }
+}
+
 /// What `#[ctor]` and `#[dtor]` make, on both sides of a hosted bean.
 mod before_and_after_main {
     use std::sync::atomic::{AtomicU8, Ordering};

@@ -12,7 +12,7 @@ use std::{env, thread};
 
 use beanbed::prelude::*;
 
-fn stage(file: &str) -> PathBuf {
+pub fn stage(file: &str) -> PathBuf {
     PathBuf::from(env::var_os("STAGE").unwrap()).join(file)
 }
 

@@ -4,6 +4,7 @@ use beanbed_core::Error;
 use beanbed_core::extend::{BeanRequest, ExternalBean};
 
 use crate::sharing;
+use crate::warnings::Warnings;
 
 #[derive(Default)]
 pub(crate) struct HostedBeans {}
@@ -16,6 +17,8 @@ impl HostedBeans {
     pub(crate) fn get(&self, bean: BeanRequest<'_>) -> Option<Result<ExternalBean, Error>> {
         bean.tag().map(|_| sharing::get_or_build(bean))
     }
+
+    pub(crate) fn report(&self, _has_failed: bool, _: &Warnings) {}
 
     pub(crate) fn losses(&self) -> Vec<String> {
         Vec::new()

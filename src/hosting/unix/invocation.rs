@@ -13,28 +13,28 @@ use super::system;
 use crate::hosting::wire;
 
 /// Tells the process of an `#[own_process]` test how its parent was started.
-const VARIABLE: &str = "BEANBED_ORIGIN";
+const VARIABLE: &str = "BEANBED_INVOCATION";
 
-static ORIGIN: OnceLock<Origin> = OnceLock::new();
+static INVOCATION: OnceLock<Invocation> = OnceLock::new();
 
-pub(super) struct Origin {
+pub(super) struct Invocation {
     pub(super) variables: BTreeMap<OsString, OsString>,
     pub(super) directory: PathBuf,
     run: OnceLock<Option<Run>>,
 }
 
-impl Origin {
+impl Invocation {
     /// The first call must come from a constructor.
     pub(super) fn get() -> &'static Self {
-        ORIGIN.get_or_init(|| {
+        INVOCATION.get_or_init(|| {
             let handed_down = env::var_os(VARIABLE).inspect(|_| system::remove_variable(VARIABLE));
-            let mut origin = Self {
+            let mut invocation = Self {
                 variables: env::vars_os().collect(),
                 directory: env::current_dir().unwrap_or_else(|_| ".".into()),
                 run: OnceLock::new(),
             };
-            handed_down.and_then(|parent| origin.restore(parent.as_bytes()));
-            origin
+            handed_down.and_then(|parent| invocation.restore(parent.as_bytes()));
+            invocation
         })
     }
 
@@ -68,20 +68,22 @@ impl Origin {
     }
 }
 
-/// Gives this process's origin to `command`, which starts this program with variables that are
+/// Gives this process's invocation to `command`, which starts this program with variables that are
 /// all set one by one. A program without hosted beans has none.
 pub(crate) fn hand_down(command: &mut Command) {
-    let Some(origin) = ORIGIN.get() else { return };
+    let Some(invocation) = INVOCATION.get() else {
+        return;
+    };
     let given = command.get_envs();
     let given: BTreeMap<_, _> = given.filter_map(|(name, it)| Some((name, it?))).collect();
-    let names = origin.variables.keys().map(OsString::as_os_str);
+    let names = invocation.variables.keys().map(OsString::as_os_str);
     let changes = names.chain(given.keys().copied()).filter_map(|name| {
-        let original = origin.variables.get(name).map(OsString::as_os_str);
+        let original = invocation.variables.get(name).map(OsString::as_os_str);
         let change = std::iter::once(name).chain(original).map(OsStr::as_bytes);
         (given.get(name).copied() != original).then(|| wire::encode(change))
     });
-    let run = origin.run().map(Run::to_string).unwrap_or_default();
-    let directory = origin.directory.as_os_str().as_bytes();
+    let run = invocation.run().map(Run::to_string).unwrap_or_default();
+    let directory = invocation.directory.as_os_str().as_bytes();
     let parent = wire::encode([run.as_bytes(), directory, &wire::encode(changes)]);
     command.env(VARIABLE, OsStr::from_bytes(&parent));
 }

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::{Component, Path};
+use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -10,13 +10,14 @@ use beanbed_core::__private::bean::FromProperties;
 use beanbed_core::extend::BeanRequest;
 use beanbed_core::{Configuration, Error};
 
+use super::paths::normalize;
 use super::transcript::{Recorded, canonical, replay};
 
 /// A function that the C library calls before `main`. Some pass it the program's arguments.
 pub type Constructor = extern "C" fn(usize, usize, usize);
 
 /// Where a hosted bean is written, and how its host gets to it.
-pub struct Site {
+pub struct HostedFactory {
     file: &'static str,
     line: u32,
     column: u32,
@@ -24,20 +25,20 @@ pub struct Site {
     code: u64,
     /// Adds the members of the bean's module.
     pub(super) members: fn(Configuration) -> Configuration,
-    pub(super) inputs: &'static [Input],
-    /// Among this program's sites. It is the same in each of its processes.
+    pub(super) parameters: &'static [HostedParameter],
+    /// Among this program's hosted beans. It is the same in each of its processes.
     position: OnceLock<usize>,
 }
 
-/// The type of one parameter.
-pub struct Input {
+/// Takes the value of one parameter from a test to the host.
+pub struct HostedParameter {
     pub(super) record: fn(BeanRequest<'_>, usize) -> Result<Vec<u8>, Error>,
     pub(super) replay: fn(&[u8]) -> Result<Value, String>,
 }
 
 type Value = Box<dyn Any + Send>;
 
-impl Input {
+impl HostedParameter {
     /// For a parameter of type `T`.
     pub const fn of<T: FromProperties>() -> Self {
         Self {
@@ -50,7 +51,7 @@ impl Input {
     }
 }
 
-impl Site {
+impl HostedFactory {
     /// The arguments are the fields.
     pub const fn new(
         file: &'static str,
@@ -58,7 +59,7 @@ impl Site {
         column: u32,
         code: u64,
         members: fn(Configuration) -> Configuration,
-        inputs: &'static [Input],
+        parameters: &'static [HostedParameter],
     ) -> Self {
         Self {
             file,
@@ -66,14 +67,14 @@ impl Site {
             column,
             code,
             members,
-            inputs,
+            parameters,
             position: OnceLock::new(),
         }
     }
 
     pub(super) fn register(&self) -> usize {
-        static SITES: AtomicUsize = AtomicUsize::new(0);
-        *(self.position).get_or_init(|| SITES.fetch_add(1, Ordering::Relaxed))
+        static COUNT: AtomicUsize = AtomicUsize::new(0);
+        *(self.position).get_or_init(|| COUNT.fetch_add(1, Ordering::Relaxed))
     }
 
     /// `None` if the bean's constructor has not run.
@@ -84,17 +85,15 @@ impl Site {
     /// Stands for the bean with these inputs, in every program that one compiler has built.
     pub(super) fn key(&self, names: &[&str], inputs: &[Vec<u8>]) -> String {
         // `#[path]` gives one file several spellings.
-        let mut file = Vec::new();
-        for part in Path::new(self.file).components() {
-            match (part, file.last()) {
-                (Component::CurDir, _) => {}
-                (Component::ParentDir, Some(Component::Normal(_))) => drop(file.pop()),
-                _ => file.push(part),
-            }
-        }
+        let file = normalize(Path::new(self.file));
         let inputs: Vec<_> = inputs.iter().map(|input| canonical(input)).collect();
-        let mut hasher = DefaultHasher::new();
-        (file, self.line, self.column, self.code, names, inputs).hash(&mut hasher);
-        format!("{:016x}", hasher.finish())
+        key_of((file, self.line, self.column, self.code, names, inputs))
     }
+}
+
+/// A name for `value` that can be part of a file's.
+pub(super) fn key_of(value: impl Hash) -> String {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    format!("{:016x}", hasher.finish())
 }
