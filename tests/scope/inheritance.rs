@@ -137,3 +137,19 @@ mod with_a_helper_that_tracks_its_caller {
         assert_eq!(line_of_the_call(), line!());
     }
 }
+
+#[configuration]
+mod settings {
+    #[bean]
+    fn retries() -> u8 {
+        3
+    }
+}
+
+#[context_configuration(settings)]
+mod beside_a_configuration_of_any_name {
+    #[test]
+    fn a_test_inherits_it(retries: &u8) {
+        assert_eq!(*retries, 3);
+    }
+}

@@ -2,12 +2,16 @@
 //! other crates' attributes.
 
 mod apart;
+#[cfg(feature = "rstest")]
+mod assumptions;
 mod attributes;
 mod beans;
 mod context_from;
 mod enabled_if;
 mod idle_test_beans;
 mod inheritance;
+#[cfg(feature = "rstest")]
+mod late_runner;
 mod levels;
 mod lints;
 mod lock_order;
@@ -22,9 +26,12 @@ mod should_panic;
 mod specimen;
 mod start;
 mod stress;
+#[cfg(feature = "tokio")]
+mod tasks;
 mod teardown;
 #[cfg(feature = "tokio")]
 mod test_runtime;
 mod variables;
+mod waits;
 #[cfg(feature = "rstest")]
 mod with_rstest;

@@ -5,7 +5,7 @@ use serial_test::serial;
 use std::sync::LazyLock;
 use std::{env, process};
 
-use crate::specimen::{Run, listed};
+use crate::specimen::{self as specimens, Run, listed};
 
 static READ_ONCE: LazyLock<String> = LazyLock::new(|| env::var("ONCE").unwrap());
 
@@ -122,6 +122,13 @@ mod specimen {
     #[should_panic]
     #[ignore = "a specimen that fails on purpose"]
     fn does_not_panic() {}
+
+    #[test]
+    #[ignore = "a specimen that hangs on purpose"]
+    fn hangs() {
+        println!("the last words of {}", process::id());
+        std::thread::sleep(std::time::Duration::from_secs(60));
+    }
 }
 
 fn run(specimen: &str) -> Run {
@@ -167,6 +174,64 @@ fn a_crash_is_not_the_panic_that_a_test_expects() {
 fn should_panic_still_checks_the_panic() {
     run("panics_otherwise").failed_with("did not contain expected string");
     run("does_not_panic").failed_with("did not panic");
+}
+
+/// nextest passes `--nocapture`, and ends a test by a signal to its process group.
+#[cfg(unix)]
+#[test]
+fn a_test_that_is_killed_has_shown_its_output_and_leaves_no_folder() {
+    use std::io::{BufRead, BufReader};
+    use std::os::unix::process::CommandExt;
+
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let test = "own_process::specimen::hangs";
+    let mut command = specimens::command(&["--exact", test, "--ignored", "--nocapture"]);
+    let command = command.env("TMPDIR", folder.path()).process_group(0);
+    let mut parent = command.stdout(process::Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(parent.stdout.take().unwrap()).lines();
+    let words =
+        lines.find_map(|line| Some(line.ok()?.split_once("the last words of ")?.1.to_owned()));
+
+    let kill = format!(
+        "kill {} {}",
+        parent.id(),
+        words.expect("the output is shown")
+    );
+    let killed = process::Command::new("/bin/sh")
+        .args(["-c", &kill])
+        .status();
+    assert!(!parent.wait().unwrap().success() && killed.unwrap().success());
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
+
+#[test]
+#[ignore = "a specimen that removes its own binary"]
+fn a_rebuilds_the_binary() {
+    let program = env::current_exe().unwrap();
+    assert!(program.ends_with("copy"));
+    std::fs::remove_file(&program).unwrap();
+    std::fs::write(program, "a later build").unwrap();
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_child_starts_after_the_binary_was_rebuilt() {
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let copy = folder.path().join("copy");
+    // A file that this process had written could still be open in another test's child.
+    let mut cp = process::Command::new("/bin/cp");
+    assert!(
+        cp.arg(env::current_exe().unwrap())
+            .arg(&copy)
+            .status()
+            .unwrap()
+            .success()
+    );
+    let mut command = process::Command::new(copy);
+    command.args(["own_process::a_rebuilds", "own_process::specimen::prints"]);
+    let output = command.args(["--ignored", "--test-threads=1"]).output();
+    let output = String::from_utf8(output.unwrap().stdout).unwrap();
+    assert!(output.contains("2 passed"), "{output}");
 }
 
 #[test]

@@ -94,3 +94,118 @@ specimens! {
 
 #[rstest::fixture]
 fn unrelated() {}
+
+/// Checks itself when it is dropped, as the mocks of mockall and wiremock do.
+struct Mock;
+
+impl Drop for Mock {
+    fn drop(&mut self) {
+        assert!(std::thread::panicking(), "an expectation is unmet");
+    }
+}
+
+fn mocked() -> Configuration {
+    Configuration::new("mocked").bean(BeanDefinition::new("mock", || Mock))
+}
+
+fn stuck() -> Configuration {
+    let server = BeanDefinition::new("server", || 0_u8);
+    Configuration::new("stuck").bean(server.destroy(|_: &u8| Err::<(), _>("it will not stop")))
+}
+
+mod at_closing {
+    use super::*;
+
+    #[context_configuration(mocked)]
+    #[test]
+    #[should_panic]
+    #[ignore = "a specimen that fails on purpose"]
+    fn mock(_mock: &Mock) {}
+
+    #[context_configuration(stuck)]
+    #[test]
+    #[should_panic]
+    #[ignore = "a specimen that fails on purpose"]
+    fn hook(server: &u8) {
+        assert_eq!(*server, 0);
+    }
+
+    #[context_configuration(stuck)]
+    #[own_process]
+    #[test]
+    #[should_panic]
+    #[ignore = "a specimen that fails on purpose"]
+    fn hook_in_a_child() {}
+
+    #[context_configuration(stuck)]
+    #[test_runtime]
+    #[tokio::test]
+    #[should_panic]
+    #[ignore = "a specimen that fails on purpose"]
+    async fn hook_on_the_runtime() {}
+
+    #[context_configuration(mocked)]
+    #[test]
+    #[ignore = "a specimen that fails on purpose"]
+    fn mock_without_the_attribute() {}
+}
+
+#[test]
+fn a_failure_after_the_body_has_returned_fails_the_test() {
+    for test in ["mock", "hook", "hook_in_a_child", "hook_on_the_runtime"] {
+        let run = Run::of(&format!("should_panic::at_closing::{test}"));
+        run.failed_with("the test failed after its body had returned");
+        run.failed_with(if test == "mock" {
+            "is unmet"
+        } else {
+            "will not stop"
+        });
+    }
+}
+
+#[test]
+fn an_unmet_expectation_is_printed_once() {
+    let run = Run::of("should_panic::at_closing::mock_without_the_attribute");
+    run.failed_with("an expectation is unmet");
+    assert_eq!(run.output.matches("is unmet").count(), 1, "{}", run.output);
+}
+
+#[context_configuration(stuck)]
+#[test]
+#[should_panic]
+fn the_bodys_panic_passes_though_a_hook_fails_too() {
+    panic!("on purpose");
+}
+
+#[cfg(feature = "rstest")]
+mod without_an_attribute {
+    use super::*;
+
+    #[rstest::rstest]
+    #[should_panic]
+    #[ignore = "a specimen that fails on purpose"]
+    fn specimen(context: ApplicationContext) {
+        context.bean::<Absent>();
+    }
+
+    #[test]
+    fn a_fixture_that_has_no_context_fails_the_run() {
+        let test = "should_panic::without_an_attribute::specimen";
+        let Run { passed, output } = Run::of(test);
+        assert!(
+            !passed && output.contains(&format!("{test} has failed")),
+            "{output}"
+        );
+        assert!(output.contains("it has no beanbed attribute"), "{output}");
+    }
+
+    #[test]
+    fn unless_that_panic_is_expected() {
+        let run = Run::of("with_rstest::the_context_needs_an_attribute");
+        assert!(
+            run.passed && run.output.contains("1 passed"),
+            "{}",
+            run.output
+        );
+    }
+}

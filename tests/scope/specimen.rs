@@ -15,13 +15,7 @@ impl Run {
     }
 
     pub(crate) fn with(arguments: &[&str]) -> Self {
-        // Only variables that no other test changes may reach the child.
-        let mut command = Command::new(env::current_exe().unwrap());
-        command.env_clear().args(arguments);
-        for name in ["LD_LIBRARY_PATH", "SYSTEMROOT", "TMP", "TMPDIR"] {
-            command.envs(env::var_os(name).map(|value| (name, value)));
-        }
-        let output = command.output().unwrap();
+        let output = command(arguments).output().unwrap();
         Self {
             passed: output.status.success(),
             output: String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
@@ -34,6 +28,16 @@ impl Run {
         assert!(!passed && output.contains("1 failed"), "{output}");
         assert!(output.contains(text), "{text:?} is not in:\n{output}");
     }
+}
+
+/// This binary, with only the variables that no other test changes.
+pub(crate) fn command(arguments: &[&str]) -> Command {
+    let mut command = Command::new(env::current_exe().unwrap());
+    command.env_clear().args(arguments);
+    for name in ["LD_LIBRARY_PATH", "SYSTEMROOT", "TMP", "TMPDIR"] {
+        command.envs(env::var_os(name).map(|value| (name, value)));
+    }
+    command
 }
 
 /// The tests whose names contain `filter`.

@@ -238,3 +238,21 @@ async fn specimen_that_panics_before_the_start(#[future] later: ()) {
 fn a_bare_should_panic_does_not_hide_that_start() {
     Run::of("with_rstest::specimen_that_panics_before_the_start").failed_with("the port is taken");
 }
+
+#[fixture]
+#[once]
+fn name() -> String {
+    "once".to_owned()
+}
+
+/// The hint for a parameter that names no fixture would be a warning.
+#[deny(deprecated)]
+#[context_configuration(app)]
+mod a_borrowed_fixture_is_not_taken_for_a_bean {
+    use super::*;
+
+    #[rstest]
+    fn wherever_it_is_from(name: &str, _port: Arc<Port>, #[values("once")] expected: &str) {
+        assert_eq!(name, expected);
+    }
+}

@@ -1,5 +1,7 @@
 //! Test attributes of the kind that a team writes for itself.
 
+mod names;
+
 use proc_macro::{TokenStream, TokenTree};
 
 fn tokens(source: &str) -> TokenStream {
@@ -26,4 +28,17 @@ pub fn check(_: TokenStream, function: TokenStream) -> TokenStream {
 #[proc_macro_attribute]
 pub fn helper(_: TokenStream, function: TokenStream) -> TokenStream {
     function
+}
+
+/// Repeats an item, with each identifier that beanbed's macros can generate in place of `NAME`.
+#[proc_macro]
+pub fn for_each_generated_name(item: TokenStream) -> TokenStream {
+    let (item, names) = (item.to_string(), names::generated());
+    assert!(
+        ["probe", "join", "Package"]
+            .iter()
+            .all(|it| names.contains(*it))
+    );
+    let items = names.iter().map(|name| tokens(&item.replace("NAME", name)));
+    items.collect()
 }

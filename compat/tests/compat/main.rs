@@ -4,6 +4,7 @@
 //! to see that they fail and why.
 
 mod beans;
+mod identifiers;
 mod in_house;
 mod no_temp_env;
 mod on_runtime;
