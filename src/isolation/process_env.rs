@@ -41,7 +41,6 @@ pub(crate) fn variables() -> Snapshot {
 }
 
 /// The names of the process's own variables, without any `#[test_env]`. It waits for no lock.
-#[allow(dead_code)]
 pub(crate) fn inherited_names() -> Vec<OsString> {
     let in_force = lock(&IN_FORCE);
     let variables = in_force.as_ref().map_or_else(live, |it| it.before.clone());

@@ -14,6 +14,7 @@
 use std::any::TypeId;
 use std::ffi::OsStr;
 use std::mem::take;
+use std::panic::Location;
 use std::path::Path;
 
 use beanbed_core::{Condition, Conditional, IntoConfiguration, Package};
@@ -21,8 +22,7 @@ use beanbed_core::{Condition, Conditional, IntoConfiguration, Package};
 use super::outcome::ShouldPanic;
 use super::serial::Lock;
 use super::summary::{Attribute, Start, Summary, Written};
-use super::variable::VariableValue;
-use crate::isolation::process_env::VariableChange;
+use super::variable::{TestEnv, VariableValue};
 use crate::runner::ContextRunner;
 use crate::warnings::Warning;
 
@@ -38,7 +38,7 @@ pub struct Collector {
     /// For each attribute, whether to evaluate it this time.
     wanted: Vec<bool>,
     pub(super) runner: ContextRunner,
-    pub(super) variables: Vec<VariableChange>,
+    pub(super) variables: TestEnv,
     pub(super) conditions: Vec<Conditional>,
 }
 
@@ -196,9 +196,10 @@ impl Collector {
         self.runner = take(&mut self.runner).property(key, value);
     }
 
+    #[track_caller]
     pub fn test_env(&mut self, name: impl AsRef<OsStr>, value: impl VariableValue) {
-        let name = name.as_ref().to_owned();
-        self.variables.push((name, value.to_variable()));
+        let change = (name.as_ref().to_owned(), value.to_variable());
+        self.variables.push(change, Location::caller());
     }
 }
 

@@ -9,8 +9,9 @@ use super::collector::Describe;
 use super::outcome::Outcome;
 use super::summary::Attribute;
 use super::test::{Body, Test, TestPath};
+use super::variable::TestEnv;
 use super::{current, gate, own_process, serial, skip};
-use crate::isolation::process_env::{self, VariableChange};
+use crate::isolation::process_env;
 use crate::runtime::staying_on_this_thread;
 
 /// Runs a test's body in its scope.
@@ -37,7 +38,8 @@ fn run_boxed(path: TestPath, describe: Describe, body: Body) -> ExitCode {
         return own_process::delegate(&test).conclude(should_panic);
     };
     // The parent has set the variables, and holds the locks.
-    let outcome = Outcome::catching(|| in_context(&test, &child.variables(), body));
+    let variables = child.variables();
+    let outcome = Outcome::catching(|| in_context(&test, &variables, body));
     child.exit(catch_unwind(AssertUnwindSafe(|| {
         outcome.conclude(should_panic)
     })))
@@ -52,20 +54,20 @@ fn in_this_process(test: Test, body: Body) -> Outcome {
     let locks = test.summary.locks.clone();
     serial::holding(locks, exclusive, move || {
         if !exclusive {
-            return in_context(&test, &[], body);
+            return in_context(&test, &TestEnv::default(), body);
         }
         match Outcome::preparing(|| test.variables()) {
-            Ok(changes) => process_env::with_changes(&changes, || {
+            Ok(variables) => process_env::with_changes(&variables.changes, || {
                 let stays = test.summary.has_temp_env();
-                staying_on_this_thread(stays, || in_context(&test, &changes, body))
+                staying_on_this_thread(stays, || in_context(&test, &variables, body))
             }),
             Err(failure) => failure,
         }
     })
 }
 
-fn in_context(test: &Test, changes: &[VariableChange], body: Body) -> Outcome {
-    match Outcome::preparing(|| Ok(test.runner(changes))) {
+fn in_context(test: &Test, variables: &TestEnv, body: Body) -> Outcome {
+    match Outcome::preparing(|| Ok(test.runner(variables))) {
         Ok(mut runner) => {
             skip::check(test, &mut runner).unwrap_or_else(|| current::enter(test, runner, body))
         }

@@ -8,7 +8,7 @@ use beanbed_core::extend::Launcher;
 
 use super::collector::{Collector, Describe};
 use super::summary::{Attribute, Summary};
-use crate::isolation::process_env::VariableChange;
+use super::variable::TestEnv;
 use crate::runner::ContextRunner;
 
 pub(super) type Body = Box<dyn FnOnce() -> ExitCode>;
@@ -58,18 +58,18 @@ impl Test {
         }
     }
 
-    pub(super) fn variables(&self) -> Result<Vec<VariableChange>, String> {
-        let changes = self.evaluate(|it| it == Attribute::TestEnv).variables;
-        Launcher::check_variables(&changes).map_err(|error| error.to_string())?;
-        Ok(changes)
+    pub(super) fn variables(&self) -> Result<TestEnv, String> {
+        let variables = self.evaluate(|it| it == Attribute::TestEnv).variables;
+        Launcher::check_variables(&variables.changes).map_err(|error| error.to_string())?;
+        Ok(variables)
     }
 
     pub(super) fn conditions(&self) -> Vec<Conditional> {
         self.evaluate(|it| it == Attribute::EnabledIf).conditions
     }
 
-    /// The runner carries `changes` too, so that it sees them on any thread.
-    pub(super) fn runner(&self, changes: &[VariableChange]) -> ContextRunner {
+    /// The runner carries the `variables` too, so that it sees them on any thread.
+    pub(super) fn runner(&self, variables: &TestEnv) -> ContextRunner {
         let summary = &self.summary;
         let base = self.evaluate(|it| it == Attribute::ContextFrom).runner;
         let adds = |it: Attribute| it.adds_to_the_context() || it == Attribute::AllowWarnings;
@@ -86,8 +86,8 @@ impl Test {
         for text in &summary.properties {
             runner = runner.test_reads(text);
         }
-        for (name, value) in changes {
-            runner = runner.test_env(name, value.as_deref());
+        for ((name, value), place) in variables.changes.iter().zip(&variables.places) {
+            runner = runner.test_env_at(name, value.as_deref(), place);
         }
         runner
     }

@@ -1,8 +1,26 @@
-//! The values that `#[test_env]` takes.
+//! The variables of `#[test_env]`, and the values that it takes.
 
 use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
+use std::panic::Location;
 use std::path::{Path, PathBuf};
+
+use crate::isolation::process_env::VariableChange;
+
+/// What a test's `#[test_env]` attributes change, in their order.
+#[derive(Default)]
+pub(super) struct TestEnv {
+    pub(super) changes: Vec<VariableChange>,
+    /// Where each is written.
+    pub(super) places: Vec<&'static Location<'static>>,
+}
+
+impl TestEnv {
+    pub(super) fn push(&mut self, change: VariableChange, place: &'static Location<'static>) {
+        self.changes.push(change);
+        self.places.push(place);
+    }
+}
 
 /// What `#[test_env]` can set a variable to.
 #[diagnostic::on_unimplemented(

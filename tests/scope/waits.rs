@@ -4,8 +4,8 @@ use beanbed::prelude::*;
 use serial_test::serial;
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
+use std::sync::OnceLock;
 use std::sync::mpsc::{Sender, channel};
-use std::sync::{Mutex, OnceLock};
 use std::thread;
 use std::time::Duration;
 
@@ -13,18 +13,18 @@ use crate::specimen;
 
 /// Holds up a thread for ever, once it has said so.
 fn stay() {
-    HAS_ARRIVED.get().unwrap().lock().unwrap().send(()).unwrap();
+    HAS_ARRIVED.get().unwrap().send(()).unwrap();
     // The process ends even if nobody kills it.
     thread::sleep(Duration::from_secs(60));
     std::process::exit(1);
 }
 
-static HAS_ARRIVED: OnceLock<Mutex<Sender<()>>> = OnceLock::new();
+static HAS_ARRIVED: OnceLock<Sender<()>> = OnceLock::new();
 
 /// Calls `waiter` once `holder` stays.
 fn contend(holder: fn(), waiter: fn()) {
     let (sender, arrived) = channel();
-    HAS_ARRIVED.set(Mutex::new(sender)).unwrap();
+    HAS_ARRIVED.set(sender).unwrap();
     thread::spawn(holder);
     arrived.recv().unwrap();
     waiter();

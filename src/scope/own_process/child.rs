@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
+use std::panic::Location;
 use std::path::PathBuf;
 use std::process::{self, ExitCode};
 use std::{env, thread};
@@ -12,8 +13,8 @@ use super::{
     FAILED, FOLDER_VARIABLE, NAMES_VARIABLE, NOTICES_FILE, PANICKED, PASSED, START, STDERR_FILE,
     STDOUT_FILE, TEST_VARIABLE, VERDICT_FILE,
 };
-use crate::isolation::process_env::VariableChange;
 use crate::scope::test::TestPath;
+use crate::scope::variable::TestEnv;
 use crate::warnings::send_notices_to_file;
 
 /// This process, when it was started for one test.
@@ -44,11 +45,16 @@ impl Child {
         Some(Self { verdict })
     }
 
-    /// What the parent has changed for this test.
-    pub(in crate::scope) fn variables(&self) -> Vec<VariableChange> {
+    /// What the parent has changed for this test. Only it has seen the attributes, so their place is
+    /// the caller's.
+    #[track_caller]
+    pub(in crate::scope) fn variables(&self) -> TestEnv {
         let names = env::var(NAMES_VARIABLE).unwrap_or_default();
-        let names = names.split_terminator('=');
-        names.map(|name| (name.into(), env::var_os(name))).collect()
+        let mut variables = TestEnv::default();
+        for name in names.split_terminator('=') {
+            variables.push((name.into(), env::var_os(name)), Location::caller());
+        }
+        variables
     }
 
     /// Exits before the test runner can add its summary. Shared beans close as usual.

@@ -53,7 +53,7 @@ impl Variables {
     fn of(test: &Test) -> Result<Self, String> {
         let _pass = gate::pass(false)?;
         Ok(Self {
-            changes: test.variables()?,
+            changes: test.variables()?.changes,
             inherited: process_env::variables(),
             temp_dir: env::temp_dir(),
         })
