@@ -78,7 +78,7 @@ macro_rules! beside {
                     assert!((*my_byte, my_key) == (9, 1));
                 }
 
-                #[::tokio::test]
+                #[::tokio::test(crate = "::tokio")]
                 #[should_panic(expected = "8")]
                 async fn my_async(my_word: &u32) {
                     panic!("{my_word}");
@@ -91,7 +91,7 @@ macro_rules! beside {
                 }
 
                 #[::rstest::rstest]
-                #[::tokio::test]
+                #[::tokio::test(crate = "::tokio")]
                 async fn my_rstest(
                     #[from(::beanbed::prelude::autowired)] my_byte: ::std::sync::Arc<u8>,
                 ) {
