@@ -89,6 +89,25 @@ fn specimen_of_an_application() {
 }
 
 #[test]
+#[ignore = "a specimen that gets a notice"]
+fn specimen_without_a_prefix() {
+    quiet(Application::new().configuration(app).into());
+}
+
+#[test]
+fn without_a_prefix_they_are_those_that_a_bean_would_read() {
+    let output = Command::new(std::env::current_exe().unwrap())
+        .args(["--ignored", "specimen_without_a_prefix"])
+        .envs([("DATABASE_URL", "hush"), ("EDITOR", "ed")])
+        .output()
+        .unwrap();
+    has(
+        String::from_utf8(output.stderr).unwrap(),
+        &["of the process: DATABASE_URL\n"],
+    );
+}
+
+#[test]
 fn one_notice_names_the_variables_that_were_kept_out() {
     let names = [
         "APP_ENVIRONMENT",

@@ -2,18 +2,14 @@
 
 use super::review::{is_of_an_address, observations};
 use crate::definition::{Conditional, Want};
-use crate::environment::{Environment, Lookup, Origin, Usage};
+use crate::environment::{Environment, Expression, Lookup, Origin, Target, Usage};
 use crate::plan::{Graph, Id, Observation};
 
 /// `environment` is the graph's, in a copy that records nothing.
 pub(super) fn usage<'e>(graph: &Graph, environment: &'e Environment) -> Usage<'e> {
     let mut usage = Usage::new(environment);
-    for (_, definition) in graph.catalog.definitions() {
-        for parameter in definition.parameters.iter() {
-            if let (Want::Property(wanted), Some(keys)) = (parameter.want, &parameter.expression) {
-                usage.add_parameter(keys, wanted.target);
-            }
-        }
+    for (expression, target) in property_parameters(graph) {
+        usage.add_parameter(expression, target);
     }
     for id in 0..graph.catalog.len() {
         // A condition that was not asked is not asked now either: it may reach something real.
@@ -31,6 +27,18 @@ pub(super) fn usage<'e>(graph: &Graph, environment: &'e Environment) -> Usage<'e
         }
     }
     usage
+}
+
+/// The keys and the type of each `#[value]` and `#[bind]`, in active and skipped definitions.
+pub(super) fn property_parameters(graph: &Graph) -> impl Iterator<Item = (&Expression, Target)> {
+    let parameters = graph
+        .catalog
+        .definitions()
+        .flat_map(|(_, it)| it.parameters.iter());
+    parameters.filter_map(|parameter| match parameter.want {
+        Want::Property(wanted) => Some((parameter.expression.as_ref()?, wanted.target)),
+        _ => None,
+    })
 }
 
 /// The dynamic properties that neither `usage` nor any code has read so far.

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::scenario::Scenario;
-use crate::checks::review::{Finding, Review, Strength, environment_takers};
+use crate::checks::review::{Finding, Moment, Review, Strength, environment_takers};
 use crate::plan::Graph;
 
 /// The findings that every scenario so far has had. One about a profile or a key that the matrix
@@ -23,7 +23,7 @@ impl Findings {
             return;
         }
         let mut found = Vec::from_iter(review.mistakes(graph).into_iter().map(|it| (None, it)));
-        for doubt in review.doubts(graph) {
+        for doubt in review.doubts(graph, Moment::Planned) {
             let topic = Some(doubt.name).filter(|name| scenario.names().any(|it| it == name));
             // The runner's own settings may be for tests that start it, and no factory runs here.
             let is_idle = topic.is_some() && environment_takers(graph).next().is_none();

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::Review;
 use super::finding::Finding;
-use super::properties::{environment_takers, runs_at_the_start};
+use super::readers::{environment_takers, runs_at_the_start};
 use super::spelling::letters;
+use super::{Moment, Review};
 use crate::definition::{Annotation, Configuration, Parameter, Want};
 use crate::environment::{Environment, Expression, Origin, Usage};
 use crate::error::{Error, ErrorKind};
@@ -39,13 +39,6 @@ pub(in crate::checks) fn is_of_an_address(graph: &Graph, id: Id) -> bool {
     graph.catalog.metadata(module).is_annotated::<Address>()
 }
 
-/// Whether the factories have run, and so have read what they take from the environment.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Moment {
-    Planned,
-    Started,
-}
-
 impl Review {
     /// The other databases that beans read of, or an error if nothing reads the test's.
     pub(super) fn check_addresses(
@@ -64,13 +57,13 @@ impl Review {
         for address in addresses.filter(|it| !it.keys.is_empty()) {
             let has_late_readers = environment_takers(graph)
                 .any(|id| graph.is_buildable(id) && !is_of_an_address(graph, id));
-            if moment == Moment::Started && !has_late_readers {
+            if moment == Moment::Running && !has_late_readers {
                 continue;
             }
             let readers = Readers::new(graph, address);
             let late = match moment {
                 Moment::Planned => BTreeSet::new(),
-                Moment::Started => readers.keys_read_by_factories(),
+                Moment::Running => readers.keys_read_by_factories(),
             };
             let mut read = readers.keys_of_beans();
             read.extend(readers.keys_below(&self.keys_of_the_test(&readers.environment)));
@@ -79,7 +72,7 @@ impl Review {
                 let others = readers.all_other_urls();
                 let may_yet_read = match moment {
                     Moment::Planned => has_late_readers,
-                    Moment::Started => environment_takers(graph)
+                    Moment::Running => environment_takers(graph)
                         .any(|id| graph.is_buildable(id) && !runs_at_the_start(graph, id)),
                 };
                 // Code that has yet to run does no harm if it has no other database to find.
@@ -89,7 +82,7 @@ impl Review {
             }
             findings.extend(match moment {
                 Moment::Planned => readers.other_urls_of_parameters(),
-                Moment::Started => readers.other_urls_among(late),
+                Moment::Running => readers.other_urls_among(late),
             });
         }
         Ok(findings)

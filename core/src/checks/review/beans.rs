@@ -12,11 +12,17 @@ const MAX_SEARCHES: usize = 100;
 
 pub(super) fn mistakes_in_beans(graph: &Graph) -> Vec<Finding> {
     let (mut findings, mut searches) = (Vec::new(), 0..MAX_SEARCHES);
+    let mut is_taken = vec![false; graph.catalog.len()];
+    for id in 0..graph.catalog.len() {
+        graph.dependencies(id).for_each(|it| is_taken[it] = true);
+    }
     for (id, bean) in graph.catalog.definitions() {
         if !graph.is_buildable(id) {
             continue;
         }
-        findings.extend(unawaited_future(graph, id, bean));
+        if !is_taken[id] {
+            findings.extend(unawaited_future(graph, id, bean));
+        }
         for (parameter, link) in bean.parameters.iter().zip(graph.links(id)) {
             let is_suspect = match parameter.want {
                 Want::One(_) => false,
@@ -148,8 +154,7 @@ fn unawaited_future(graph: &Graph, id: Id, bean: &BeanDefinition) -> Option<Find
     let name = bean.bean_type().name();
     let is_future =
         name.ends_with("}}") || name.starts_with(BOXED) || name.starts_with("core::future::");
-    let is_taken = || (0..graph.catalog.len()).any(|it| graph.dependencies(it).any(|it| it == id));
-    if !is_future || !bean.provisions().is_empty() || bean.hook().is_some() || is_taken() {
+    if !is_future || !bean.provisions().is_empty() || bean.hook().is_some() {
         return None;
     }
     let heading = format!(

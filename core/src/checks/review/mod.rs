@@ -7,6 +7,7 @@ mod fakes;
 mod finding;
 mod profiles;
 mod properties;
+mod readers;
 mod spelling;
 mod statement;
 mod variables;
@@ -17,9 +18,8 @@ pub(super) use self::address::is_of_an_address;
 pub(super) use self::beans::{misspelt_name, mistaken_type};
 pub use self::finding::Finding;
 pub(super) use self::finding::{Doubt, Strength};
-pub(super) use self::properties::environment_takers;
+pub(super) use self::readers::environment_takers;
 
-use self::address::Moment;
 use self::statement::{Says, Statement};
 use crate::definition::Parameter;
 use crate::environment::{Environment, Lookup};
@@ -28,6 +28,13 @@ use crate::plan::{Graph, Observation, Plan};
 
 /// Hears a finding, and answers with a message if that fails the test.
 pub(super) type Judge = Arc<dyn Fn(Finding) -> Result<(), String> + Send + Sync>;
+
+/// Whether factories have run, and so have read what they take from the environment.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Moment {
+    Planned,
+    Running,
+}
 
 /// What a test has said, to be held against its context when that is planned, started and closed.
 #[derive(Clone, Default)]
@@ -54,7 +61,7 @@ impl Review {
     /// With the messages of `judge`, or if nothing reads the address of the test's database.
     pub fn planned(&mut self, Plan(graph): &Plan, judge: Judge) -> Result<(), Error> {
         let mut findings = self.check_addresses(graph, Moment::Planned)?;
-        for doubt in self.doubts(graph) {
+        for doubt in self.doubts(graph, Moment::Planned) {
             match doubt.strength {
                 Strength::Misspelt => findings.push(doubt.finding),
                 _ => self.has_doubts = true,
@@ -72,7 +79,7 @@ impl Review {
     ///
     /// As [`planned`](Self::planned).
     pub fn started(&self, Plan(graph): &Plan, judge: &Judge) -> Result<(), Error> {
-        verdict(self.check_addresses(graph, Moment::Started)?, judge)
+        verdict(self.check_addresses(graph, Moment::Running)?, judge)
     }
 
     /// What nothing has asked about in the context's whole life.
@@ -80,7 +87,7 @@ impl Review {
         if !self.has_doubts {
             return Vec::new();
         }
-        let doubts = self.doubts(graph).into_iter();
+        let doubts = self.doubts(graph, Moment::Running).into_iter();
         doubts
             .filter(|it| it.strength != Strength::Excused)
             .map(|it| it.finding)
@@ -103,9 +110,9 @@ impl Review {
             .extend(graph.environment.journal().lookups);
     }
 
-    pub(super) fn doubts(&self, graph: &Graph) -> Vec<Doubt> {
+    pub(super) fn doubts(&self, graph: &Graph, moment: Moment) -> Vec<Doubt> {
         let mut doubts = self.unknown_profiles(graph);
-        doubts.extend(self.unread_properties(graph));
+        doubts.extend(self.unread_properties(graph, moment));
         doubts
     }
 

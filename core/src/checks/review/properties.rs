@@ -3,13 +3,13 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
-use super::Review;
 use super::finding::{Doubt, Finding, Strength};
+use super::readers::has_unseen_readers;
 use super::spelling::{is_slip, letters};
 use super::statement::{Says, Statement};
-use crate::checks::unused::{supplier_of, usage};
-use crate::definition::{BeanType, Conditional};
-use crate::environment::{Environment, Origin, Unread, Usage};
+use super::{Moment, Review};
+use crate::checks::unused::supplier_of;
+use crate::environment::{Environment, Origin, Unread};
 use crate::limits::MAX_DEPTH;
 use crate::plan::{Graph, Id};
 use crate::wording::{nearest, outline, plain, quoted};
@@ -20,19 +20,12 @@ const MAX_DOUBTS: usize = 200;
 const HINT: &str = "hint: write the key that a bean takes, or remove it";
 
 impl Review {
-    pub(super) fn unread_properties(&self, graph: &Graph) -> Vec<Doubt> {
-        let is_on_properties = |it: &Statement| {
-            use Says::{ActiveProfile, HiddenDependency, ProfileName};
-            !matches!(
-                it.says,
-                ActiveProfile(_) | ProfileName(_) | HiddenDependency(_)
-            )
-        };
-        if graph.catalog.suppliers.is_empty() && !self.statements.iter().any(is_on_properties) {
+    pub(super) fn unread_properties(&self, graph: &Graph, moment: Moment) -> Vec<Doubt> {
+        let environment = graph.environment.unrecorded();
+        if self.all_is_plainly_read(graph, &environment) {
             return Vec::new();
         }
-        let environment = graph.environment.unrecorded();
-        let usage = self.usage(graph, &environment);
+        let usage = self.usage(graph, &environment, moment);
         let unread = usage.unread();
         let search = Search {
             graph,
@@ -66,16 +59,6 @@ impl Review {
             }
         }
         doubts
-    }
-
-    /// All that is read so far, or will be by a parameter of the test.
-    pub(super) fn usage<'e>(&self, graph: &Graph, unrecorded: &'e Environment) -> Usage<'e> {
-        let mut usage = usage(graph, unrecorded);
-        usage.add_journal(&graph.environment.journal());
-        for key in self.keys_of_the_test(unrecorded) {
-            usage.add_prefix(&key);
-        }
-        usage
     }
 }
 
@@ -286,41 +269,4 @@ fn doubt(
         strength,
         finding: Finding::UnreadProperty(outline(heading, details)),
     }
-}
-
-/// Whether code that could read any key does not run in this context, or need not.
-fn has_unseen_readers(graph: &Graph) -> bool {
-    environment_takers(graph).any(|id| !runs_at_the_start(graph, id))
-        || (0..graph.catalog.len()).any(|id| has_unasked_condition(graph, id))
-}
-
-/// Whether its factory surely runs, and for this context.
-pub(super) fn runs_at_the_start(graph: &Graph, id: Id) -> bool {
-    let bean = graph.definition(id);
-    let is_eager = graph.catalog.is_eager_bean(id) || bean.supply().is_some();
-    is_eager
-        && graph.exists(id)
-        && !graph.unneeded.contains(&id)
-        && !bean.options.shared
-        && !bean.is_task()
-}
-
-pub(in crate::checks) fn environment_takers(graph: &Graph) -> impl Iterator<Item = Id> {
-    let environment = Some(BeanType::of::<Environment>());
-    let takers = graph.catalog.definitions().filter(move |(_, bean)| {
-        bean.parameters
-            .iter()
-            .any(|it| it.bean_type() == environment)
-    });
-    takers.map(|(id, _)| id)
-}
-
-/// The built-in conditions, which go by the names of their attributes, hide no key.
-fn has_unasked_condition(graph: &Graph, id: Id) -> bool {
-    let asked = graph.decision(id).map_or(0, |it| it.checks.len());
-    let mut unasked = graph.catalog.metadata(id).annotations().skip(asked);
-    unasked.any(|Conditional(condition)| {
-        let name = condition.description();
-        !name.starts_with("profile") && !name.starts_with("conditional_on_")
-    })
 }
