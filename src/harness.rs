@@ -16,7 +16,7 @@ use crate::isolation::process_env;
 use crate::runtime::{self, CallersRuntime, CurrentTest, SharedRuntime};
 use crate::sharing;
 use crate::threads::{current_test, lock};
-use crate::warnings::{Reviewer, notice};
+use crate::warnings::{Reviewer, Warnings, notice};
 
 /// The rules of a test. That of an application keeps a program's where they cannot do harm.
 pub(crate) fn policy(is_of_application: bool) -> Policy {
@@ -161,6 +161,13 @@ impl Harness for TestHarness {
             self.test.mark_failed_here();
         }
         lock(&self.stuck_test).take();
+        // A cached context serves several tests.
+        let is_ours = |test: &&CurrentTest| test.name() == current_test();
+        let later = lock(&self.later_tests).iter().rfind(is_ours).cloned();
+        let has_failed = later.as_ref().unwrap_or(&self.test).has_failed();
+        let of_this_test = Warnings::of_scope().filter(|_| self.is_cached);
+        let warnings = of_this_test.unwrap_or_else(|| self.reviewer.warnings());
+        self.hosted.report(has_failed, &warnings);
         self.hosted.losses()
     }
 

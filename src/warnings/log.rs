@@ -130,7 +130,7 @@ impl Warnings {
     }
 
     /// Those of this thread's test, if it has a beanbed attribute.
-    fn of_scope() -> Option<Self> {
+    pub(crate) fn of_scope() -> Option<Self> {
         CURRENT.try_with(|it| it.borrow().clone()).ok()?
     }
 

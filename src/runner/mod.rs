@@ -1,19 +1,19 @@
+mod for_attributes;
+
 use std::ffi::OsStr;
 use std::fmt;
-use std::panic::{Location, RefUnwindSafe, UnwindSafe};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
 
 use beanbed_core::extend::{Launcher, Review};
-use beanbed_core::{
-    Application, ApplicationContext, Conditional, Error, IntoConfiguration, Matrix, Package, Plan,
-};
+use beanbed_core::{Application, ApplicationContext, Error, IntoConfiguration, Matrix, Plan};
 use serde_core::Serialize;
 
 use crate::cache;
 use crate::harness::{self, Runtime, TestHarness};
 use crate::runtime::catch_quietly;
-use crate::warnings::{self, Levels, Reviewer, Warning, Warnings};
+use crate::warnings::{self, Levels, Reviewer, Warning};
 
 /// Says which context a test wants, then [starts](Self::start) it, [plans](Self::plan) it or
 /// checks a [matrix](Self::matrix) of its variants. The test attributes call these same methods.
@@ -314,57 +314,6 @@ impl ContextRunner {
         );
         self.launcher
             .matrix(harness, catch_quietly, self.review.clone(), judge)
-    }
-
-    /// Says which package the test is in, as the test attributes do.
-    #[doc(hidden)]
-    pub fn in_package(mut self, package: Package) -> Self {
-        self.launcher.policy_mut().package = Some(package);
-        self
-    }
-
-    /// Where the warnings go of a test, or of a context, that has this runner.
-    pub(crate) fn warnings(&self) -> Warnings {
-        Warnings::new(self.levels)
-    }
-
-    /// Carries a change that `#[test_env]` has made to the process. Other code may read that
-    /// variable, so it need not be a property.
-    pub(crate) fn test_env_at(
-        mut self,
-        name: &OsStr,
-        value: Option<&OsStr>,
-        place: &'static Location<'static>,
-    ) -> Self {
-        self.review.process_variable(name, value.is_some(), place);
-        self.change_variable(name, value)
-    }
-
-    #[track_caller]
-    pub(crate) fn test_env(self, name: &OsStr, value: Option<&OsStr>) -> Self {
-        self.test_env_at(name, value, Location::caller())
-    }
-
-    /// Says that a parameter of the test has this `#[value]` text or `#[bind]` prefix.
-    pub(crate) fn test_reads(mut self, text: &'static str) -> Self {
-        self.review.parameter(text);
-        self
-    }
-
-    /// Says that the module which sets `key` names it again, so another of its tests may read it.
-    pub(crate) fn other_tests_read(mut self, key: &str) -> Self {
-        self.review.key_of_other_tests(key);
-        self
-    }
-
-    /// Why a test with these conditions must not run, unless they all hold.
-    pub(crate) fn skip_reason(
-        &mut self,
-        conditions: Vec<Conditional>,
-    ) -> Result<Option<String>, Error> {
-        let harness = self.harness(Runtime::Shared);
-        self.launcher
-            .skip_reason(conditions, &mut self.review, harness)
     }
 
     fn change_variable(mut self, name: &OsStr, value: Option<&OsStr>) -> Self {
