@@ -131,6 +131,11 @@ impl Collector {
         self.summary.properties.push(text);
     }
 
+    /// A module sets this key, and one of its tests names it.
+    pub fn shares(&mut self, key: &'static str) {
+        self.summary.shared_keys.push(key);
+    }
+
     /// The body starts the context, once it has its parameters.
     pub fn begins_in_body(&mut self) {
         self.summary.start = Start::InBody;

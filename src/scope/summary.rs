@@ -52,6 +52,8 @@ pub(super) struct Summary {
     pub(super) locks: Vec<Lock>,
     /// The texts of its `#[value]` and `#[bind]` parameters.
     pub(super) properties: Vec<&'static str>,
+    /// The keys that its modules set for the sake of any of their tests.
+    pub(super) shared_keys: Vec<&'static str>,
     pub(super) should_panic: Option<ShouldPanic>,
     pub(super) start: Start,
 }

@@ -86,6 +86,9 @@ impl Test {
         for text in &summary.properties {
             runner = runner.test_reads(text);
         }
+        for key in &summary.shared_keys {
+            runner = runner.other_tests_read(key);
+        }
         for ((name, value), place) in variables.changes.iter().zip(&variables.places) {
             runner = runner.test_env_at(name, value.as_deref(), place);
         }

@@ -153,3 +153,55 @@ mod beside_a_configuration_of_any_name {
         assert_eq!(*retries, 3);
     }
 }
+
+fn strict() -> ContextRunner {
+    ContextRunner::new().deny_warnings()
+}
+
+#[context_from(strict)]
+#[test_properties("retries" = 3, "pool.size" = 4)]
+mod a_modules_property_that_one_test_reads {
+    use std::collections::BTreeMap;
+
+    #[test]
+    fn is_read(#[value("${retries}")] retries: u8, #[bind("pool")] pool: BTreeMap<String, u8>) {
+        assert_eq!((retries, pool["size"]), (3, 4));
+    }
+
+    #[test]
+    fn is_no_warning_in_the_others() {}
+}
+
+#[context_from(strict)]
+#[test_properties("retires" = 3)]
+mod a_modules_property_that_no_test_reads {
+    /// That this says "retires" does not count, nor that the test sets it again.
+    #[beanbed::test_properties("retires" = 4)]
+    #[test]
+    #[ignore = "a specimen that fails on purpose"]
+    fn specimen() {}
+}
+
+#[test]
+fn a_property_that_no_test_of_its_module_reads_is_a_warning() {
+    let test = "inheritance::a_modules_property_that_no_test_reads::specimen";
+    crate::specimen::Run::of(test).failed_with("nothing reads the property \"retires\"");
+}
+
+#[allow_warnings(unread_property)]
+mod an_allowance {
+    use super::*;
+
+    #[context_from(strict)]
+    #[test_properties("unread" = 1)]
+    #[active_profiles("unmentioned")]
+    #[allow_warnings(unknown_profile)]
+    #[test]
+    fn adds_to_its_modules() {}
+
+    #[test]
+    fn holds_for_a_runner_that_the_test_builds() {
+        let context = strict().property("unread", 1).start().unwrap();
+        context.close().unwrap();
+    }
+}

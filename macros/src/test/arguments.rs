@@ -53,6 +53,21 @@ pub(super) fn statements(
     Ok(quote!(#collector.note(#attribute);))
 }
 
+/// The keys of `#[test_properties]` that are plain strings.
+pub(super) fn literal_keys(arguments: TokenStream) -> Vec<String> {
+    let mut keys = Vec::new();
+    for argument in &parse(arguments).unwrap_or_default() {
+        if let Some(Lit::Str(key)) = pair(argument).and_then(|(key, _)| literal(key)) {
+            keys.push(key.value());
+        }
+    }
+    keys
+}
+
+fn parse(arguments: TokenStream) -> Result<Punctuated<Expr, Token![,]>> {
+    Punctuated::parse_terminated.parse2(arguments)
+}
+
 /// The attribute as the scope knows it.
 fn variant(attribute: TestAttribute) -> TokenStream {
     let variant = Ident::new(&upper_camel_case(attribute.word()), Span::call_site());
@@ -86,9 +101,8 @@ impl List {
     }
 
     fn statements(&self, arguments: TokenStream, collector: &Ident) -> Result<TokenStream> {
-        let arguments = Punctuated::<Expr, Token![,]>::parse_terminated
-            .parse2(arguments)
-            .map_err(|error| self.error(error.span(), &error.to_string()))?;
+        let arguments =
+            parse(arguments).map_err(|error| self.error(error.span(), &error.to_string()))?;
         if self.item == Item::Function && arguments.len() != 1 {
             return Err(self.error(self.span, "expected one function"));
         }

@@ -3,14 +3,16 @@
 //! Any macro can make a function a test. So every function that has one gets them, and
 //! uses them if it is run as a test.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::{Attribute, Error, Item, ItemFn, ItemMod};
+use syn::{Attribute, Error, Item, ItemFn, ItemMod, Lit};
 
-use super::description::{Description, Role};
+use super::description::{Description, EntryKind, Role};
 use super::function::Function;
-use super::{body, describe, neighbours};
+use super::{arguments, body, describe, neighbours};
+use crate::keywords::Keyword;
 use crate::syntax::name;
+use crate::test_attribute::TestAttribute;
 
 fn items(module: &ItemMod) -> impl Iterator<Item = &Item> {
     module.content.iter().flat_map(|(_, items)| items)
@@ -52,6 +54,7 @@ pub(super) fn expand(
     description: &Description,
     errors: &mut Vec<Error>,
 ) -> TokenStream {
+    let read = keys_read_in(&module, description);
     if let Some((_, items)) = &mut module.content {
         for item in items.iter_mut() {
             match item {
@@ -64,13 +67,60 @@ pub(super) fn expand(
         }
         let statements =
             describe::statements(description, &quote!(super::__beanbed_module), errors);
+        let collector = describe::collector();
         // The attribute stands between two scopes, and may name the items of either.
-        let statements = quote!(use super::*; #statements);
+        let statements = quote!(use super::*; #statements #(#collector.shares(#read);)*);
         // Tests name it with no `self::`, so it also resolves in the modules that hold cases.
         let function = describe::function(&quote!(__beanbed_module), &statements);
         items.push(Item::Verbatim(function));
     }
     module.into_token_stream()
+}
+
+/// The keys in the module's `#[test_properties]` that a string inside it names, whole or by a
+/// prefix. Some test reads those, so the others need no warning that they do not.
+fn keys_read_in(module: &ItemMod, description: &Description) -> Vec<String> {
+    let mut keys = Vec::new();
+    for entry in &description.entries {
+        if entry.kind == EntryKind::Attribute(TestAttribute::TestProperties) {
+            keys.append(&mut arguments::literal_keys(entry.arguments()));
+        }
+    }
+    if !keys.is_empty() {
+        let mut strings = Vec::new();
+        collect_strings(module.to_token_stream(), &mut strings);
+        let names = |key: &str, text: &str| {
+            text.contains(key) || key.strip_prefix(text).is_some_and(|it| it.starts_with('.'))
+        };
+        keys.retain(|key| strings.iter().any(|text| names(key, text)));
+    }
+    keys
+}
+
+/// Passes over doc comments, and over the attributes that set properties.
+fn collect_strings(tokens: TokenStream, strings: &mut Vec<String>) {
+    let mut tokens = tokens.into_iter();
+    while let Some(token) = tokens.next() {
+        match token {
+            TokenTree::Ident(word) if word == TestAttribute::TestProperties.word() => {
+                tokens.next();
+            }
+            TokenTree::Group(group) if is_doc_comment(&group) => {}
+            TokenTree::Group(group) => collect_strings(group.stream(), strings),
+            TokenTree::Literal(literal) => {
+                if let Lit::Str(text) = Lit::new(literal) {
+                    strings.push(text.value());
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+fn is_doc_comment(group: &Group) -> bool {
+    let first = || group.stream().into_iter().next();
+    group.delimiter() == Delimiter::Bracket
+        && matches!(first(), Some(TokenTree::Ident(it)) if it == "doc")
 }
 
 fn inherit(item: &ItemFn, mut description: Description, errors: &mut Vec<Error>) -> TokenStream {
