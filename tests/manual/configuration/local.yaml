@@ -1,0 +1,2 @@
+database:
+  url: postgres://db.invalid/news_dev

@@ -1,0 +1,2 @@
+signup:
+  is_open: false

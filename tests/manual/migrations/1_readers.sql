@@ -1,0 +1,1 @@
+CREATE TABLE readers (email text PRIMARY KEY);

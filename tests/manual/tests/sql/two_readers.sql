@@ -1,0 +1,1 @@
+INSERT INTO readers VALUES ('ada@example.com'), ('grace@example.com');
