@@ -7,6 +7,22 @@ use std::fmt;
 /// makes it fail the test. [`allow_warnings`](crate::ContextRunner::allow_warnings) silences a
 /// kind, and so does the attribute of that name, which takes the kind as it displays:
 /// `#[allow_warnings(unread_property)]`.
+///
+/// ```
+/// use beanbed::{Property, Warning, prelude::*};
+///
+/// let pool = BeanDefinition::new("pool", |url: Property<String>| url.0)
+///     .value(0, "${database.url:postgres://development}");
+/// let runner = ContextRunner::new()
+///     .configuration(Configuration::new("app").bean(pool))
+///     .property("databse.url", "postgres://test")
+///     .deny_warnings();
+///
+/// let error = runner.start().unwrap_err().to_string();
+/// assert!(error.contains(r#"did you mean "database.url"?"#));
+/// runner.allow_warnings([Warning::UnreadProperty]).start()?;
+/// # Ok::<(), beanbed::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Warning {

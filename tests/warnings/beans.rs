@@ -91,6 +91,7 @@ fn nor_by_a_parameter_of_the_test() {
 }
 
 #[configuration]
+#[allow(clippy::manual_async_fn)]
 mod idle_server {
     #[bean]
     fn server() -> impl Future<Output = ()> {

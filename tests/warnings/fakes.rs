@@ -21,7 +21,7 @@ mod half_right {
 }
 
 #[configuration]
-mod fakes {
+mod working {
     use super::*;
 
     #[bean]
@@ -65,7 +65,7 @@ fn a_fake_is_named_though_its_neighbour_works() {
 
 #[test]
 fn a_test_bean_that_another_needs_is_not() {
-    quiet(strict_app().test_beans(fakes));
+    quiet(strict_app().test_beans(working));
 }
 
 #[test]
@@ -155,7 +155,7 @@ fn a_fake_that_lacks_its_attribute_is_named() {
 
 #[test]
 fn a_fake_in_a_configuration_loses_to_a_parameters_name() {
-    let runner = strict_app().configuration(fakes);
+    let runner = strict_app().configuration(working);
     refused(
         runner,
         IdleTestBean,
@@ -166,7 +166,11 @@ fn a_fake_in_a_configuration_loses_to_a_parameters_name() {
 #[test]
 fn two_real_beans_may_be_told_apart_by_names() {
     let audit = BeanDefinition::new("audit", |_: Arc<dyn Mailer>| ()).parameter_name(0, "outbox");
-    quiet(strict_app().configuration(fakes).configuration(only(audit)));
+    quiet(
+        strict_app()
+            .configuration(working)
+            .configuration(only(audit)),
+    );
 }
 
 #[cfg(feature = "tokio")]

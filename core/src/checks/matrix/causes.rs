@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::scenario::Scenario;
 use crate::error::{Error, ErrorKind};
-use crate::plan::explain::{by_cause, explanation, footer, headline, problem_kind};
+use crate::plan::explain::{explanation, footer, grouped, headline, problem_kind};
 use crate::plan::{Graph, Plan};
 use crate::wording::{at_most, counted, outline};
 
@@ -46,7 +46,7 @@ impl Causes {
             problem_kind(&graph, &graph.problems[0]),
             Some(Plan(Arc::clone(&graph))),
         );
-        for alike in by_cause(&graph, &graph.problems) {
+        for alike in grouped(&graph, &graph.problems) {
             let wording = || outline(explanation(&graph, &alike), footer(&graph));
             self.add(scenario, headline(&graph, alike[0]), wording);
         }

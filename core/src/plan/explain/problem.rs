@@ -20,7 +20,7 @@ pub(crate) fn refuse(graph: &Graph, problems: &[Problem]) -> Result<(), Error> {
     let Some(first) = problems.first() else {
         return Ok(());
     };
-    let (causes, mut worded) = (by_cause(graph, problems), 0);
+    let (causes, mut worded) = (grouped(graph, problems), 0);
     let mut lines = at_most(NAMED, "problem", &causes, |alike| {
         worded += 1;
         if worded > DETAILED {
@@ -41,7 +41,7 @@ pub(crate) fn refuse(graph: &Graph, problems: &[Problem]) -> Result<(), Error> {
 }
 
 /// Each problem by itself, but together the parameters that fail on one and the same property.
-pub(crate) fn by_cause<'p>(graph: &Graph, problems: &'p [Problem]) -> Vec<Vec<&'p Problem>> {
+pub(crate) fn grouped<'p>(graph: &Graph, problems: &'p [Problem]) -> Vec<Vec<&'p Problem>> {
     let (mut causes, mut by_error) = (Vec::new(), HashMap::new());
     for problem in problems {
         let position = match (problem, inner_error(graph, problem)) {
