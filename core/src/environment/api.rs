@@ -6,13 +6,14 @@ use std::sync::Arc;
 use serde_core::de::DeserializeOwned;
 
 use super::bind::{self, Expression, Reads};
-use super::entry::{Supplied, Value};
+use super::cursor::{Cursor, leaves};
 use super::origin::Origin;
 use super::placeholder::{Expander, Text};
 use super::profiles::Profiles;
 use super::properties::{Lookup, Properties, property_error};
-use super::secrets::without_url_passwords;
+use super::secrets::without_passwords;
 use super::source::{Place, Source};
+use super::tree::{Supplied, Value};
 use crate::error::{Error, ErrorKind};
 use crate::sort::sort_by_key;
 
@@ -184,20 +185,22 @@ impl Environment {
     /// The expanded value of `key`, or if it is a list, those of its items with commas between.
     pub(crate) fn joined_text(&self, key: &str) -> Result<Option<String>, Error> {
         let properties = &self.properties;
-        let item = properties.find_value_or_item(key);
-        let Some(item) = item.filter(|item| !properties.find(key).is_some_and(|v| v.is(item)))
-        else {
-            return self.property(key);
-        };
         properties.record(|| Lookup::Property(key.to_owned()));
-        let mut expander = Expander::new(properties);
-        let mut items = properties.under(key);
-        items.retain(|found| found.is_beside(&item) && found.index().is_some());
-        sort_by_key(&mut items, |found| found.index().map(|(index, _)| index));
-        let texts = items
-            .into_iter()
-            .map(|found| Ok(expander.value(found)?.text));
-        Ok(Some(texts.collect::<Result<Vec<_>, Error>>()?.join(",")))
+        let Some(first) = properties.find_value_or_item(key) else {
+            return Ok(None);
+        };
+        let mut values = vec![first];
+        if !properties.find(key).is_some_and(|value| value.is(&first)) {
+            let keys = first.source.at(key).into_iter().flat_map(Cursor::below);
+            let mut items = Vec::from_iter(keys.filter_map(Cursor::index));
+            sort_by_key(&mut items, |item| item.0);
+            values = leaves(&Vec::from_iter(items.iter().map(|item| item.1)));
+        }
+        let (mut expander, mut texts) = (Expander::new(properties), Vec::new());
+        for value in values {
+            texts.push(expander.value(value)?.text);
+        }
+        Ok(Some(texts.join(",")))
     }
 
     /// The profiles that the loaded files and the config folders speak of.
@@ -233,7 +236,7 @@ impl Environment {
 
     /// Gives the dynamic property that the bean `id` supplies its value.
     pub(crate) fn supply(&self, id: usize, value: impl FnOnce() -> String) {
-        let mut highest = self.properties.sources().take(1).flat_map(|s| &s.entries);
+        let mut highest = self.properties.sources().take(1).flat_map(Source::entries);
         let slot = highest.find_map(|entry| match &entry.value {
             Value::Dynamic { supplier, text } if *supplier == id => Some(text),
             _ => None,
@@ -241,7 +244,7 @@ impl Environment {
         if let Some(slot) = slot {
             slot.get_or_init(|| {
                 let text = value();
-                let holds_secret = self.scrub(&text) != without_url_passwords(&text);
+                let holds_secret = self.scrub(&text) != without_passwords(&text);
                 Supplied { text, holds_secret }
             });
         }

@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 
 use super::api::Environment;
-use super::entry::Value;
+use super::cursor::Cursor;
 use super::placeholder::Expander;
 use super::profile_expression::profile_names;
 use super::properties::Lookup;
-use super::secrets::scrubbed;
-use super::source::Found;
+use super::secrets::{scrubbed, shown};
+use super::tree::Value;
 use crate::wording::{counted, listed, plain, quoted};
 
 impl Environment {
@@ -27,7 +27,7 @@ impl Environment {
             value.filter(|found| self.properties.find(key).is_some_and(|v| v.is(found)))
         else {
             let has_items =
-                value.is_some() || !self.properties.under(key).iter().all(Found::is_variable);
+                value.is_some() || !self.properties.under(key).iter().all(Cursor::is_variable);
             return if has_items {
                 self.explain_prefix(key)
             } else {
@@ -52,7 +52,7 @@ impl Environment {
         }
         let keys = found
             .iter()
-            .map(|f| format!("{} ({})", plain(f.entry.name()), f.origin()));
+            .map(|f| format!("{} ({})", plain(&f.safe_label()), f.origin()));
         match prefix {
             // Listing these would print the names of all variables.
             "" => format!("all properties were read: {}", counted(found.len(), "key")),
@@ -110,18 +110,18 @@ impl Environment {
                 other.profile_summary()
             );
         }
-        let entries = self
-            .properties
-            .sources()
-            .chain(other.properties.sources())
-            .flat_map(|s| &s.entries);
-        let differs = |key: &&String| {
+        let values = [self.properties.all(), other.properties.all()].concat();
+        let differs = |it: &&Cursor<'_>| {
+            let key = &it.entry.key;
             let [here, there] =
                 [self, other].map(|side| side.properties.find(key).map(|f| &f.entry.value));
             here != there
         };
-        match entries.map(|entry| &entry.key).find(differs) {
-            Some(key) => format!("property {} differs", quoted(key)),
+        match values.iter().find(differs) {
+            Some(it) => format!(
+                "property {} differs",
+                shown(&it.entry.key, it.has_secret_name())
+            ),
             None => "the same values come from other places".to_owned(),
         }
     }
@@ -130,7 +130,7 @@ impl Environment {
     pub(crate) fn scrub(&self, message: &str) -> String {
         let properties = self.properties.unrecorded();
         let mut values = Vec::new();
-        for found in properties.sources().flat_map(|source| source.all()) {
+        for found in properties.all() {
             let Some(raw) = found.entry.value.raw() else {
                 continue;
             };
@@ -148,9 +148,7 @@ impl Environment {
         }
         let defaults = properties.secret_defaults().into_iter();
         values.extend(defaults.map(|text| (text, true)));
-        scrubbed(
-            message,
-            values.iter().map(|(text, secret)| (text.as_str(), *secret)),
-        )
+        let values = values.iter().map(|(text, secret)| (text.as_str(), *secret));
+        scrubbed(message, &Vec::from_iter(values))
     }
 }

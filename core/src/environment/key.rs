@@ -1,10 +1,12 @@
 //! Relaxed keys: `pool-size`, `pool_size`, `poolSize` and `POOL_SIZE` are one element.
 
 /// How a source separates the elements of its keys.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Style {
     /// `db.peers[0].pool-size`
     Dotted,
+    /// Tables and lists within each other, whose names may be dotted too.
+    Nested,
     /// `DB_PEERS_0_POOL_SIZE`, where `_` may or may not end an element.
     Variable,
     /// `DB__PEERS__0__POOL_SIZE`, where only `__` ends an element: a variable after its prefix.
@@ -62,7 +64,7 @@ impl Style {
             .try_fold(key, |rest, element| self.strip_element(rest, element))
     }
 
-    fn strip_element<'k>(self, mut key: &'k str, element: &str) -> Option<&'k str> {
+    pub(super) fn strip_element<'k>(self, mut key: &'k str, element: &str) -> Option<&'k str> {
         if let Some((first, rest)) = self.split_first(key)
             && first == element
         {
@@ -125,18 +127,21 @@ pub(super) fn squashed(key: &str) -> String {
     squashed
 }
 
-/// Rules most keys out by their first letters, without squashing them.
-pub(super) fn may_start_with(key: &str, squashed: &str) -> bool {
-    let (mut key, mut squashed) = (key.as_bytes(), squashed.as_bytes());
-    while let ([letter, key_rest @ ..], [wanted, rest @ ..]) = (key, squashed)
-        && letter.is_ascii_alphanumeric()
-    {
-        if letter.to_ascii_lowercase() != *wanted {
-            return false;
-        }
-        (key, squashed) = (key_rest, rest);
-    }
-    true
+/// `name` in lower case without `-` and `_`. Unlike [`squashed`], it keeps the elements apart.
+pub(super) fn relaxed(name: &str) -> String {
+    letters(name).collect()
+}
+
+pub(super) fn same(name: &str, other: &str) -> bool {
+    letters(name).eq(letters(other))
+}
+
+/// Rules out most keys of which neither is a beginning of the other, by their first letters.
+pub(super) fn may_start_alike(key: &str, other: &str) -> bool {
+    let pairs = key.bytes().zip(other.bytes());
+    let mut letters =
+        pairs.take_while(|(a, b)| a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric());
+    letters.all(|(a, b)| a.eq_ignore_ascii_case(&b))
 }
 
 pub(super) fn is_index(element: &str) -> bool {

@@ -2,7 +2,7 @@
 
 mod api;
 mod bind;
-mod entry;
+mod cursor;
 mod explain;
 mod format;
 #[cfg(feature = "checks")]
@@ -18,6 +18,7 @@ mod scalar;
 mod secrets;
 mod source;
 mod tree;
+mod tree_builder;
 #[cfg(feature = "checks")]
 mod usage;
 

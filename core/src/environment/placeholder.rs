@@ -4,14 +4,14 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::entry::{EntryId, Value};
+use super::cursor::Cursor;
 use super::properties::{Lookup, Properties, property_error};
-use super::secrets::{is_secret, shown};
-use super::source::Found;
+use super::secrets::{is_secret, passwords_in_value, shown};
+use super::tree::{EntryId, Value};
 use crate::error::{Error, ErrorKind};
 use crate::limits::{MAX_BYTES, MAX_DEPTH, MAX_EXPANDED_BYTES, too_deep};
 use crate::sort::sort;
-use crate::wording::{plain, quoted};
+use crate::wording::plain;
 
 /// The search for a near match reads every key, so one read must not do it for every value.
 const MAX_SUGGESTIONS: usize = 8;
@@ -34,7 +34,7 @@ impl Text {
 pub(super) struct Expander<'e> {
     properties: &'e Properties,
     /// The properties being expanded, outermost first.
-    path: Vec<Found<'e>>,
+    path: Vec<Cursor<'e>>,
     /// Each property is expanded once, or a few lines could ask for exponential work.
     finished: HashMap<EntryId, Rc<Text>>,
     written: usize,
@@ -43,6 +43,8 @@ pub(super) struct Expander<'e> {
     pub(super) awaited: Option<usize>,
     /// Those of all dynamic properties that were read.
     pub(super) suppliers: Vec<usize>,
+    /// Whether a default was written as a shell's, `${A:-b}`, and so starts with `-`.
+    pub(super) used_dashed_default: bool,
 }
 
 /// Text, and where each `${` in it is closed.
@@ -118,6 +120,7 @@ impl<'e> Expander<'e> {
             unresolved: 0,
             awaited: None,
             suppliers: Vec::new(),
+            used_dashed_default: false,
         }
     }
 
@@ -125,7 +128,7 @@ impl<'e> Expander<'e> {
         self.whole(text, &[], 0)
     }
 
-    pub(super) fn value(&mut self, found: Found<'e>) -> Result<Text, Error> {
+    pub(super) fn value(&mut self, found: Cursor<'e>) -> Result<Text, Error> {
         self.property(found, 0)
     }
 
@@ -158,7 +161,7 @@ impl<'e> Expander<'e> {
         Ok(out)
     }
 
-    fn property(&mut self, found: Found<'e>, depth: usize) -> Result<Text, Error> {
+    fn property(&mut self, found: Cursor<'e>, depth: usize) -> Result<Text, Error> {
         let key = &found.entry.key;
         // `!Env HOME` must not pass for the text `HOME`. The tag may be a part of a password.
         if found.tag().is_some() {
@@ -184,7 +187,7 @@ impl<'e> Expander<'e> {
                 self.awaited = Some(*supplier);
                 return Err(property_error(format!(
                     "property {} is dynamic, and has no value until its bean has started",
-                    quoted(key)
+                    shown(key, false)
                 )));
             }
             (_, None) => {
@@ -198,7 +201,7 @@ impl<'e> Expander<'e> {
 
     fn template(
         &mut self,
-        found: Found<'e>,
+        found: Cursor<'e>,
         text: &str,
         backslashes: &[usize],
         depth: usize,
@@ -260,6 +263,7 @@ impl<'e> Expander<'e> {
             (Some(found), _) => self.insert(found, depth, out),
             (None, Some(colon)) => {
                 let start = out.text.len();
+                self.used_dashed_default |= template.text[colon..].starts_with(":-");
                 self.expand(template, colon + 1..inside.end, depth, out)?;
                 if is_secret(&key.text) {
                     out.secret = true;
@@ -270,34 +274,48 @@ impl<'e> Expander<'e> {
             (None, None) => {
                 let itself = self.properties.find(&key.text);
                 itself.map_or(Ok(()), |found| self.refuse_cycle(found))?;
+                key.secret |= !is_secret(&key.text) && self.is_in_password(template.text, &inside);
                 Err(self.unresolved(&key))
             }
         }
     }
 
+    /// Whether the placeholder around `inside` is only a part of a password, as in `ab${cd}ef`.
+    /// Then it is likely none, and its key is a part of the secret.
+    fn is_in_password(&self, text: &str, inside: &Range<usize>) -> bool {
+        let mut passwords = passwords_in_value(text);
+        if self.path.iter().any(Cursor::is_secret) {
+            passwords.push(0..text.len());
+        }
+        let whole = inside.start - 2..inside.end + 1;
+        passwords
+            .iter()
+            .any(|it| it.contains(&whole.start) && *it != whole)
+    }
+
     /// What `${key}` refers to. In `api-key: ${api_key:x}`, and in the shell's `A=${A:-x}`, that
     /// is not the value being defined.
-    fn target(&self, key: &str) -> Option<Found<'e>> {
+    fn target(&self, key: &str) -> Option<Cursor<'e>> {
         let Some(holder) = self.path.last() else {
             return self.properties.find(key);
         };
         let is_not_above =
-            |found: &Found<'_>| found.is_beside(holder) && found.entry.line >= holder.entry.line;
-        let is_being_defined = |found: &Found<'_>| {
+            |found: &Cursor<'_>| found.is_beside(holder) && found.entry.line >= holder.entry.line;
+        let is_being_defined = |found: &Cursor<'_>| {
             (found.is_variable() || !found.exact)
                 && found.entry.key == holder.entry.key
                 && is_not_above(found)
         };
-        let found = self.properties.find_among(key, |f| !is_being_defined(f))?;
+        let found = self.properties.find_among(key, &|f| !is_being_defined(f))?;
         if found.is_variable() && is_not_above(&found) {
             // A line of a `.env` file sees a name as it was then, even if it is set again below.
-            let is_above = |found: &Found<'_>| found.is_beside(holder) && !is_not_above(found);
-            return self.properties.find_among(key, is_above).or(Some(found));
+            let is_above = |found: &Cursor<'_>| found.is_beside(holder) && !is_not_above(found);
+            return self.properties.find_among(key, &is_above).or(Some(found));
         }
         Some(found)
     }
 
-    fn insert(&mut self, found: Found<'e>, depth: usize, out: &mut Text) -> Result<(), Error> {
+    fn insert(&mut self, found: Cursor<'e>, depth: usize, out: &mut Text) -> Result<(), Error> {
         let value = match self.finished.get(&found.entry.id()) {
             Some(value) => Rc::clone(value),
             None => {
@@ -324,13 +342,13 @@ impl<'e> Expander<'e> {
         Err(Error::new(ErrorKind::Limit, message))
     }
 
-    fn refuse_cycle(&self, found: Found<'e>) -> Result<(), Error> {
-        let same = |step: &Found<'_>| step.is(&found);
+    fn refuse_cycle(&self, found: Cursor<'e>) -> Result<(), Error> {
+        let same = |step: &Cursor<'_>| step.is(&found);
         let Some(start) = self.path.iter().position(same) else {
             return Ok(());
         };
         let circle = self.path[start..].iter().chain([&found]);
-        let keys: Vec<_> = circle.map(|step| plain(&step.entry.key)).collect();
+        let keys: Vec<_> = circle.map(|step| plain(&step.safe_label())).collect();
         let mut message = format!("placeholders form a cycle: {}", keys.join(" -> "));
         for step in &self.path[start..] {
             message += &format!("\n  {}", describe(step));
@@ -343,7 +361,7 @@ impl<'e> Expander<'e> {
         let absence = if key.secret {
             "a key made from a secret is not set".to_owned()
         } else if self.unresolved > MAX_SUGGESTIONS {
-            format!("property {} is not set", quoted(&key.text))
+            format!("property {} is not set", shown(&key.text, false))
         } else {
             self.properties.absence(&key.text)
         };
@@ -363,10 +381,6 @@ impl<'e> Expander<'e> {
     }
 }
 
-fn describe(found: &Found<'_>) -> String {
-    format!(
-        "property {} ({})",
-        quoted(found.entry.name()),
-        found.origin()
-    )
+fn describe(found: &Cursor<'_>) -> String {
+    format!("property {}", found.describe())
 }

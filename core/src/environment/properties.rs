@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
+use super::cursor::{Cursor, leaves};
 #[cfg(feature = "checks")]
 use super::journal::Journal;
 use super::key;
-use super::secrets::without_url_passwords;
-use super::source::{Found, Place, Source};
+use super::secrets::without_passwords;
+use super::source::{Place, Source};
 use crate::error::{Error, ErrorKind};
 use crate::threads::lock;
 use crate::wording::{listed, nearest, plain, quoted};
@@ -65,40 +66,51 @@ impl Properties {
         self.shared.sources.iter().map(Arc::as_ref)
     }
 
-    pub(super) fn find(&self, key: &str) -> Option<Found<'_>> {
-        self.find_among(key, |_| true)
+    pub(super) fn find(&self, key: &str) -> Option<Cursor<'_>> {
+        self.find_among(key, &|_| true)
     }
 
     pub(super) fn find_among(
         &self,
         key: &str,
-        eligible: impl Fn(&Found<'_>) -> bool,
-    ) -> Option<Found<'_>> {
-        let squashed = key::squashed(key);
-        self.sources()
-            .find_map(|source| source.get(key, &squashed, &eligible))
+        eligible: &dyn Fn(&Cursor<'_>) -> bool,
+    ) -> Option<Cursor<'_>> {
+        self.sources().find_map(|source| source.get(key, eligible))
     }
 
     /// The value of `key` or the first item of its list, whichever a higher source sets.
-    pub(super) fn find_value_or_item(&self, key: &str) -> Option<Found<'_>> {
-        let (item, squashed) = (key::child(key, "[0]"), key::squashed(key));
-        let squashed_item = format!("{squashed}0");
+    pub(super) fn find_value_or_item(&self, key: &str) -> Option<Cursor<'_>> {
+        let item = key::child(key, "[0]");
         self.sources().find_map(|source| {
-            let value = source.get(key, &squashed, |_| true);
-            value.or_else(|| source.under(&item, &squashed_item).next())
+            let value = source.get(key, &|_| true);
+            value.or_else(|| source.under(&item).first().copied())
         })
     }
 
-    /// Every entry at or below `prefix`, from the highest source down.
-    pub(super) fn under(&self, prefix: &str) -> Vec<Found<'_>> {
-        let squashed = key::squashed(prefix);
-        let found = self.sources().flat_map(|s| s.under(prefix, &squashed));
-        found.collect()
+    /// Each place that `key` leads to, from the highest source down.
+    pub(super) fn at(&self, key: &str) -> Vec<Cursor<'_>> {
+        let mut cursors = Vec::new();
+        self.sources()
+            .for_each(|source| cursors.append(&mut source.at(key)));
+        cursors
+    }
+
+    /// Every value at or below `prefix`, from the highest source down.
+    pub(super) fn under(&self, prefix: &str) -> Vec<Cursor<'_>> {
+        leaves(&self.at(prefix))
+    }
+
+    /// Every value of every source, from the highest down.
+    pub(super) fn all(&self) -> Vec<Cursor<'_>> {
+        let mut cursors = Vec::new();
+        self.sources()
+            .for_each(|source| cursors.append(&mut source.all()));
+        cursors
     }
 
     /// Says that `key` is not set, where we looked, and what may have been meant.
     pub(super) fn absence(&self, key: &str) -> String {
-        let key = &without_url_passwords(key);
+        let key = &without_passwords(key);
         let variable = self.variable_name(key);
         let is_only_name = variable == *key || key.contains(['.', '-', '[']);
         let variables = if is_only_name || self.variable_prefix().is_some() {
@@ -110,12 +122,13 @@ impl Properties {
         let absence = format!("property {} is not set (looked in: {places})", quoted(key));
 
         // The process's variables are nobody's business, so they are never suggested.
-        let known = self.sources().filter(|s| s.place != Place::Variables);
-        let keys = known.flat_map(|s| &s.entries).map(|e| e.key.as_str());
+        let mut known = self.all();
+        known.retain(|it| it.source.place != Place::Variables && !it.has_secret_name());
+        let keys = known.iter().map(|it| it.entry.key.as_str());
         match nearest(key, keys).and_then(|near| Some((near, self.find(near)?))) {
             Some((near, found)) => {
-                let origin = found.origin();
-                format!("{absence}; did you mean {} ({origin})?", quoted(near))
+                let (near, origin) = (without_passwords(near), found.origin());
+                format!("{absence}; did you mean {} ({origin})?", quoted(&near))
             }
             None => absence,
         }

@@ -1,5 +1,6 @@
 //! Spring's spellings of booleans, whole numbers and durations.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 pub(super) fn boolean(text: &str) -> Option<bool> {
@@ -10,21 +11,34 @@ pub(super) fn boolean(text: &str) -> Option<bool> {
     }
 }
 
-/// A whole number in decimal digits. A leading zero does not mean octal.
-pub(super) fn decimal(text: &str) -> Option<String> {
-    let text: String = text.split_whitespace().collect();
-    let unsigned = text.strip_prefix('-').unwrap_or(&text);
+/// A whole number in decimal digits, if `text` is one. A leading zero does not mean octal.
+pub(super) fn decimal(text: &str) -> Cow<'_, str> {
+    let text = text.trim();
+    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
     let sign = &text[..text.len() - unsigned.len()];
-    let mut marks = ["0x", "0X", "#"].iter();
-    match marks.find_map(|mark| unsigned.strip_prefix(mark)) {
-        Some(hex) if hex.starts_with('+') => None,
-        Some(hex) => Some(format!("{sign}{}", u128::from_str_radix(hex, 16).ok()?)),
-        None => Some(text),
+    for (mark, radix) in [("0x", 16), ("0X", 16), ("#", 16), ("0o", 8)] {
+        if let Some(digits) = unsigned
+            .strip_prefix(mark)
+            .filter(|it| !it.starts_with('+'))
+            && let Ok(number) = u128::from_str_radix(digits, radix)
+        {
+            return format!("{sign}{number}").into();
+        }
     }
+    text.into()
 }
 
+/// Also YAML's `.inf` and `.nan`, and whole numbers in any spelling.
 pub(super) fn float(text: &str) -> Option<f64> {
-    text.trim().parse().ok()
+    let text = decimal(text);
+    text.parse()
+        .ok()
+        .or_else(|| match text.to_ascii_lowercase().as_str() {
+            ".inf" | "+.inf" => Some(f64::INFINITY),
+            "-.inf" => Some(f64::NEG_INFINITY),
+            ".nan" => Some(f64::NAN),
+            _ => None,
+        })
 }
 
 /// Whether `text` is a number to anyone's eye: `-7`, `0.5` or `1e3`, but not `007`, `+1` or `inf`.

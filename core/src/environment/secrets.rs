@@ -6,7 +6,7 @@ use super::key;
 use crate::sort::sort_by_key;
 use crate::wording::quoted;
 
-const MASK: &str = "******";
+pub(super) const MASK: &str = "******";
 
 /// Whether the value of `key` must never be shown.
 pub(crate) fn is_secret(key: &str) -> bool {
@@ -46,16 +46,16 @@ pub(crate) fn shown(text: &str, secret: bool) -> String {
     if secret {
         MASK.to_owned()
     } else {
-        quoted(&without_url_passwords(text))
+        quoted(&without_passwords(text))
     }
 }
 
-pub(super) fn without_url_passwords(text: &str) -> String {
-    masked(text, url_passwords(text))
+pub(super) fn without_passwords(text: &str) -> String {
+    masked(text, passwords_in_value(text))
 }
 
 /// Masks, in a message that someone else wrote, whatever is secret in the given values.
-pub(super) fn scrubbed<'v>(message: &str, values: impl Iterator<Item = (&'v str, bool)>) -> String {
+pub(super) fn scrubbed(message: &str, values: &[(&str, bool)]) -> String {
     let mut hidden = url_passwords(message);
     let mut hide = |secret: &str| {
         // `Debug` output holds the escaped form.
@@ -66,11 +66,11 @@ pub(super) fn scrubbed<'v>(message: &str, values: impl Iterator<Item = (&'v str,
             hidden.extend(places.filter(|at| form.len() >= 4 || is_whole_word(message, at)));
         }
     };
-    for (text, secret) in values {
+    for &(text, secret) in values {
         if secret {
             hide(text);
         }
-        for password in url_passwords(text) {
+        for password in passwords_in_value(text) {
             hide(&text[password]);
         }
     }
@@ -83,8 +83,23 @@ fn is_whole_word(text: &str, at: &Range<usize>) -> bool {
         && !text[at.end..].starts_with(char::is_alphanumeric)
 }
 
-pub(super) fn has_url_password(text: &str) -> bool {
-    !url_passwords(text).is_empty()
+pub(super) fn has_password(text: &str) -> bool {
+    !passwords_in_value(text).is_empty()
+}
+
+/// A value that is one URL may have blanks in its password. In a sentence, a blank ends the URL.
+pub(super) fn passwords_in_value(text: &str) -> Vec<Range<usize>> {
+    let mut places = url_passwords(text);
+    if let Some((scheme, rest)) = text.split_once("://")
+        && !scheme.trim_start().contains(char::is_whitespace)
+        && let Some((user, rest)) = rest.split_once(':')
+        && !user.contains(['/', '@', ' '])
+        && let Some(end) = rest.rfind('@').filter(|&end| !rest[..end].contains("://"))
+    {
+        let start = text.len() - rest.len();
+        places.push(start..start + end);
+    }
+    places
 }
 
 /// The places of the passwords in URLs, in connection strings and in placeholders.

@@ -1,118 +1,202 @@
-//! Turns trees of values into entries, within limits.
+//! The tree that each source is kept as: keys as they were written, kinds of value, and lines.
+//!
+//! A source without nesting, such as a `.properties` file or the variables, is one table whose
+//! names are its whole keys.
 
-use std::sync::Arc;
+use std::ffi::OsString;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
-use super::entry::{Entry, Mark, Value, ValueType};
-use super::key;
-use crate::limits::{MAX_DEPTH, MAX_EXPANDED_BYTES};
+use super::key::{self, Style};
+use crate::sort::sort;
 
-/// Collects the leaves of trees: `enter` a name or an index, add a `leaf` or go on, and `leave`.
-#[derive(Default)]
-pub(super) struct Flattener {
-    key: String,
-    marks: Vec<Mark>,
-    /// The lengths of `key` and `marks` before each level was entered.
-    levels: Vec<(usize, usize)>,
-    bytes: usize,
+/// A value, a list or a table, under its name.
+#[derive(Clone, PartialEq)]
+pub(super) struct Entry {
+    /// The names from the root down to this one, joined for messages.
+    pub(super) key: String,
+    /// Where in `key` its own name starts.
+    pub(super) name_start: usize,
+    /// The whole name of a variable or a file, if the key is only made from it.
+    pub(super) full_name: Option<Box<str>>,
+    /// Empty for a list or a table.
+    pub(super) value: Value,
+    pub(super) value_type: ValueType,
+    pub(super) line: Option<usize>,
+    /// `Every` for YAML's `!Every`, which is how serde's YAML crates write a variant.
+    pub(super) tag: Option<Arc<str>>,
+    children: Option<Arc<Children>>,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Value {
+    /// Text in which placeholders are expanded.
+    Template(String),
+    /// A template, and the offsets of those backslashes in it that escape nothing.
+    Unescaped(String, Box<[usize]>),
+    Literal(String),
+    NotUnicode(OsString),
+    /// The text is empty until the bean with the id `supplier` has started.
+    Dynamic {
+        supplier: usize,
+        text: OnceLock<Supplied>,
+    },
+}
+
+/// The value of a dynamic property.
+#[derive(Clone, PartialEq)]
+pub(super) struct Supplied {
+    pub(super) text: String,
+    /// Whether its bean has put the value of a secret property in it.
+    pub(super) holds_secret: bool,
+}
+
+/// The type that a source gives a value. Its text is kept as it was written, whatever the type.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum ValueType {
+    /// The source does not say: a variable, or a bare word in YAML.
+    Untyped,
+    Text,
+    Bool,
+    Number,
+    Null,
+    List,
+    Table,
+}
+
+/// Tells the entries of one environment apart.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct EntryId(usize);
+
+struct Children {
     entries: Vec<Entry>,
+    /// Squashed names with their positions, sorted. Most contexts read few properties, and
+    /// sorting the variables for those would cost more than the rest of the start.
+    index: OnceLock<Vec<(String, usize)>>,
+    scans: AtomicUsize,
 }
 
-pub(super) enum Step<'n> {
-    Name(&'n str),
-    Index(usize),
+impl Entry {
+    /// An untyped value at the top of its source, without a line.
+    pub(super) fn new(key: String, value: Value) -> Self {
+        Self {
+            key,
+            name_start: 0,
+            full_name: None,
+            value,
+            value_type: ValueType::Untyped,
+            line: None,
+            tag: None,
+            children: None,
+        }
+    }
+
+    /// The table at the top of a source.
+    pub(super) fn root(entries: Vec<Entry>) -> Self {
+        let mut root = Self::new(String::new(), Value::Literal(String::new()));
+        root.value_type = ValueType::Table;
+        root.with_children(entries)
+    }
+
+    pub(super) fn with_children(mut self, entries: Vec<Entry>) -> Self {
+        if !entries.is_empty() {
+            let (index, scans) = Default::default();
+            self.children = Some(Arc::new(Children {
+                entries,
+                index,
+                scans,
+            }));
+        }
+        self
+    }
+
+    pub(super) fn at(self, line: usize) -> Self {
+        let line = Some(line);
+        Self { line, ..self }
+    }
+
+    /// The same entry under another key. Messages still show the name that it had.
+    pub(super) fn renamed(mut self, key: String) -> Self {
+        let name = std::mem::replace(&mut self.key, key);
+        self.full_name = Some(name.into());
+        self
+    }
+
+    /// Its name in its table, as it was written. That of an item is like `[0]`.
+    pub(super) fn name(&self) -> &str {
+        &self.key[self.name_start..]
+    }
+
+    /// The key, or the name of the variable or file that it is made from.
+    pub(super) fn label(&self) -> &str {
+        self.full_name.as_deref().unwrap_or(&self.key)
+    }
+
+    pub(super) fn id(&self) -> EntryId {
+        EntryId(std::ptr::from_ref(self).addr())
+    }
+
+    pub(super) fn children(&self) -> &[Entry] {
+        self.children.as_ref().map_or(&[], |it| &it.entries)
+    }
+
+    /// In their order, the children whose names may be a beginning of `path`, and if
+    /// `or_longer`, those that may go on past its end.
+    pub(super) fn children_along(&self, path: &str, or_longer: bool) -> Vec<&Entry> {
+        const SCANS_BEFORE_INDEXING: usize = 16;
+        let Some(children) = &self.children else {
+            return Vec::new();
+        };
+        let entries = &children.entries;
+        if entries.len() < 8 || children.scans.fetch_add(1, Relaxed) < SCANS_BEFORE_INDEXING {
+            let starts_alike = |entry: &&Entry| key::may_start_alike(entry.name(), path);
+            return entries.iter().filter(starts_alike).collect();
+        }
+        let index = children.index.get_or_init(|| {
+            let names = entries.iter().map(|entry| key::squashed(entry.name()));
+            let mut index: Vec<_> = names.zip(0..).collect();
+            sort(&mut index);
+            index
+        });
+        let mut positions = Vec::new();
+        let mut add = |start: &str, or_longer: bool| {
+            let first = index.partition_point(|(name, _)| name.as_str() < start);
+            for (name, position) in &index[first..] {
+                if !(name == start || or_longer && name.starts_with(start)) {
+                    break;
+                }
+                positions.push(*position);
+            }
+        };
+        let mut beginning = String::new();
+        for element in Style::Dotted.elements(path) {
+            beginning += &key::squashed(element);
+            add(&beginning, false);
+        }
+        add(&beginning, or_longer);
+        sort(&mut positions);
+        positions.dedup();
+        positions.into_iter().map(|at| &entries[at]).collect()
+    }
 }
 
-/// The limit that a tree is past.
-#[derive(Clone, Copy)]
-pub(super) enum TreeLimit {
-    Depth,
-    Bytes,
+impl PartialEq for Children {
+    fn eq(&self, other: &Self) -> bool {
+        self.entries == other.entries
+    }
 }
 
-impl TreeLimit {
-    pub(super) fn message(self) -> String {
+impl Value {
+    pub(super) fn holds_secret(&self) -> bool {
+        matches!(self, Self::Dynamic { text, .. } if text.get().is_some_and(|it| it.holds_secret))
+    }
+
+    /// The text as it was written, if there is any.
+    pub(super) fn raw(&self) -> Option<&str> {
         match self {
-            Self::Depth => format!("values nest past the limit of {MAX_DEPTH} levels"),
-            Self::Bytes => "the keys and values expand past the limit of 128 MiB".to_owned(),
+            Self::Template(text) | Self::Unescaped(text, _) | Self::Literal(text) => Some(text),
+            Self::Dynamic { text, .. } => text.get().map(|it| it.text.as_str()),
+            Self::NotUnicode(_) => None,
         }
-    }
-}
-
-impl Flattener {
-    pub(super) fn enter(&mut self, step: Step<'_>) -> Result<(), TreeLimit> {
-        if self.levels.len() == MAX_DEPTH {
-            return Err(TreeLimit::Depth);
-        }
-        self.levels.push((self.key.len(), self.marks.len()));
-        match step {
-            Step::Name(name) => self.push_name(name),
-            Step::Index(index) => self.key.push_str(&format!("[{index}]")),
-        }
-        Ok(())
-    }
-
-    pub(super) fn leave(&mut self) {
-        let (key, marks) = self.levels.pop().unwrap_or_default();
-        self.key.truncate(key);
-        self.marks.truncate(marks);
-    }
-
-    pub(super) fn is_at_root(&self) -> bool {
-        self.levels.is_empty()
-    }
-
-    fn push_name(&mut self, name: &str) {
-        // Without brackets, a name that is empty or all dots would vanish from the key.
-        if name.bytes().all(|byte| byte == b'.') {
-            return self.key.extend(["[", name, "]"]);
-        }
-        if !self.key.is_empty() && !name.starts_with('[') {
-            self.key.push('.');
-        }
-        let start = self.key.len();
-        self.key.push_str(name);
-        // `hosts[0]` and `[a.b]` mean here what they mean in a `.properties` file.
-        let stem = key::without_indices(name);
-        let is_bracketed = stem.starts_with('[') && stem.ends_with(']');
-        if key::is_index(stem) || stem.contains(['.', '[']) && !is_bracketed {
-            self.marks.push(Mark::Name(start..start + stem.len()));
-        }
-    }
-
-    /// Gives the value that was just entered a tag.
-    #[cfg_attr(not(feature = "yaml"), allow(dead_code))]
-    pub(super) fn tag(&mut self, tag: &Arc<str>) {
-        self.marks.push(Mark::Tag(self.key.len(), Arc::clone(tag)));
-    }
-
-    /// Sets the key that was entered. The root has none, so its value is dropped.
-    pub(super) fn leaf(
-        &mut self,
-        value: Value,
-        value_type: ValueType,
-        line: Option<usize>,
-    ) -> Result<(), TreeLimit> {
-        // A long key or an alias is written once and repeated for each value below it.
-        self.bytes += self.key.len() + size_of_val(&self.marks[..]);
-        self.bytes += value.raw().map_or(0, str::len);
-        if self.bytes > MAX_EXPANDED_BYTES {
-            return Err(TreeLimit::Bytes);
-        }
-        if !self.is_at_root() {
-            self.entries.push(Entry {
-                key: self.key.clone(),
-                value,
-                value_type,
-                full_name: None,
-                line,
-                marks: self.marks[..].into(),
-            });
-        }
-        Ok(())
-    }
-
-    /// The entries since the last call.
-    pub(super) fn take_entries(&mut self) -> Vec<Entry> {
-        std::mem::take(&mut self.entries)
     }
 }

@@ -3,14 +3,15 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::api::Environment;
-use super::bind::{Expression, Target, lone_key, survey};
-use super::entry::{EntryId, Value};
+use super::bind::{Expression, Target, claims, lone_key};
+use super::cursor::{Cursor, leaves};
 use super::journal::Journal;
 use super::key::{self, Style};
 use super::origin::Origin;
 use super::placeholder::Expander;
 use super::properties::{Lookup, Properties};
-use super::source::{Found, Place};
+use super::source::Place;
+use super::tree::{EntryId, Value};
 use crate::wording::{at_most, nearest, plain, quoted};
 
 /// The keys that loading itself reads.
@@ -91,7 +92,7 @@ impl<'e> Usage<'e> {
         for key in STEERING_KEYS {
             usage.add_prefix(key);
         }
-        for entry in properties.sources().flat_map(|source| &source.entries) {
+        for Cursor { entry, .. } in properties.all() {
             if let Value::Template(text) | Value::Unescaped(text, _) = &entry.value {
                 usage.add_placeholders(text);
             }
@@ -101,7 +102,7 @@ impl<'e> Usage<'e> {
 
     /// A value, or the items of a list.
     pub(crate) fn add_key(&mut self, key: &str) {
-        self.add(key, |found| found.is_leaf() || found.index().is_some());
+        self.add(key, |found| found.is_leaf() || found.has_items());
     }
 
     pub(crate) fn add_prefix(&mut self, prefix: &str) {
@@ -117,9 +118,9 @@ impl<'e> Usage<'e> {
             }
         };
         if let Some(key) = key {
-            let claims = survey(self.properties, key, target);
-            self.used.extend(claims.entries);
-            self.wanted.extend(claims.keys);
+            let (entries, keys) = claims(self.properties, key, target);
+            self.used.extend(entries);
+            self.wanted.extend(keys);
         }
     }
 
@@ -151,24 +152,27 @@ impl<'e> Usage<'e> {
     fn add_placeholders(&mut self, text: &str) {
         if text.contains("${") {
             for key in Expander::new(self.properties).keys_in(text) {
-                self.add(&key, Found::is_leaf);
+                self.add(&key, Cursor::is_leaf);
             }
         }
     }
 
-    fn add(&mut self, key: &str, is_read: fn(&Found<'e>) -> bool) {
-        let read = self.properties.under(key).into_iter().filter(is_read);
-        self.used.extend(read.map(|found| found.entry.id()));
+    fn add(&mut self, key: &str, is_read: fn(&Cursor<'e>) -> bool) {
+        let mut read = self.properties.at(key);
+        read.retain(is_read);
+        self.used
+            .extend(leaves(&read).iter().map(|found| found.entry.id()));
         self.wanted.insert(key.to_owned());
     }
 
-    fn unread_entries(&self) -> Vec<Found<'e>> {
-        let all = || self.properties.sources().flat_map(|source| source.all());
-        let is_used = |found: &Found<'_>| self.used.contains(&found.entry.id());
+    fn unread_entries(&self) -> Vec<Cursor<'e>> {
+        let values = self.properties.all();
+        let all = || values.iter().copied();
+        let is_used = |found: &Cursor<'_>| self.used.contains(&found.entry.id());
         // A prefixed variable has two entries, and `${APP_TOKEN}` reads the one with its whole name.
         let read_variables = all().filter(|it| it.is_variable() && is_used(it));
-        let read_variables: HashSet<_> = read_variables.map(|it| it.entry.name()).collect();
-        let is_read = |it: &Found<'_>| is_used(it) || read_variables.contains(it.entry.name());
+        let read_variables: HashSet<_> = read_variables.map(|it| it.entry.label()).collect();
+        let is_read = |it: &Cursor<'_>| is_used(it) || read_variables.contains(it.entry.label());
         all().filter(|found| !is_read(found)).collect()
     }
 
@@ -186,11 +190,11 @@ impl<'e> Usage<'e> {
         )
     }
 
-    fn describe(&self, found: Found<'_>) -> String {
+    fn describe(&self, found: Cursor<'_>) -> String {
         let is_variable = found.source.place == Place::Variables;
         let mut line = match is_variable {
             true => found.origin().to_string(),
-            false => format!("{} ({})", quoted(found.entry.name()), found.origin()),
+            false => found.describe(),
         };
         match self.meant_by(found) {
             Some(key) if is_variable => {
@@ -206,7 +210,7 @@ impl<'e> Usage<'e> {
     }
 
     /// The key, with the longest beginning that is near a wanted one put right.
-    fn meant_by(&self, found: Found<'_>) -> Option<String> {
+    fn meant_by(&self, found: Cursor<'_>) -> Option<String> {
         let written = dotted(found);
         let ends = written.match_indices(['.', '[']).map(|(at, _)| at);
         for end in ends.chain([written.len()]).rev() {
@@ -227,9 +231,10 @@ impl<'e> Usage<'e> {
     }
 }
 
-fn dotted(found: Found<'_>) -> String {
+fn dotted(found: Cursor<'_>) -> String {
     match found.source.style {
         Style::Prefixed => found.entry.key.to_lowercase().replace("__", "."),
-        _ => found.entry.key.clone(),
+        _ if found.entry.full_name.is_some() => found.entry.key.clone(),
+        _ => found.safe_label(),
     }
 }

@@ -1,276 +1,261 @@
-//! Answers a type's requests from the properties.
+//! Answers a type's questions from the properties.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
-use super::draft::{Draft, pairs};
-use super::error::{BindError, Kind};
-use super::fields::Assignment;
-use super::hidden::{self, Flattened};
-use super::input::{AnyValue, Child, Entries, Input, Items, Outcome, Presence, Table};
-use super::map::next_name;
-use super::node::{Named, Node};
+use super::draft::{Draft, entries_of};
+use super::drafting::{Table, has_empty_value, is_empty, sample, settle};
+use super::error::{BindError, Complaint, Outcome};
+use super::input::{AnyValue, Child, Entries, Input, Items, Presence};
+use super::node::{Assignment, Form, Node};
+use super::schema::{Schema, pair, user_type_name};
 use super::shape::Shape;
-use super::trial::{Name, Route, Slot, Turn};
+use crate::environment::placeholder::Text;
 use crate::error::Error;
 
-/// A node, and the part of the type that reads it.
-#[derive(Clone)]
-pub(super) struct Binding<'s, 'e> {
-    pub(super) node: Node<'s, 'e>,
-    pub(super) route: Route<'s>,
-    role: Role,
-    /// Kept because each trial of a tuple's item reads the items before it.
-    draft: OnceCell<Draft>,
+/// Finds a schema, given the name of the type that reads the value.
+type Locate<'e> = Box<dyn Fn(&str) -> Rc<Schema> + 'e>;
+
+/// A node, and the place in the type that reads it.
+pub(super) struct Binding<'e> {
+    pub(super) node: Node<'e>,
+    /// Most values are read without their schema, so it is found late.
+    locate: Locate<'e>,
+    schema: OnceCell<Rc<Schema>>,
+    type_name: Cell<&'static str>,
+    /// The variant that an enum has read here.
+    variant: OnceCell<String>,
+    /// Why the type will refuse the draft that it was given.
+    fault: Cell<Option<Error>>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Value,
-    /// An empty value that is offered to what an `Option` holds, to see whether that takes it.
-    Blank,
-    /// The key of a map.
-    Name,
-}
-
-impl<'s, 'e: 's> Binding<'s, 'e> {
-    pub(super) fn new(node: Node<'s, 'e>, route: Route<'s>) -> Self {
-        Self {
+impl<'e> Binding<'e> {
+    pub(super) fn new(node: Node<'e>, locate: Locate<'e>) -> Rc<Self> {
+        Rc::new(Self {
             node,
-            route,
-            role: Role::Value,
-            draft: OnceCell::new(),
-        }
-    }
-
-    pub(super) fn then(&self, turn: Turn<'s>, node: Node<'s, 'e>) -> Self {
-        Self::new(node, self.route.then(turn))
-    }
-
-    /// The child `node` of a struct, after the `tag` that its type depends on.
-    pub(super) fn field(
-        &self,
-        (name, node): Named<'s, 'e>,
-        tag: Option<&(Child<'s>, Self)>,
-    ) -> (Child<'s>, Self) {
-        let name: Child<'s> = Rc::new(Name::new(&name));
-        let tag = tag.map(|(name, tag)| (name.clone(), Rc::new(tag.clone()) as _));
-        (name.clone(), self.then(Turn::Entry(name, tag), node))
-    }
-
-    /// The child `node` of a map.
-    fn value(&self, (name, node): Named<'s, 'e>) -> (Child<'s>, Self) {
-        let name: Child<'s> = Rc::new(Self {
-            role: Role::Name,
-            ..Self::new(self.node.name(&name, &node), self.route.clone())
-        });
-        (name.clone(), self.then(Turn::Entry(name, None), node))
-    }
-
-    /// The fields that are set, then the keys of files that match no field.
-    pub(super) fn fields(
-        &self,
-        table: Table,
-        fields: &'static [&'static str],
-    ) -> Vec<(Child<'s>, Self)> {
-        let slot = |n: usize| {
-            let key = (table.reader, fields.as_ptr().addr(), fields[n]);
-            self.node
-                .session
-                .slots
-                .get_or(key, || self.route.slot(fields[n]))
-        };
-        let shape_of = |n| slot(n).shape.unwrap_or(Shape::Any);
-        let mut assignment = self.node.assign(fields, &shape_of);
-        merge_aliases(&mut assignment, &slot);
-
-        let mut children = Vec::new();
-        for (field, members) in fields.iter().zip(assignment.by_field) {
-            if !members.is_empty() {
-                let tag = children.first().filter(|_| table.is_tag_and_content);
-                children.push(self.field(self.node.ranked_child(field, members), tag));
-            }
-        }
-        for found in assignment
-            .unknown
-            .into_iter()
-            .filter(|it| !it.is_variable())
-        {
-            let named = found
-                .step()
-                .map(|(name, it)| (name.to_owned(), self.node.child(name, vec![it])));
-            children.extend(named.map(|named| self.field(named, None)));
-        }
-        children
-    }
-
-    /// The entries of a map.
-    pub(super) fn values(&self, reader: &'static str) -> impl Iterator<Item = (Child<'s>, Self)> {
-        // The values are only asked for under a key that the map takes, such as `10.0.0.1`.
-        let ask = |(found, guess)| {
-            let (name, child) = next_name(found, guess)?;
-            let named = (name, self.node.with_only(vec![child]));
-            self.value(named).1.route.shape()
-        };
-        let ask_type = || {
-            let guesses = [Shape::Any, Shape::List, Shape::Scalar];
-            let mut keys = self
-                .node
-                .below()
-                .flat_map(|it| guesses.map(|guess| (it, guess)));
-            keys.find_map(ask).unwrap_or(Shape::Any)
-        };
-        let shape = match self.node.below().next() {
-            Some(_) => self.node.session.map_values.get_or(reader, ask_type),
-            None => Shape::Any,
-        };
-        self.node.pairs(shape).map(|named| self.value(named))
-    }
-
-    pub(super) fn hides_fields(&self, reader: &'static str) -> bool {
-        self.node
-            .session
-            .hides_fields
-            .get_or(reader, || self.route.hides_fields())
-    }
-
-    pub(super) fn explain(&self, error: BindError, wanted: &str) -> Error {
-        match error {
-            // No variable sets a whole section, so the message goes on to a key within it.
-            BindError::MissingField(field) => {
-                self.node.lacks(&self.route.first_value_in(field), wanted)
-            }
-            _ => self.node.explain(error, wanted),
-        }
-    }
-
-    /// The entries of a struct with a flattened field.
-    fn partly_hidden_fields(&self) -> Outcome<Entries<'_>> {
-        let Flattened { visible, hidden } = hidden::flattened(&self.node, &self.route)?;
-        let visible = visible.into_iter().map(|named| self.field(named, None));
-        Ok(Box::new(erased(visible).chain(pairs(hidden.into()))))
-    }
-}
-
-/// Puts a field's entries under one of its names. If one source uses two, serde refuses them.
-fn merge_aliases(assignment: &mut Assignment<'_>, slot: &dyn Fn(usize) -> Slot) {
-    let by_field = &mut assignment.by_field;
-    let set: Vec<_> = (0..by_field.len())
-        .filter(|&n| !by_field[n].is_empty())
-        .collect();
-    for (at, &alias) in set.iter().enumerate() {
-        let is_rival = |&&first: &&usize| match (by_field[first].first(), by_field[alias].first()) {
-            (Some((_, a)), Some((_, b))) if !a.is_beside(b) => {
-                slot(first).field.is_some() && slot(first).field == slot(alias).field
-            }
-            _ => false,
-        };
-        if let Some(&first) = set[..at].iter().find(is_rival) {
-            let mut members = std::mem::take(&mut by_field[alias]);
-            by_field[first].append(&mut members);
-        }
-    }
-}
-
-fn erased<'i, 's: 'i, 'e: 's>(
-    children: impl IntoIterator<Item = (Child<'s>, Binding<'s, 'e>)> + 'i,
-) -> Entries<'i> {
-    Box::new(
-        children
-            .into_iter()
-            .map(|(name, value)| (name as _, Rc::new(value) as _)),
-    )
-}
-
-impl<'s, 'e: 's> Input for Binding<'s, 'e> {
-    fn scalar(&self, _: Shape) -> Outcome<&str> {
-        Ok(&self.node.text()?.text)
-    }
-
-    fn presence(&self, reader: &'static str) -> Outcome<Presence<'_>> {
-        let node = &self.node;
-        if self.role != Role::Value {
-            return Ok(Presence::Whole);
-        }
-        if let Some(above) = node.above_null() {
-            node.note(None);
-            let node = node.with_only(node.entries[..above].to_vec());
-            return Ok(match above {
-                0 => Presence::Absent,
-                _ => Presence::Part(Rc::new(Self::new(node, self.route.clone()))),
-            });
-        }
-        let takes_blank = || {
-            let blank = Self {
-                role: Role::Blank,
-                ..self.clone()
-            };
-            self.route.offer(Rc::new(blank)).is_accepted
-        };
-        let is_none = node.is_absent()
-            || node.is_blank()? && !node.session.has_empty_value.get_or(reader, takes_blank);
-        Ok(if is_none {
-            Presence::Absent
-        } else {
-            Presence::Whole
+            locate,
+            schema: OnceCell::new(),
+            type_name: Cell::new(""),
+            variant: OnceCell::new(),
+            fault: Cell::new(None),
         })
     }
 
-    fn items(&self, length: Option<usize>) -> Outcome<Items<'_>> {
-        let items = self.node.items()?;
-        let Some(length) = length else {
-            let item = |node| Rc::new(self.then(Turn::Item(Vec::new()), node)) as _;
-            return Ok(Box::new(items.map(item)));
+    pub(super) fn with_schema(node: Node<'e>, schema: Rc<Schema>) -> Rc<Self> {
+        Self::new(node, Box::new(move |_| schema.clone()))
+    }
+
+    fn schema(&self) -> &Rc<Schema> {
+        self.schema
+            .get_or_init(|| (self.locate)(self.type_name.get()))
+    }
+
+    /// The fields that are set, then the keys of files that match no field.
+    fn fields(&self, names: &'static [&'static str]) -> Outcome<Entries<'_>> {
+        let (node, schema) = (&self.node, self.schema());
+        let keys = node.keys(Shape::Struct(names))?;
+        let mut assignment =
+            Assignment::new(&keys, names, &|at| schema.field(names[at], None).shape());
+        assignment.merge_aliases(&|at, _| schema.identity_of(names[at]));
+
+        let mut entries: Vec<(Child<'e>, Child<'e>)> = Vec::new();
+        let mut first: Option<(&str, Rc<Self>)> = None;
+        for (at, &name) in names.iter().enumerate() {
+            let cursors = assignment.of(at);
+            if cursors.is_empty() {
+                continue;
+            }
+            // With `tag` and `content`, the variant in the first field is the type of the second.
+            let (schema, tag) = (schema.clone(), first.clone().filter(|_| names.len() == 2));
+            let locate = move |_: &str| {
+                let tag = tag
+                    .as_ref()
+                    .and_then(|(name, it)| Some((*name, &**it.variant.get()?)));
+                schema.field(name, tag)
+            };
+            let field = Self::new(node.child(name, cursors), Box::new(locate));
+            first.get_or_insert_with(|| (name, field.clone()));
+            entries.push((Rc::new(Draft::from_text(name)), field));
+        }
+        for key in assignment
+            .others()
+            .into_iter()
+            .filter(|it| !it.is_variable())
+        {
+            let (name, value) = key.step().unwrap_or((key.entry.name(), key.arrived()));
+            let schema = schema.clone();
+            let locate = Box::new(move |_: &str| schema.field(name, None));
+            let value = Self::new(node.child(name, vec![value]), locate);
+            entries.push((Rc::new(Draft::from_text(name)), value));
+        }
+        Ok(Box::new(
+            entries
+                .into_iter()
+                .map(|(name, value)| (name as _, value as _)),
+        ))
+    }
+
+    /// One at a time, so that a large map's nodes are not all in memory at once.
+    fn map(&self) -> Outcome<Entries<'_>> {
+        let (node, schema) = (&self.node, self.schema());
+        let keys = node.keys(Shape::Map)?;
+        if keys.is_empty() {
+            return Ok(entries_of([].into()));
+        }
+        let (entries, values) = schema.first_stage().map_entries(schema, &keys);
+        let lists_all_properties = node.path.is_empty() && values.shape() == Shape::Scalar;
+        Ok(Box::new(entries.into_iter().map(move |(name, cursors)| {
+            let mut value = node.child(&name, cursors);
+            // Spring lists an empty list as empty text, and so does a placeholder.
+            if lists_all_properties && value.scalar().is_none() {
+                value = value.holding(Text::default());
+            }
+            let key = Self::with_schema(value.as_key(&name), values.clone());
+            // A `Deserialize` that is written by hand may read each value as another type.
+            let schema = schema.clone();
+            let locate = Box::new(move |type_name: &str| schema.entry(type_name, &name));
+            (key as _, Self::new(value, locate) as _)
+        })))
+    }
+
+    /// The entries of a struct that flattens others. Its own fields are read as any others are.
+    fn partly_hidden_fields(&self) -> Outcome<Entries<'_>> {
+        let schema = self.schema();
+        let mut table = Table::new(&self.node, schema)?;
+        let mut visible: Vec<(Child<'_>, Child<'_>)> = Vec::new();
+        for (field, node) in table
+            .fields
+            .extract_if(.., |it| it.0.schema.abilities().is_visible)
+        {
+            let value = Self::with_schema(node, field.schema);
+            visible.push((Rc::new(Draft::Text(field.name)), value));
+        }
+        let given = table.stage.given.iter();
+        let samples = Vec::from_iter(
+            given
+                .filter(|it| it.0.schema.abilities().is_visible)
+                .map(pair),
+        );
+        let (draft, fault) = settle(&self.node, schema, &|drafter| {
+            let mut entries = samples.clone();
+            table.draft(drafter, &mut entries)?;
+            Ok(Draft::Table(entries.into()))
+        })?;
+        self.fault.set(fault);
+        let Draft::Table(entries) = draft else {
+            unreachable!("a table was drafted");
         };
-        let mut tuple: Vec<Child<'s>> = Vec::new();
+        Ok(Box::new(
+            visible
+                .into_iter()
+                .chain(entries_of(entries).skip(samples.len())),
+        ))
+    }
+
+    pub(super) fn explain(&self, error: BindError, type_name: &str) -> Error {
+        let wanted = user_type_name(type_name);
+        match (error, self.fault.take(), self.schema.get()) {
+            (BindError::Bare(_), Some(fault), _) => fault,
+            // No variable sets a whole section, so the message goes on to a key within it.
+            (BindError::Bare(Complaint::MissingField(field)), _, Some(schema)) => self
+                .node
+                .lacks(&schema.first_value_in(field), wanted.as_deref()),
+            (error, ..) => self.node.explain(error, wanted.as_deref()),
+        }
+    }
+}
+
+impl<'e> Input for Binding<'e> {
+    fn text(&self, _: Shape) -> Outcome<&str> {
+        Ok(&self.node.text()?.text)
+    }
+
+    fn presence(&self) -> Outcome<Presence<'_>> {
+        let node = &self.node;
+        if node.key_of.is_some() {
+            return Ok(Presence::Whole);
+        }
+        if let Some(above) = node.above_null() {
+            node.note();
+            return Ok(match above.is_absent() {
+                true => Presence::Absent,
+                false => Presence::Part(Self::with_schema(above, self.schema().clone())),
+            });
+        }
+        Ok(
+            match node.is_absent() || is_empty(node)? && !has_empty_value(node, self.schema())? {
+                true => Presence::Absent,
+                false => Presence::Whole,
+            },
+        )
+    }
+
+    fn items(&self, length: Option<usize>) -> Outcome<Items<'_>> {
+        let (items, schema) = (self.node.items()?, self.schema());
+        let Some(length) = length else {
+            return Ok(Box::new(items.map(move |node| {
+                let schema = schema.clone();
+                Self::new(
+                    node,
+                    Box::new(move |type_name| schema.item(type_name, &Vec::new)),
+                ) as _
+            })));
+        };
+        let mut tuple: Vec<Rc<Self>> = Vec::new();
         for node in items.take(length + 1) {
-            tuple.push(Rc::new(self.then(Turn::Item(tuple.clone()), node)));
+            let (schema, earlier) = (schema.clone(), tuple.clone());
+            let locate = move |_: &str| {
+                let sample = |it: &Rc<Self>| sample(&it.node, it.schema(), true);
+                let before = || earlier.iter().filter_map(sample).collect();
+                schema.item(&format!("[{}]", earlier.len()), &before)
+            };
+            tuple.push(Self::new(node, Box::new(locate)));
         }
         match tuple.len() == length {
             true => Ok(Box::new(tuple.into_iter().map(|item| item as _))),
-            false => Err(BindError::mismatch(
-                Kind::List,
-                format!("a list of {length}"),
-            )),
+            false => Err(BindError::Bare(Complaint::WrongValue(format!(
+                "a list of {length}"
+            )))),
         }
     }
 
-    fn entries(&self, table: Table) -> Outcome<Entries<'_>> {
-        self.node.enter(table.shape())?;
-        match table.fields {
-            Some(fields) => Ok(erased(self.fields(table, fields))),
-            None if self.hides_fields(table.reader) => self.partly_hidden_fields(),
-            None => Ok(erased(self.values(table.reader))),
+    fn entries(&self, fields: Option<&'static [&'static str]>) -> Outcome<Entries<'_>> {
+        match fields {
+            Some(names) => self.fields(names),
+            None if self.schema().shape() == Shape::HiddenStruct => self.partly_hidden_fields(),
+            None => self.map(),
         }
     }
 
     fn variant(&self, variants: &'static [&'static str]) -> Outcome<(String, Child<'_>)> {
         let (name, content) = self.node.variant(variants)?;
-        Ok((
-            name.clone(),
-            Rc::new(self.then(Turn::Variant(name), content)),
-        ))
+        let chosen = self.variant.get_or_init(|| name.clone()).clone();
+        let schema = self.schema().clone();
+        let locate = Box::new(move |_: &str| schema.variant(&chosen));
+        Ok((name, Self::new(content, locate)))
     }
 
     fn any(&self) -> Outcome<AnyValue<'_>> {
-        let draft = match self.role {
-            Role::Name => Draft::text(&self.node.text()?.text),
-            _ => match self.draft.get() {
-                Some(draft) => draft.clone(),
-                None => {
-                    let draft = hidden::whole(&self.node, &self.route)?;
-                    self.draft.get_or_init(|| draft).clone()
-                }
-            },
-        };
+        let schema = self.schema();
+        if self.node.key_of.is_some() {
+            return Ok(Draft::from_text(&self.node.text()?.text).into_any());
+        }
+        let (draft, fault) = settle(&self.node, schema, &|it| it.value(&self.node, schema))?;
+        self.fault.set(fault);
         Ok(draft.into_any())
     }
 
-    fn has_duration_fields(&self) -> bool {
-        !self.node.is_scalar() && self.node.fits(Shape::Struct(&["secs", "nanos"]))
+    fn has_parts_of(&self, shape: Shape) -> bool {
+        self.node.form() != Form::Scalar
+            && self.node.fits(shape)
+            && (shape != Shape::List || self.node.cursors.iter().any(|it| it.has_items()))
     }
 
-    fn place(&self, error: BindError, wanted: &str) -> BindError {
-        self.explain(error, wanted).into()
+    fn will_be_read_as(&self, type_name: &'static str) {
+        self.type_name.set(type_name);
+    }
+
+    fn place(&self, error: BindError, type_name: &str) -> BindError {
+        self.explain(error, type_name).into()
     }
 }

@@ -1,54 +1,77 @@
-//! Offers an [`Input`] to serde.
+//! Offers an [`Input`] to serde. This is compiled for each of the user's types, so it only hands on.
 
 use std::any::type_name;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::fmt::Display;
+use std::mem;
 use std::str::FromStr;
-use std::{fmt, mem};
 
-use serde_core::de::value::{SeqDeserializer, StrDeserializer};
+use serde_core::de::value::StrDeserializer;
 use serde_core::de::{
-    DeserializeSeed, Deserializer, EnumAccess, Error as _, Expected, MapAccess, SeqAccess,
+    DeserializeOwned, DeserializeSeed, Deserializer, EnumAccess, Error as _, MapAccess, SeqAccess,
     VariantAccess, Visitor,
 };
 
-use super::error::{BindError, Kind};
-use super::input::{AnyValue, Child, Entries, Input, Items, Outcome, Presence, Table};
+use super::draft::{duration_fields, entries_of};
+use super::error::{BindError, Complaint, Outcome};
+use super::input::{AnyValue, Child, Entries, Identifier, Input, Items, Presence};
 use super::shape::Shape;
 use crate::environment::scalar;
 
+/// A type that properties are bound to. It reads itself, and tells whether that worked.
 #[derive(Clone, Copy)]
-pub(super) struct Reader<'i>(pub(super) &'i dyn Input);
+pub(crate) struct Target(pub(super) fn(InputDeserializer<'_>) -> bool);
 
-impl Reader<'_> {
-    /// A failure is worded here, where the key and the type are both known.
-    fn read<'de, S: DeserializeSeed<'de>>(self, seed: S) -> Outcome<S::Value> {
-        seed.deserialize(self)
-            .map_err(|error| self.0.place(error, type_name::<S::Value>()))
-    }
-
-    fn parsed<T>(self, shape: Shape, parse: fn(&str) -> Option<T>, wanted: &str) -> Outcome<T> {
-        parse(self.0.scalar(shape)?).ok_or_else(|| BindError::mismatch(Kind::Text, wanted))
-    }
-
-    fn whole_number<T: FromStr + fmt::Display>(self, min: T, max: T) -> Outcome<T> {
-        let digits = scalar::decimal(self.0.scalar(Shape::Scalar)?);
-        let wanted = || format!("a whole number from {min} to {max}");
-        (digits.and_then(|digits| digits.parse().ok()))
-            .ok_or_else(|| BindError::mismatch(Kind::Text, wanted()))
-    }
-
-    fn duration(self) -> Outcome<[u64; 2]> {
-        let wanted = "a duration such as 500 (milliseconds), 30s, 2h or PT1H30M";
-        let duration = self.parsed(Shape::DURATION, scalar::duration, wanted)?;
-        Ok([duration.as_secs(), duration.subsec_nanos().into()])
+impl Target {
+    pub(crate) const fn of<T: DeserializeOwned>() -> Self {
+        Self(|input| T::deserialize(input).is_ok())
     }
 }
 
-fn table(reader: &'static str, fields: &'static [&'static str], expected: &dyn Expected) -> Table {
-    Table {
-        reader,
-        fields: Some(fields),
-        is_tag_and_content: fields.len() == 2 && expected.to_string().starts_with("adjacently"),
+#[derive(Clone, Copy)]
+pub(super) struct InputDeserializer<'i>(pub(super) &'i dyn Input);
+
+/// A failure is worded here, where the key and the type are both known.
+fn read<'de, S: DeserializeSeed<'de>>(input: &dyn Input, seed: S) -> Outcome<S::Value> {
+    input.will_be_read_as(type_name::<S::Value>());
+    match seed.deserialize(InputDeserializer(input)) {
+        Ok(value) => {
+            input.was_read_as(&mem::discriminant(&value));
+            Ok(value)
+        }
+        Err(error) => Err(input.place(error, type_name::<S::Value>())),
+    }
+}
+
+fn not_a(expected: &str) -> BindError {
+    Complaint::WrongValue(expected.to_owned()).raise()
+}
+
+impl<'i> InputDeserializer<'i> {
+    fn boolean(self) -> Outcome<bool> {
+        let flag = scalar::boolean(self.0.text(Shape::Scalar)?);
+        flag.ok_or_else(|| not_a("true, false, on, off, yes, no, 1 or 0"))
+    }
+
+    fn float(self) -> Outcome<f64> {
+        scalar::float(self.0.text(Shape::Scalar)?).ok_or_else(|| not_a("a number"))
+    }
+
+    fn whole_number<T: FromStr + Display>(self, min: T, max: T) -> Outcome<T> {
+        match scalar::decimal(self.0.text(Shape::Scalar)?).parse() {
+            Ok(number) => Ok(number),
+            Err(_) => Err(not_a(&format!("a whole number from {min} to {max}"))),
+        }
+    }
+
+    /// The entries of the struct `name`. A `Duration` may be written as text.
+    fn fields(self, name: &str, fields: &'static [&'static str]) -> Outcome<Entries<'i>> {
+        let is_duration = name == "Duration" && Shape::Choice(fields) == Shape::DURATION;
+        if !is_duration || self.0.has_parts_of(Shape::Struct(fields)) {
+            return self.0.entries(Some(fields));
+        }
+        let expected = "a duration such as 500 (milliseconds), 30s, 2h or PT1H30M";
+        let parts = duration_fields(self.0.text(Shape::DURATION)?);
+        parts.map(entries_of).ok_or_else(|| not_a(expected))
     }
 }
 
@@ -61,14 +84,14 @@ macro_rules! whole_numbers {
 }
 
 macro_rules! same_as {
-    ($target:ident: $($method:ident)*) => {$(
+    ($($method:ident: $target:ident)*) => {$(
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
             self.$target(visitor)
         }
     )*};
 }
 
-impl<'de> Deserializer<'de> for Reader<'_> {
+impl<'de> Deserializer<'de> for InputDeserializer<'_> {
     type Error = BindError;
 
     whole_numbers! {
@@ -77,10 +100,12 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         deserialize_u8 visit_u8 u8  deserialize_u16 visit_u16 u16  deserialize_u32 visit_u32 u32
         deserialize_u64 visit_u64 u64  deserialize_u128 visit_u128 u128
     }
-    same_as!(deserialize_str: deserialize_string deserialize_char);
-    same_as!(deserialize_str: deserialize_bytes deserialize_byte_buf);
-    same_as!(deserialize_f64: deserialize_f32);
-    same_as!(deserialize_unit: deserialize_ignored_any);
+
+    same_as! {
+        deserialize_string: deserialize_str  deserialize_char: deserialize_str
+        deserialize_byte_buf: deserialize_bytes  deserialize_f32: deserialize_f64
+        deserialize_ignored_any: deserialize_unit
+    }
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
         match self.0.any()? {
@@ -91,40 +116,48 @@ impl<'de> Deserializer<'de> for Reader<'_> {
             AnyValue::Float(number) => visitor.visit_f64(number),
             AnyValue::Text(text) => visitor.visit_str(&text),
             AnyValue::List(items) => visitor.visit_seq(ListAccess(items)),
-            AnyValue::Table(entries) => visitor.visit_map(TableAccess::new(entries)),
-            AnyValue::Newtype(inner) => visitor.visit_newtype_struct(Reader(&*inner)),
+            AnyValue::Table(entries) => visitor.visit_map(TableAccess(entries, None)),
+            AnyValue::Newtype(inner) => visitor.visit_newtype_struct(InputDeserializer(&*inner)),
         }
     }
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        let wanted = "true, false, on, off, yes, no, 1 or 0";
-        visitor.visit_bool(self.parsed(Shape::Scalar, scalar::boolean, wanted)?)
+        visitor.visit_bool(self.boolean()?)
     }
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        visitor.visit_f64(self.parsed(Shape::Scalar, scalar::float, "a number")?)
+        visitor.visit_f64(self.float()?)
     }
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        visitor.visit_str(self.0.scalar(Shape::Scalar)?)
+        visitor.visit_str(self.0.text(Shape::Scalar)?)
+    }
+
+    fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+        match self.0.has_parts_of(Shape::List) {
+            true => self.deserialize_seq(visitor),
+            false => visitor.visit_str(self.0.text(Shape::Mixed)?),
+        }
     }
 
     fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        self.0.read_as_identifier();
-        self.deserialize_str(visitor)
+        match self.0.identifier()? {
+            Identifier::Name(name) => visitor.visit_str(name),
+            Identifier::Number(number) => visitor.visit_u64(number),
+        }
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        let part = match self.0.presence(type_name::<V>())? {
+        let presence = self.0.presence()?;
+        let input = match &presence {
             Presence::Absent => return visitor.visit_none(),
-            Presence::Whole => None,
-            Presence::Part(part) => Some(part),
+            Presence::Whole => self.0,
+            Presence::Part(part) => &**part,
         };
-        let outcome = visitor.visit_some(part.as_deref().map_or(self, Reader));
-        outcome.map_err(|error| match &part {
-            Some(part) => part.place(error, type_name::<V::Value>()),
-            None => error,
-        })
+        match (visitor.visit_some(InputDeserializer(input)), &presence) {
+            (Err(error), Presence::Part(part)) => Err(part.place(error, type_name::<V::Value>())),
+            (outcome, _) => outcome,
+        }
     }
 
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
@@ -157,12 +190,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        let table = Table {
-            reader: type_name::<V>(),
-            fields: None,
-            is_tag_and_content: false,
-        };
-        visitor.visit_map(TableAccess::new(self.0.entries(table)?))
+        visitor.visit_map(TableAccess(self.0.entries(None)?, None))
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -171,14 +199,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Outcome<V::Value> {
-        if name == "Duration"
-            && Shape::Choice(fields) == Shape::DURATION
-            && !self.0.has_duration_fields()
-        {
-            return visitor.visit_seq(SeqDeserializer::new(self.duration()?.into_iter()));
-        }
-        let entries = self.0.entries(table(type_name::<V>(), fields, &visitor))?;
-        visitor.visit_map(TableAccess::new(entries))
+        visitor.visit_map(TableAccess(self.fields(name, fields)?, None))
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
@@ -199,35 +220,25 @@ impl<'de> SeqAccess<'de> for ListAccess<'_> {
 
     fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
         match self.0.next() {
-            Some(item) => Reader(&*item).read(seed).map(Some),
+            Some(item) => read(&*item, seed).map(Some),
             None => Ok(None),
         }
     }
 }
 
-struct TableAccess<'i> {
-    remaining: Entries<'i>,
-    value: Option<Child<'i>>,
-}
+/// The entries that are left, and the value whose key has been read.
+struct TableAccess<'i>(Entries<'i>, Option<Child<'i>>);
 
 impl<'i> TableAccess<'i> {
-    fn new(entries: Entries<'i>) -> Self {
-        Self {
-            remaining: entries,
-            value: None,
-        }
+    fn take_key(&mut self) -> Option<Child<'i>> {
+        let (key, value) = self.0.next()?;
+        self.1 = Some(value);
+        Some(key)
     }
 
-    fn next_name(&mut self) -> Option<Child<'i>> {
-        let (name, value) = self.remaining.next()?;
-        self.value = Some(value);
-        Some(name)
-    }
-
-    fn next_value(&mut self) -> Outcome<Child<'i>> {
-        self.value
-            .take()
-            .ok_or_else(|| BindError::custom("a value has no key"))
+    fn take_value(&mut self) -> Outcome<Child<'i>> {
+        let value = self.1.take();
+        value.ok_or_else(|| BindError::custom("a value has no key"))
     }
 }
 
@@ -235,18 +246,14 @@ impl<'de> MapAccess<'de> for TableAccess<'_> {
     type Error = BindError;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
-        let Some(name) = self.next_name() else {
-            return Ok(None);
-        };
-        let key = Reader(&*name).read(seed)?;
-        // serde's derive reads a field's name into an enum, with one variant for all its aliases.
-        let hasher = BuildHasherDefault::<DefaultHasher>::new();
-        name.names_field(hasher.hash_one(mem::discriminant(&key)));
-        Ok(Some(key))
+        match self.take_key() {
+            Some(key) => read(&*key, seed).map(Some),
+            None => Ok(None),
+        }
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<S::Value> {
-        Reader(&*self.next_value()?).read(seed)
+        read(&*self.take_value()?, seed)
     }
 }
 
@@ -273,11 +280,11 @@ impl<'de> VariantAccess<'de> for Variant<'_> {
     }
 
     fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Outcome<S::Value> {
-        Reader(&*self.content).read(seed)
+        read(&*self.content, seed)
     }
 
     fn tuple_variant<V: Visitor<'de>>(self, length: usize, visitor: V) -> Outcome<V::Value> {
-        (Reader(&*self.content).deserialize_tuple(length, visitor))
+        (InputDeserializer(&*self.content).deserialize_tuple(length, visitor))
             .map_err(|error| self.content.place(error, &self.name))
     }
 
@@ -286,7 +293,7 @@ impl<'de> VariantAccess<'de> for Variant<'_> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Outcome<V::Value> {
-        (Reader(&*self.content).deserialize_struct("", fields, visitor))
+        (InputDeserializer(&*self.content).deserialize_struct("", fields, visitor))
             .map_err(|error| self.content.place(error, &self.name))
     }
 }

@@ -1,130 +1,225 @@
-//! A value that is made up, or made from properties, to be offered to a type.
+//! A plain value that is offered to a type: made from properties, or made up for a trial.
 
+use std::cell::{Cell, OnceCell};
+use std::fmt::Debug;
 use std::rc::Rc;
 
-use super::error::{BindError, Kind};
-use super::input::{AnyValue, Child, Entries, Input, Items, Outcome, Presence, Table};
+use super::error::{BindError, Complaint, DraftKind, Outcome};
+use super::input::{AnyValue, Child, Entries, Identifier, Input, Items, Presence};
 use super::shape::Shape;
+use crate::environment::scalar;
 
-/// Cheap to clone, since each trial wraps one draft in many others.
+/// Cheap to clone, since each trial wraps one draft in others.
 #[derive(Clone)]
 pub(super) enum Draft {
     Null,
+    /// Only a type that has a value for "not set" takes this, as `Option` has.
+    Unset,
     Bool(bool),
     /// Digits that parse as a number.
     Number(Rc<str>),
     Text(Rc<str>),
     List(Rc<[Draft]>),
-    Table(Rc<[(Draft, Draft)]>),
-    /// A type refuses this whatever it is, and says in doing so what it expects.
-    Probe,
-    /// What is inside a probe, as far as newtypes may unwrap it.
-    Wrapped(u8),
-    /// A name that ends the trial without a word, so that what the struct lacks is not heard.
-    End,
+    Table(Rc<[Pair]>),
+    /// Newtypes, this many deep, which no property file can hold. Every type refuses them, and
+    /// says in doing so what it expects.
+    Probe(u8),
+    /// A key that a struct passes over and a map refuses.
+    NumberedField,
+    Watched(Rc<WatchedName>),
+}
+
+pub(super) type Pair = (Draft, Draft);
+
+/// A name that notes which field or variant a type takes it for.
+pub(super) struct WatchedName {
+    text: Rc<str>,
+    /// A `Deserialize` that is written by hand may read every name into one type.
+    is_identifier: Cell<bool>,
+    pub(super) meaning: OnceCell<String>,
+}
+
+impl WatchedName {
+    pub(super) fn new(text: &str) -> Rc<Self> {
+        Rc::new(Self {
+            text: text.into(),
+            is_identifier: Cell::new(false),
+            meaning: OnceCell::new(),
+        })
+    }
 }
 
 impl Draft {
-    pub(super) fn text(text: &str) -> Self {
+    /// Deep enough for the newtypes that may unwrap it.
+    pub(super) const PROBE: Self = Self::Probe(4);
+
+    pub(super) fn from_text(text: &str) -> Self {
         Self::Text(text.into())
     }
 
-    pub(super) fn number(number: impl ToString) -> Self {
-        Self::Number(number.to_string().into())
+    pub(super) fn list(items: &[Self]) -> Self {
+        Self::List(items.into())
     }
 
-    pub(super) fn kind(&self) -> Kind {
+    pub(super) fn table(entries: &[Pair]) -> Self {
+        Self::Table(entries.into())
+    }
+
+    pub(super) fn kind(&self) -> DraftKind {
         match self {
-            Self::Null | Self::End => Kind::Null,
-            Self::Bool(_) => Kind::Bool,
-            Self::Number(_) => Kind::Number,
-            Self::Text(_) => Kind::Text,
-            Self::List(_) => Kind::List,
-            Self::Table(_) => Kind::Table,
-            Self::Probe | Self::Wrapped(_) => Kind::Probe,
+            Self::Null | Self::Unset => DraftKind::Null,
+            Self::Bool(_) => DraftKind::Bool,
+            Self::Number(digits) if matches!(number(digits), AnyValue::Float(_)) => {
+                DraftKind::Float
+            }
+            Self::Number(_) | Self::NumberedField => DraftKind::Integer,
+            Self::Text(_) | Self::Watched(_) => DraftKind::Text,
+            Self::List(_) => DraftKind::List,
+            Self::Table(_) => DraftKind::Table,
+            Self::Probe(_) => DraftKind::Probe,
+        }
+    }
+
+    /// Without the bulk of long lists and large maps, since many trials will carry it along.
+    pub(super) fn shortened(&self) -> Self {
+        match self {
+            Self::List(items) => {
+                let items = &items[..items.len().min(LONGEST_TUPLE)];
+                Self::List(Vec::from_iter(items.iter().map(Self::shortened)).into())
+            }
+            Self::Table(entries) => {
+                let entries = entries[..entries.len().min(256)].iter();
+                let entries = entries.map(|(name, value)| (name.clone(), value.shortened()));
+                Self::Table(Vec::from_iter(entries).into())
+            }
+            other => other.clone(),
         }
     }
 
     pub(super) fn into_any<'i>(self) -> AnyValue<'i> {
         match self {
-            Self::Null | Self::End | Self::Wrapped(0) => AnyValue::Null,
+            Self::Null | Self::Unset | Self::Probe(0) => AnyValue::Null,
             Self::Bool(flag) => AnyValue::Bool(flag),
-            Self::Number(digits) => (digits.parse().map(AnyValue::Unsigned))
-                .or_else(|_| digits.parse().map(AnyValue::Signed))
-                .unwrap_or_else(|_| AnyValue::Float(digits.parse().unwrap_or(f64::NAN))),
-            Self::Text(text) => AnyValue::Text(text.to_string()),
-            Self::List(items) => AnyValue::List(children(items)),
-            Self::Table(entries) => AnyValue::Table(pairs(entries)),
-            Self::Probe => Self::Wrapped(4).into_any(),
-            Self::Wrapped(depth) => AnyValue::Newtype(Rc::new(Self::Wrapped(depth - 1))),
+            Self::Number(digits) => number(&digits),
+            Self::Text(text) => AnyValue::Text(text),
+            Self::List(items) => AnyValue::List(items_of(items)),
+            Self::Table(entries) => AnyValue::Table(entries_of(entries)),
+            Self::Probe(depth) => AnyValue::Newtype(Rc::new(Self::Probe(depth - 1))),
+            Self::NumberedField => AnyValue::Unsigned(u64::MAX),
+            Self::Watched(name) => AnyValue::Text(name.text.clone()),
+        }
+    }
+
+    fn refuse(&self, shape: Shape) -> BindError {
+        match self {
+            Self::Probe(_) => Complaint::WrongShape(shape).raise(),
+            _ => Complaint::WrongKind(self.kind(), shape.description().to_owned()).raise(),
         }
     }
 }
 
-fn children<'i>(items: Rc<[Draft]>) -> Items<'i> {
-    Box::new((0..items.len()).map(move |at| Rc::new(items[at].clone()) as Child<'_>))
+/// The longest array that serde reads.
+pub(super) const LONGEST_TUPLE: usize = 32;
+
+/// The fields that serde has for the `Duration` that `text` stands for.
+pub(super) fn duration_fields(text: &str) -> Option<Rc<[Pair]>> {
+    let duration = scalar::duration(text)?;
+    let field = |name, part: u64| {
+        (
+            Draft::from_text(name),
+            Draft::Number(part.to_string().into()),
+        )
+    };
+    let nanos = field("nanos", duration.subsec_nanos().into());
+    Some(vec![field("secs", duration.as_secs()), nanos].into())
 }
 
-pub(super) fn pairs<'i>(entries: Rc<[(Draft, Draft)]>) -> Entries<'i> {
-    let child = |draft: &Draft| Rc::new(draft.clone()) as Child<'_>;
+fn number<'i>(digits: &str) -> AnyValue<'i> {
+    (digits.parse().map(AnyValue::Unsigned))
+        .or_else(|_| digits.parse().map(AnyValue::Signed))
+        .unwrap_or_else(|_| AnyValue::Float(digits.parse().unwrap_or(f64::NAN)))
+}
+
+fn child<'i>(draft: &Draft) -> Child<'i> {
+    Rc::new(draft.clone())
+}
+
+fn items_of<'i>(items: Rc<[Draft]>) -> Items<'i> {
+    Box::new((0..items.len()).map(move |at| child(&items[at])))
+}
+
+pub(super) fn entries_of<'i>(entries: Rc<[Pair]>) -> Entries<'i> {
     Box::new((0..entries.len()).map(move |at| (child(&entries[at].0), child(&entries[at].1))))
 }
 
 impl Input for Draft {
-    fn scalar(&self, shape: Shape) -> Outcome<&str> {
+    fn text(&self, shape: Shape) -> Outcome<&str> {
         match self {
             Self::Bool(flag) => Ok(if *flag { "true" } else { "false" }),
             Self::Number(text) | Self::Text(text) => Ok(text),
+            Self::Watched(name) => Ok(&name.text),
             _ => Err(self.refuse(shape)),
         }
     }
 
-    fn presence(&self, _: &'static str) -> Outcome<Presence<'_>> {
+    fn presence(&self) -> Outcome<Presence<'_>> {
         Ok(match self {
-            Self::Null => Presence::Absent,
+            Self::Null | Self::Unset => Presence::Absent,
             _ => Presence::Whole,
         })
     }
 
     fn items(&self, _: Option<usize>) -> Outcome<Items<'_>> {
         match self {
-            Self::List(items) => Ok(children(Rc::clone(items))),
+            Self::List(items) => Ok(items_of(items.clone())),
             _ => Err(self.refuse(Shape::List)),
         }
     }
 
-    fn entries(&self, table: Table) -> Outcome<Entries<'_>> {
+    fn entries(&self, fields: Option<&'static [&'static str]>) -> Outcome<Entries<'_>> {
         match self {
-            Self::Table(entries) => Ok(pairs(Rc::clone(entries))),
-            _ => Err(self.refuse(table.shape())),
+            Self::Table(entries) => Ok(entries_of(entries.clone())),
+            _ => Err(self.refuse(fields.map_or(Shape::Map, Shape::Struct))),
         }
     }
 
     fn variant(&self, variants: &'static [&'static str]) -> Outcome<(String, Child<'_>)> {
-        let shape = Shape::Choice(variants);
-        match self {
-            Self::Table(entries) if entries.len() == 1 => {
-                let (name, content) = &entries[0];
-                Ok((name.scalar(shape)?.to_owned(), Rc::new(content.clone())))
-            }
-            _ => Ok((self.scalar(shape)?.to_owned(), Rc::new(Self::Null))),
-        }
+        let (name, content) = match self {
+            Self::Table(entries) if entries.len() == 1 => (&entries[0].0, &entries[0].1),
+            _ => (self, &Self::Null),
+        };
+        Ok((
+            name.text(Shape::Choice(variants))?.to_owned(),
+            child(content),
+        ))
     }
 
     fn any(&self) -> Outcome<AnyValue<'_>> {
-        Ok(self.clone().into_any())
+        match self {
+            Self::Unset => Err(self.refuse(Shape::Any)),
+            _ => Ok(self.clone().into_any()),
+        }
     }
 
-    fn has_duration_fields(&self) -> bool {
-        self.kind() == Kind::Table
+    fn identifier(&self) -> Outcome<Identifier<'_>> {
+        if let Self::Watched(name) = self {
+            name.is_identifier.set(true);
+        }
+        match self {
+            Self::NumberedField => Ok(Identifier::Number(u64::MAX)),
+            _ => self.text(Shape::IDENTIFIER).map(Identifier::Name),
+        }
     }
 
-    fn refuse(&self, shape: Shape) -> BindError {
-        let found = match self {
-            Self::End => return BindError::Shape(shape),
-            Self::Probe => Kind::VisibleProbe(shape),
-            other => other.kind(),
-        };
-        BindError::mismatch(found, shape.description())
+    fn has_parts_of(&self, _: Shape) -> bool {
+        matches!(self, Self::List(_) | Self::Table(_))
+    }
+
+    fn was_read_as(&self, discriminant: &dyn Debug) {
+        if let Self::Watched(name) = self
+            && name.is_identifier.get()
+        {
+            name.meaning.get_or_init(|| format!("{discriminant:?}"));
+        }
     }
 }

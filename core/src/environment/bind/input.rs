@@ -1,90 +1,67 @@
-//! What the deserializer reads from.
+//! What the deserializer reads from: the properties, or a draft.
 //!
 //! It is a trait object, so that a user's type is compiled for one deserializer only.
 
+use std::fmt::Debug;
 use std::rc::Rc;
 
-use super::error::BindError;
+use super::error::{BindError, Outcome};
 use super::shape::Shape;
 
-pub(super) type Outcome<T> = Result<T, BindError>;
 pub(super) type Child<'i> = Rc<dyn Input + 'i>;
 pub(super) type Items<'i> = Box<dyn Iterator<Item = Child<'i>> + 'i>;
 pub(super) type Entries<'i> = Box<dyn Iterator<Item = (Child<'i>, Child<'i>)> + 'i>;
 
-/// Each method answers one kind of request that a type can make, and by default refuses it.
+/// Each method answers one kind of question that a type can ask.
 pub(super) trait Input {
-    /// Text, for a scalar or a `Duration`.
-    fn scalar(&self, shape: Shape) -> Outcome<&str> {
-        Err(self.refuse(shape))
-    }
+    /// The text of a single value, for a type of this shape.
+    fn text(&self, shape: Shape) -> Outcome<&str>;
 
     /// What an `Option` holds.
-    fn presence(&self, _reader: &'static str) -> Outcome<Presence<'_>> {
-        Ok(Presence::Whole)
-    }
+    fn presence(&self) -> Outcome<Presence<'_>>;
 
     /// The items of a list, or of a tuple with this length.
-    fn items(&self, _length: Option<usize>) -> Outcome<Items<'_>> {
-        Err(self.refuse(Shape::List))
-    }
+    fn items(&self, length: Option<usize>) -> Outcome<Items<'_>>;
 
-    fn entries(&self, table: Table) -> Outcome<Entries<'_>> {
-        Err(self.refuse(table.shape()))
-    }
+    /// The entries of a struct with these fields, or else of a map.
+    fn entries(&self, fields: Option<&'static [&'static str]>) -> Outcome<Entries<'_>>;
 
     /// The name of an enum's variant, and its content.
-    fn variant(&self, variants: &'static [&'static str]) -> Outcome<(String, Child<'_>)> {
-        Err(self.refuse(Shape::Choice(variants)))
-    }
+    fn variant(&self, variants: &'static [&'static str]) -> Outcome<(String, Child<'_>)>;
 
     /// For a type that does not say what it wants.
-    fn any(&self) -> Outcome<AnyValue<'_>> {
-        Err(self.refuse(Shape::Any))
+    fn any(&self) -> Outcome<AnyValue<'_>>;
+
+    /// The name of a field, or of a tag's variant.
+    fn identifier(&self) -> Outcome<Identifier<'_>> {
+        self.text(Shape::IDENTIFIER).map(Identifier::Name)
     }
 
-    /// Whether a `Duration` is written as `secs` and `nanos`.
-    fn has_duration_fields(&self) -> bool {
-        false
-    }
+    /// Whether bytes are written as a list, or a `Duration` as a struct, rather than as text.
+    fn has_parts_of(&self, shape: Shape) -> bool;
 
-    fn refuse(&self, shape: Shape) -> BindError {
-        BindError::Shape(shape)
-    }
+    /// Hears which type is about to read this.
+    fn will_be_read_as(&self, _type_name: &'static str) {}
 
-    /// Hears how reading this as the type `wanted` failed, and may add the key and the origin.
-    fn place(&self, error: BindError, _wanted: &str) -> BindError {
+    /// Hears which variant this was read as, if its type is an enum.
+    fn was_read_as(&self, _discriminant: &dyn Debug) {}
+
+    /// Hears how reading this as that type failed, and may add the key and the origin.
+    fn place(&self, error: BindError, _type_name: &str) -> BindError {
         error
-    }
-
-    /// Hears which field this name stands for. A field and its aliases have the same `id`.
-    fn names_field(&self, _id: u64) {}
-
-    /// Hears that this is read as the name of a field.
-    fn read_as_identifier(&self) {}
-}
-
-/// A request for a struct or a map.
-#[derive(Clone, Copy)]
-pub(super) struct Table {
-    /// The type that reads it.
-    pub(super) reader: &'static str,
-    /// `None` for a map, which is also what a struct with a flattened field asks for.
-    pub(super) fields: Option<&'static [&'static str]>,
-    /// Whether the first field is a tag that decides the type of the second.
-    pub(super) is_tag_and_content: bool,
-}
-
-impl Table {
-    pub(super) fn shape(self) -> Shape {
-        self.fields.map_or(Shape::Map, Shape::Struct)
     }
 }
 
 pub(super) enum Presence<'i> {
     Absent,
     Whole,
+    /// What stands above a `null`.
     Part(Child<'i>),
+}
+
+pub(super) enum Identifier<'i> {
+    Name(&'i str),
+    Number(u64),
 }
 
 pub(super) enum AnyValue<'i> {
@@ -93,9 +70,8 @@ pub(super) enum AnyValue<'i> {
     Unsigned(u64),
     Signed(i64),
     Float(f64),
-    Text(String),
+    Text(Rc<str>),
     List(Items<'i>),
     Table(Entries<'i>),
-    /// What no property file can hold, and so no type takes.
     Newtype(Child<'i>),
 }

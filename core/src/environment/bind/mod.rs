@@ -1,45 +1,50 @@
 //! Turns properties into typed values, through serde.
+//!
+//! Two things are walked side by side. A [`Node`] is one key across all sources, and says what is
+//! set there. A [`Schema`] is one place within the type, and says what is read there.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | `node/` | sorts the keys below a node into fields, items, a map's entries or a variant |
+//! | `schema/` | learns about the type from trials: readings of made-up values |
+//! | `binding` | answers a type that says what it wants, as most do |
+//! | `drafting/` | makes a whole value in advance, for `flatten`, `tag` and `untagged` |
+//! | `deserializer` | hands either of the two to serde |
 
 mod binding;
+#[cfg(feature = "checks")]
+mod claims;
 mod deserializer;
-mod destination;
 mod draft;
+mod drafting;
 mod error;
-mod fields;
-mod hidden;
 mod input;
-mod list;
-mod map;
-mod message;
 mod node;
+mod schema;
 mod session;
 mod shape;
-#[cfg(feature = "checks")]
-mod survey;
-mod trial;
 
+use std::any::type_name;
 use std::borrow::Cow;
 
 use serde_core::de::DeserializeOwned;
 
+#[cfg(feature = "checks")]
+pub(super) use self::claims::claims;
+pub(crate) use self::deserializer::Target;
 pub(crate) use self::session::Reads;
-#[cfg(feature = "checks")]
-pub(super) use self::survey::survey;
-#[cfg(feature = "checks")]
-pub(crate) use self::trial::Target;
 
 use self::binding::Binding;
-use self::deserializer::Reader;
-use self::destination::{Destination, filled};
-use self::error::BindError;
-use self::input::{Input, Outcome, Presence};
+use self::deserializer::InputDeserializer;
+use self::draft::Draft;
+use self::error::{BindError, Complaint, Outcome};
 use self::node::Node;
+use self::schema::Schema;
 use self::session::Session;
-use self::trial::Route;
+use super::cursor::Cursor;
 use super::placeholder::Text;
 use super::properties::{Properties, property_error};
-use super::secrets::shown;
-use super::source::Found;
+use super::secrets::{shown, without_passwords};
 use crate::error::Error;
 use crate::wording::short_type_name;
 
@@ -59,9 +64,7 @@ impl Expression {
         reads: &mut Reads,
     ) -> Result<T, Error> {
         filled(&mut |to| match self {
-            Self::Bind(prefix) => {
-                required(properties, prefix, &properties.under(prefix), reads, to)
-            }
+            Self::Bind(prefix) => required(properties, prefix, &properties.at(prefix), reads, to),
             Self::Value(template) => value(properties, template, reads, to),
         })
     }
@@ -76,7 +79,9 @@ fn value(
     // Read as a key, a lone placeholder gets an origin and can be an indexed list.
     if let Some(key) = lone_key(template) {
         let has_default = template.contains(':');
-        if if_set(properties, key, reads, to)? || !has_default && to.fill(Reader(&Unset)).is_ok() {
+        if if_set(properties, key, reads, to)?
+            || !has_default && to.fill(InputDeserializer(&Draft::Unset)).is_ok()
+        {
             return Ok(());
         }
         return expanded(properties, template, key, reads, to);
@@ -114,13 +119,13 @@ pub(super) fn prefixed<T: DeserializeOwned>(
     prefix: &str,
     reads: &mut Reads,
 ) -> Result<T, Error> {
-    entries(properties, prefix, properties.under(prefix), reads)
+    entries(properties, prefix, properties.at(prefix), reads)
 }
 
 pub(super) fn entries<T: DeserializeOwned>(
     properties: &Properties,
     prefix: &str,
-    entries: Vec<Found<'_>>,
+    entries: Vec<Cursor<'_>>,
     reads: &mut Reads,
 ) -> Result<T, Error> {
     filled(&mut |to| required(properties, prefix, &entries, reads, to))
@@ -133,14 +138,14 @@ fn if_set(
     reads: &mut Reads,
     to: &mut dyn Destination,
 ) -> Result<bool, Error> {
-    let entries = properties.under(key);
+    let entries = properties.at(key);
     Ok(!entries.is_empty() && attempt(properties, key, &entries, None, reads, to)?)
 }
 
 fn required(
     properties: &Properties,
     prefix: &str,
-    entries: &[Found<'_>],
+    entries: &[Cursor<'_>],
     reads: &mut Reads,
     to: &mut dyn Destination,
 ) -> Result<(), Error> {
@@ -159,7 +164,7 @@ fn expanded(
     to: &mut dyn Destination,
 ) -> Result<(), Error> {
     let session = Session::new(properties);
-    let text = session.expanding(|expander| expander.text(template));
+    let text = session.expand(&|expander| expander.text(template));
     let expansion = session.reads.take();
     reads.awaited = expansion.awaited;
     let text = text?;
@@ -169,8 +174,16 @@ fn expanded(
     } else {
         name
     };
-    let name = &super::secrets::without_url_passwords(name);
-    let is_set = attempt(properties, name, &[], Some(&text), reads, to)?;
+    let name = &without_passwords(name);
+    let used_dashed_default = session.expander.borrow().used_dashed_default;
+    let is_set = attempt(
+        properties,
+        name,
+        &[],
+        Some((&text, used_dashed_default)),
+        reads,
+        to,
+    )?;
     reads.values.push((name.clone(), Some(text)));
     reads.suppliers.extend(expansion.suppliers);
     is_set
@@ -186,20 +199,23 @@ fn not_set(properties: &Properties, key: &str) -> Error {
 fn attempt(
     properties: &Properties,
     path: &str,
-    entries: &[Found<'_>],
-    text: Option<&Text>,
+    entries: &[Cursor<'_>],
+    text: Option<(&Text, bool)>,
     reads: &mut Reads,
     to: &mut dyn Destination,
 ) -> Result<bool, Error> {
     let session = Session::new(properties);
-    let mut node = Node::root(&session, path, entries.to_vec());
-    if let Some(text) = text {
+    let mut node = Node::new(&session, path.to_owned(), entries.to_vec());
+    if let Some((text, used_dashed_default)) = text {
         node = node.holding(text.clone());
+        session.expander.borrow_mut().used_dashed_default = used_dashed_default;
     }
-    let root = Binding::new(node, Route::to_root(to.target()));
-    let outcome = match to.fill(Reader(&root)) {
+    let root = Binding::with_schema(node, Schema::of(to.target()));
+    let outcome = match to.fill(InputDeserializer(&*root)) {
         Ok(()) => Ok(true),
-        Err(BindError::Shape(shape)) if text.is_none() && root.node.is_unrelated_to(shape) => {
+        Err(BindError::Bare(Complaint::WrongShape(shape)))
+            if text.is_none() && root.node.is_unrelated_to(shape) =>
+        {
             Ok(false)
         }
         Err(error) => Err(root.explain(error, to.type_name())),
@@ -208,11 +224,35 @@ fn attempt(
     outcome
 }
 
-/// Only a type that has a value for "not set" can be read from this, as `Option` has.
-struct Unset;
+/// Where a bound value goes. It hides the value's type, so that the code around it is compiled once.
+trait Destination {
+    fn target(&self) -> Target;
 
-impl Input for Unset {
-    fn presence(&self, _: &'static str) -> Outcome<Presence<'_>> {
-        Ok(Presence::Absent)
+    fn type_name(&self) -> &'static str;
+
+    fn fill(&mut self, input: InputDeserializer<'_>) -> Outcome<()>;
+}
+
+impl<T: DeserializeOwned> Destination for Option<T> {
+    fn target(&self) -> Target {
+        Target::of::<T>()
     }
+
+    fn type_name(&self) -> &'static str {
+        type_name::<T>()
+    }
+
+    fn fill(&mut self, input: InputDeserializer<'_>) -> Outcome<()> {
+        *self = Some(T::deserialize(input)?);
+        Ok(())
+    }
+}
+
+/// The value that `read` puts in its destination, as it must unless it fails.
+fn filled<T: DeserializeOwned>(
+    read: &mut dyn FnMut(&mut dyn Destination) -> Result<(), Error>,
+) -> Result<T, Error> {
+    let mut value = None::<T>;
+    read(&mut value)?;
+    Ok(value.expect("a reading that succeeds gives a value"))
 }

@@ -1,15 +1,11 @@
-//! The state of one binding.
+//! What one binding has read so far.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
-use std::hash::Hash;
+use std::collections::HashSet;
 
-use super::shape::Shape;
-use super::trial::Slot;
-use crate::environment::entry::EntryId;
 use crate::environment::placeholder::{Expander, Text};
 use crate::environment::properties::Properties;
-use crate::environment::source::Found;
+use crate::environment::tree::EntryId;
 use crate::error::Error;
 
 /// What a binding took from the environment.
@@ -23,45 +19,14 @@ pub(crate) struct Reads {
     pub(crate) suppliers: Vec<usize>,
 }
 
-/// What a type would read, whether or not all of it is there and right.
-#[derive(Default)]
-pub(in crate::environment) struct Claims {
-    pub(in crate::environment) entries: Vec<EntryId>,
-    /// Also those that are not set.
-    #[cfg(feature = "checks")]
-    pub(in crate::environment) keys: Vec<String>,
-}
-
 pub(super) struct Session<'e> {
     pub(super) properties: &'e Properties,
     pub(super) reads: RefCell<Reads>,
-    /// Present in a survey, which goes on past a value that does not resolve.
-    pub(super) claims: Option<RefCell<Claims>>,
+    /// The entries that the type has a use for. It is present when only those are sought, and
+    /// then reading goes on past any error.
+    pub(super) claims: Option<RefCell<HashSet<EntryId>>>,
     /// One for all values, so that the limit on work holds for the whole binding.
-    expander: RefCell<Expander<'e>>,
-    /// By the struct's reader, the address of its fields, and the field.
-    pub(super) slots: Memo<(&'static str, usize, &'static str), Slot>,
-    pub(super) map_values: Memo<&'static str, Shape>,
-    pub(super) hides_fields: Memo<&'static str, bool>,
-    pub(super) has_empty_value: Memo<&'static str, bool>,
-}
-
-/// What trials have found out, by the type that they asked.
-pub(super) struct Memo<K, V>(RefCell<HashMap<K, V>>);
-
-impl<K: Eq + Hash, V: Copy> Memo<K, V> {
-    fn new() -> Self {
-        Self(RefCell::default())
-    }
-
-    pub(super) fn get_or(&self, key: K, ask: impl FnOnce() -> V) -> V {
-        let known = self.0.borrow().get(&key).copied();
-        known.unwrap_or_else(|| {
-            let answer = ask();
-            self.0.borrow_mut().insert(key, answer);
-            answer
-        })
-    }
+    pub(super) expander: RefCell<Expander<'e>>,
 }
 
 impl<'e> Session<'e> {
@@ -71,10 +36,6 @@ impl<'e> Session<'e> {
             reads: RefCell::default(),
             claims: None,
             expander: Expander::new(properties).into(),
-            slots: Memo::new(),
-            map_values: Memo::new(),
-            hides_fields: Memo::new(),
-            has_empty_value: Memo::new(),
         }
     }
 
@@ -83,15 +44,8 @@ impl<'e> Session<'e> {
         values.push((key.to_owned(), text.cloned()));
     }
 
-    pub(super) fn claim(&self, entries: impl Iterator<Item = Found<'e>>) {
-        if let Some(claims) = &self.claims {
-            let ids = entries.map(|found| found.entry.id());
-            claims.borrow_mut().entries.extend(ids);
-        }
-    }
-
     /// Looks at values without counting them as claimed, or as awaited.
-    pub(super) fn quietly<T>(&self, look: impl FnOnce() -> T) -> T {
+    pub(super) fn quietly<T>(&self, look: &dyn Fn() -> T) -> T {
         let awaited = self.reads.borrow().awaited;
         let claims = self.claims.as_ref().map(|kept| (kept, kept.take()));
         let outcome = look();
@@ -102,16 +56,9 @@ impl<'e> Session<'e> {
         outcome
     }
 
-    pub(super) fn value(&self, found: Found<'e>) -> Result<Text, Error> {
-        match self.expanding(|expander| expander.value(found)) {
-            Err(_) if self.claims.is_some() => Ok(Text::default()),
-            outcome => outcome,
-        }
-    }
-
-    pub(super) fn expanding(
+    pub(super) fn expand(
         &self,
-        expand: impl FnOnce(&mut Expander<'e>) -> Result<Text, Error>,
+        expand: &dyn Fn(&mut Expander<'e>) -> Result<Text, Error>,
     ) -> Result<Text, Error> {
         let mut expander = self.expander.borrow_mut();
         let text = expand(&mut expander);

@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 
 use super::error::ParseError;
-use crate::environment::entry::{Entry, Value};
+use crate::environment::tree::{Entry, Value};
 
 const BLANKS: [char; 2] = [' ', '\t'];
 
-pub(super) fn parse(mut text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
+pub(super) fn parse(mut text: &str) -> Result<Vec<Entry>, ParseError> {
     let mut entries = Vec::new();
     let mut names = HashSet::new();
     let mut line = 1;
@@ -27,7 +27,7 @@ pub(super) fn parse(mut text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
         line += text[..text.len() - rest.len()].matches('\n').count();
         text = rest;
     }
-    Ok(vec![entries])
+    Ok(vec![Entry::root(entries)])
 }
 
 fn split_line(text: &str) -> (&str, &str) {

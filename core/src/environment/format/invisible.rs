@@ -1,23 +1,25 @@
 //! Spaces that are none, which come with text pasted from a web page or a chat.
 
 use super::error::ParseError;
-use crate::environment::entry::Entry;
 use crate::environment::key::Style;
+use crate::environment::tree::Entry;
 
 const LOOK_ALIKES: [char; 4] = ['\u{A0}', '\u{200B}', '\u{202F}', '\u{FEFF}'];
 const ADVICE: &str = "a no-break or zero-width space; type a plain one in its place";
 
 /// Such a key looks right and answers to nothing.
-pub(super) fn refuse_in_keys(documents: Vec<Vec<Entry>>) -> Result<Vec<Vec<Entry>>, ParseError> {
+pub(super) fn refuse_in_keys(entries: &[Entry]) -> Result<(), ParseError> {
     let is_padded = |element: &str| element.trim_matches(LOOK_ALIKES) != element;
-    let mut entries = documents.iter().flatten();
-    match entries.find(|e| !e.key.is_ascii() && Style::Dotted.elements(&e.key).any(is_padded)) {
-        Some(entry) => Err(ParseError {
-            line: entry.line,
-            ..ParseError::new(format!("the key touches {ADVICE}"))
-        }),
-        None => Ok(documents),
+    for entry in entries {
+        if !entry.name().is_ascii() && Style::Dotted.elements(entry.name()).any(is_padded) {
+            return Err(ParseError {
+                line: entry.line,
+                ..ParseError::new(format!("the key touches {ADVICE}"))
+            });
+        }
+        refuse_in_keys(entry.children())?;
     }
+    Ok(())
 }
 
 /// Points one out on the line of a syntax error, or on the line before.

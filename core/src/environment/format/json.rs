@@ -8,29 +8,40 @@ use std::collections::HashSet;
 
 use super::error::ParseError;
 use super::nested::{MAX_VALUES, descend, leaf, too_many};
-use crate::environment::entry::{Entry, ValueType};
-use crate::environment::tree::{Flattener, Step};
-use crate::wording::quoted;
+use crate::environment::secrets::shown;
+use crate::environment::tree::{Entry, ValueType};
+use crate::environment::tree_builder::{Segment, TreeBuilder};
 
-pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
-    let mut reader = Reader {
+pub(super) fn parse(text: &str) -> Result<Vec<Entry>, ParseError> {
+    document(text, false)
+}
+
+/// JSON as editors' settings have it: with `//` and `/* */`, and a comma after the last item.
+pub(super) fn parse_with_comments(text: &str) -> Result<Vec<Entry>, ParseError> {
+    document(text, true)
+}
+
+fn document(text: &str, allows_comments: bool) -> Result<Vec<Entry>, ParseError> {
+    let mut reader = JsonReader {
+        allows_comments,
         rest: text,
         line: 1,
         values: 0,
         collections: 0,
     };
-    let mut flat = Flattener::default();
+    let mut tree = TreeBuilder::default();
     match reader.peek() {
-        Some(b'{') => reader.value(&mut flat)?,
+        Some(b'{') => reader.value(&mut tree)?,
         _ => return Err(reader.expected("an object, `{…}`, at the top level")),
     }
     match reader.peek() {
-        None => Ok(vec![flat.take_entries()]),
+        None => Ok(vec![tree.take_root()]),
         Some(_) => Err(reader.expected("nothing after the last `}`")),
     }
 }
 
-struct Reader<'t> {
+struct JsonReader<'t> {
+    allows_comments: bool,
     rest: &'t str,
     line: usize,
     values: usize,
@@ -38,16 +49,24 @@ struct Reader<'t> {
     collections: usize,
 }
 
-impl<'t> Reader<'t> {
-    /// Skips white space, and gives the byte after it.
+impl<'t> JsonReader<'t> {
+    /// Skips white space and comments, and gives the byte after them.
     fn peek(&mut self) -> Option<u8> {
         loop {
-            match self.rest.bytes().next()? {
-                b'\n' => self.line += 1,
-                b' ' | b'\t' => {}
-                byte => return Some(byte),
-            }
-            self.rest = &self.rest[1..];
+            let length = match self.rest.as_bytes() {
+                [b' ' | b'\t' | b'\n', ..] => 1,
+                [b'/', b'/', ..] if self.allows_comments => {
+                    self.rest.find('\n').unwrap_or(self.rest.len())
+                }
+                [b'/', b'*', ..] if self.allows_comments => match self.rest[2..].find("*/") {
+                    Some(end) => end + 4,
+                    None => return Some(b'/'),
+                },
+                rest => return rest.first().copied(),
+            };
+            let (skipped, rest) = self.rest.split_at(length);
+            self.line += skipped.bytes().filter(|&byte| byte == b'\n').count();
+            self.rest = rest;
         }
     }
 
@@ -64,6 +83,7 @@ impl<'t> Reader<'t> {
     fn expected(&self, wanted: &str) -> ParseError {
         let why = match self.rest.chars().next() {
             None => ", but the file ends",
+            Some('/' | '#') if self.allows_comments => "; a comment is `// …` or `/* … */`",
             Some('/' | '#') => "; JSON has no comments",
             Some('\'' | '‘' | '“' | '”' | '„') => "; only straight double quotes will do",
             Some(_) => "",
@@ -71,13 +91,13 @@ impl<'t> Reader<'t> {
         self.malformed(&format!("expected {wanted}{why}"))
     }
 
-    fn value(&mut self, flat: &mut Flattener) -> Result<(), ParseError> {
+    fn value(&mut self, tree: &mut TreeBuilder) -> Result<(), ParseError> {
         let (first, line) = (self.peek(), self.line);
         let (text, value_type) = match first {
-            Some(b'{') if self.open(b'}')? => return self.members(flat),
-            Some(b'[') if self.open(b']')? => return self.items(flat),
-            Some(b'{') => ("".into(), ValueType::EmptyTable),
-            Some(b'[') => ("".into(), ValueType::EmptyList),
+            Some(b'{') if self.open(b'}')? => return self.members(tree),
+            Some(b'[') if self.open(b']')? => return self.items(tree),
+            Some(b'{') => ("".into(), ValueType::Table),
+            Some(b'[') => ("".into(), ValueType::List),
             Some(b'"') => (self.string()?, ValueType::Text),
             _ => self.word().map(|(text, of_type)| (text.into(), of_type))?,
         };
@@ -85,7 +105,7 @@ impl<'t> Reader<'t> {
         if self.values > MAX_VALUES {
             return Err(too_many(line));
         }
-        leaf(flat, &text, value_type, line)
+        leaf(tree, &text, value_type, line)
     }
 
     /// Passes an opening bracket, and tells whether anything comes before `close`.
@@ -106,7 +126,8 @@ impl<'t> Reader<'t> {
             return Err(self.expected(&format!("`,` or `{}`", char::from(close))));
         }
         let line = self.line;
-        match self.peek() == Some(close) {
+        match self.eat(close) {
+            true if self.allows_comments => Ok(false),
             true => Err(ParseError::at(
                 line,
                 "malformed JSON: remove the last comma",
@@ -115,7 +136,7 @@ impl<'t> Reader<'t> {
         }
     }
 
-    fn members(&mut self, flat: &mut Flattener) -> Result<(), ParseError> {
+    fn members(&mut self, tree: &mut TreeBuilder) -> Result<(), ParseError> {
         let mut names = HashSet::new();
         loop {
             if self.peek() != Some(b'"') {
@@ -123,22 +144,26 @@ impl<'t> Reader<'t> {
             }
             let name = self.string()?;
             if !names.insert(name.clone()) {
-                let message = format!("the key {} appears twice", quoted(&name));
+                let message = format!("the key {} appears twice", shown(&name, false));
                 return Err(ParseError::at(self.line, message));
             } else if !self.eat(b':') {
                 return Err(self.expected("`:` after the key"));
             }
-            descend(flat, Step::Name(&name), self.line, |flat| self.value(flat))?;
+            descend(tree, Segment::Name(&name), self.line, |tree| {
+                self.value(tree)
+            })?;
             if !self.goes_on(b'}')? {
                 return Ok(());
             }
         }
     }
 
-    fn items(&mut self, flat: &mut Flattener) -> Result<(), ParseError> {
+    fn items(&mut self, tree: &mut TreeBuilder) -> Result<(), ParseError> {
         let mut index = 0;
         loop {
-            descend(flat, Step::Index(index), self.line, |flat| self.value(flat))?;
+            descend(tree, Segment::Index(index), self.line, |tree| {
+                self.value(tree)
+            })?;
             if !self.goes_on(b']')? {
                 return Ok(());
             }

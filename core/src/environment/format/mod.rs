@@ -1,4 +1,4 @@
-//! Reads property files into flat keys and values.
+//! Reads property files into trees.
 
 mod dotenv;
 mod encoding;
@@ -18,14 +18,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use self::error::ParseError;
-use super::entry::Entry;
 use super::key::Style;
 use super::source::{Place, Source};
+use super::tree::Entry;
 use crate::error::Error;
 use crate::limits::MAX_BYTES;
 
-/// Parses text whose lines end in `\n`, into the entries of each document.
-type Parser = fn(&str) -> Result<Vec<Vec<Entry>>, ParseError>;
+/// Parses text whose lines end in `\n`, into the root of each document.
+type Parser = fn(&str) -> Result<Vec<Entry>, ParseError>;
 
 /// The documents of the file at `on_disk`, which messages call `shown`.
 pub(super) fn read_documents(
@@ -37,10 +37,10 @@ pub(super) fn read_documents(
     let text = encoding::with_unix_line_ends(read_text(on_disk, shown)?);
     let documents = parse(&text)
         .map_err(|error| invisible::blame(error, &text))
-        .and_then(invisible::refuse_in_keys)
+        .and_then(|roots| invisible::refuse_in_keys(&roots).map(|()| roots))
         .map_err(|error| error.in_file(shown))?;
     let place = Place::File(Arc::from(shown));
-    let source = |entries| Source::new(place.clone(), style, entries);
+    let source = |root| Source::of_tree(place.clone(), style, root);
     Ok(documents.into_iter().map(source).collect())
 }
 
@@ -85,18 +85,20 @@ fn format_of(path: &Path, hint: Option<&str>) -> Result<(Parser, Style), ParseEr
         "properties" if name.ends_with(".env") => Ok((properties::parse, Style::Variable)),
         "properties" => Ok((properties::parse, Style::Dotted)),
         #[cfg(feature = "yaml")]
-        "yml" | "yaml" => Ok((yaml::parse, Style::Dotted)),
+        "yml" | "yaml" => Ok((yaml::parse, Style::Nested)),
         #[cfg(not(feature = "yaml"))]
         "yml" | "yaml" => Err(ParseError::new(
             "reading YAML needs beanbed's `yaml` feature",
         )),
         #[cfg(feature = "toml")]
-        "toml" => Ok((toml::parse, Style::Dotted)),
+        "toml" => Ok((toml::parse, Style::Nested)),
         #[cfg(not(feature = "toml"))]
         "toml" => Err(ParseError::new(
             "reading TOML needs beanbed's `toml` feature",
         )),
-        "json" => Ok((json::parse, Style::Dotted)),
+        // `config_dir` finds these by their name alone, and they may be written for another reader.
+        "json" if name.starts_with("application") => Ok((json::parse_with_comments, Style::Nested)),
+        "json" => Ok((json::parse, Style::Nested)),
         "env" => Ok((dotenv::parse, Style::Variable)),
         _ if name.starts_with(".env.") => Ok((dotenv::parse, Style::Variable)),
         _ => Err(ParseError::new(

@@ -1,27 +1,28 @@
 //! What YAML, TOML and JSON share: their trees have lines and limits.
 
 use super::error::ParseError;
-use crate::environment::entry::{Value, ValueType};
-use crate::environment::tree::{Flattener, Step, TreeLimit};
+use crate::environment::tree::{Value, ValueType};
+use crate::environment::tree_builder::{Segment, TreeBuilder, TreeLimit};
 
 /// The parsers need hundreds of bytes for a value that takes two in the file.
 pub(super) const MAX_VALUES: usize = 1_000_000;
 
 /// Runs `visit` one level further down.
 pub(super) fn descend(
-    flat: &mut Flattener,
-    step: Step<'_>,
+    tree: &mut TreeBuilder,
+    step: Segment<'_>,
     line: usize,
-    visit: impl FnOnce(&mut Flattener) -> Result<(), ParseError>,
+    visit: impl FnOnce(&mut TreeBuilder) -> Result<(), ParseError>,
 ) -> Result<(), ParseError> {
-    flat.enter(step).map_err(|limit| past(limit, line))?;
-    visit(flat)?;
-    flat.leave();
+    tree.enter(step, Some(line))
+        .map_err(|limit| past(limit, line))?;
+    visit(tree)?;
+    tree.leave();
     Ok(())
 }
 
 pub(super) fn leaf(
-    flat: &mut Flattener,
+    tree: &mut TreeBuilder,
     text: &str,
     value_type: ValueType,
     line: usize,
@@ -31,7 +32,7 @@ pub(super) fn leaf(
         true => ValueType::Untyped,
         false => value_type,
     };
-    flat.leaf(Value::Template(text.to_owned()), value_type, Some(line))
+    tree.set(Value::Template(text.to_owned()), value_type)
         .map_err(|limit| past(limit, line))
 }
 
@@ -39,7 +40,6 @@ fn past(limit: TreeLimit, line: usize) -> ParseError {
     ParseError::at(line, limit.message()).past_a_limit()
 }
 
-#[cfg(any(feature = "toml", feature = "yaml"))]
 pub(super) fn too_deep(line: usize) -> ParseError {
     past(TreeLimit::Depth, line)
 }

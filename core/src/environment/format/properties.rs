@@ -1,15 +1,18 @@
 //! Java's `.properties` format, with Spring Boot's `#---` between documents.
 
 use super::error::ParseError;
-use crate::environment::entry::{Entry, Value};
+use super::nested::too_deep;
+use crate::environment::key::Style;
+use crate::environment::tree::{Entry, Value};
+use crate::limits::MAX_DEPTH;
 
 const BLANKS: [char; 3] = [' ', '\t', '\u{C}'];
 
 /// A document takes seven bytes in the file, and hundreds in memory.
 const MAX_DOCUMENTS: usize = 500_000;
 
-pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
-    let mut documents = vec![Vec::new()];
+pub(super) fn parse(text: &str) -> Result<Vec<Entry>, ParseError> {
+    let mut documents: Vec<Vec<Entry>> = vec![Vec::new()];
     let mut lines = text.split('\n').zip(1..).peekable();
     let mut above = "";
     // A `#---` that counts as a comment because it touches one.
@@ -49,13 +52,16 @@ pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
                                above it; move the comment";
                 return Err(ParseError::at(line, message));
             }
+            if Style::Dotted.elements(&key).nth(MAX_DEPTH).is_some() {
+                return Err(too_deep(number));
+            }
             if let Some(document) = documents.last_mut().filter(|_| !key.is_empty()) {
                 document.push(Entry::new(key, Value::Template(value)).at(number));
             }
         }
         above = line;
     }
-    Ok(documents)
+    Ok(documents.into_iter().map(Entry::root).collect())
 }
 
 fn is_continued(line: &str) -> bool {

@@ -5,15 +5,15 @@ use toml::de::{DeTable, DeValue};
 
 use super::error::ParseError;
 use super::nested::{MAX_VALUES, descend, leaf, too_deep, too_many};
-use crate::environment::entry::{Entry, ValueType};
-use crate::environment::tree::{Flattener, Step};
+use crate::environment::tree::{Entry, ValueType};
+use crate::environment::tree_builder::{Segment, TreeBuilder};
 use crate::limits::MAX_DEPTH;
 use crate::sort::sort_by_key;
 
 /// The crate needs a kilobyte for a table, which a dotted key makes with two bytes.
 const MAX_TABLES: usize = 500_000;
 
-pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
+pub(super) fn parse(text: &str) -> Result<Vec<Entry>, ParseError> {
     let file = File {
         text,
         line_ends: text.match_indices('\n').map(|(at, _)| at).collect(),
@@ -24,12 +24,9 @@ pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
         // Its `Display` would quote the line.
         ParseError::at(line, format!("malformed TOML: {}", error.message()))
     })?;
-    let mut flat = Flattener::default();
-    file.table(table.get_ref(), &mut flat)?;
-    let mut document = flat.take_entries();
-    // The crate sorts a table's keys; maps should keep the file's order.
-    sort_by_key(&mut document, |entry| entry.line);
-    Ok(vec![document])
+    let mut tree = TreeBuilder::default();
+    file.table(table.get_ref(), &mut tree)?;
+    Ok(vec![tree.take_root()])
 }
 
 /// The length, with its quotes, of the string that `text` starts with.
@@ -127,38 +124,41 @@ impl File<'_> {
         Ok(lean)
     }
 
-    fn table(&self, table: &DeTable<'_>, flat: &mut Flattener) -> Result<(), ParseError> {
-        let mut pairs = table.iter();
-        pairs.try_for_each(|(name, value)| self.value(Step::Name(name.get_ref()), value, flat))
+    fn table(&self, table: &DeTable<'_>, tree: &mut TreeBuilder) -> Result<(), ParseError> {
+        // The crate sorts a table's keys; maps should keep the file's order.
+        let mut pairs = Vec::from_iter(table.iter());
+        sort_by_key(&mut pairs, |(name, _)| name.span().start);
+        let mut pairs = pairs.into_iter();
+        pairs.try_for_each(|(name, value)| self.value(Segment::Name(name.get_ref()), value, tree))
     }
 
     fn value(
         &self,
-        step: Step<'_>,
+        step: Segment<'_>,
         value: &Spanned<DeValue<'_>>,
-        flat: &mut Flattener,
+        tree: &mut TreeBuilder,
     ) -> Result<(), ParseError> {
         let line = self.line(value.span().start);
-        descend(flat, step, line, |flat| match value.get_ref() {
-            DeValue::Table(table) if !table.is_empty() => self.table(table, flat),
+        descend(tree, step, line, |tree| match value.get_ref() {
+            DeValue::Table(table) if !table.is_empty() => self.table(table, tree),
             DeValue::Array(items) if !items.is_empty() => {
                 let mut items = items.iter().enumerate();
-                items.try_for_each(|(index, item)| self.value(Step::Index(index), item, flat))
+                items.try_for_each(|(index, item)| self.value(Segment::Index(index), item, tree))
             }
-            DeValue::Table(_) => leaf(flat, "", ValueType::EmptyTable, line),
-            DeValue::Array(_) => leaf(flat, "", ValueType::EmptyList, line),
-            DeValue::String(text) => leaf(flat, text, ValueType::Text, line),
-            DeValue::Float(number) => leaf(flat, number.as_str(), ValueType::Number, line),
+            DeValue::Table(_) => leaf(tree, "", ValueType::Table, line),
+            DeValue::Array(_) => leaf(tree, "", ValueType::List, line),
+            DeValue::String(text) => leaf(tree, text, ValueType::Text, line),
+            DeValue::Float(number) => leaf(tree, number.as_str(), ValueType::Number, line),
             DeValue::Integer(number) => {
-                // Conversion knows neither `1_000` nor `0o17`, but it does know `0xFF`.
+                // Conversion knows neither `1_000` nor `0b11`, but it does know `0xFF`.
                 let text = match u128::from_str_radix(number.as_str(), number.radix()) {
                     Ok(value) if matches!(number.radix(), 2 | 8) => value.to_string(),
                     _ => number.to_string(),
                 };
-                leaf(flat, &text, ValueType::Number, line)
+                leaf(tree, &text, ValueType::Number, line)
             }
-            DeValue::Boolean(_) => leaf(flat, &self.text[value.span()], ValueType::Bool, line),
-            DeValue::Datetime(_) => leaf(flat, &self.text[value.span()], ValueType::Text, line),
+            DeValue::Boolean(_) => leaf(tree, &self.text[value.span()], ValueType::Bool, line),
+            DeValue::Datetime(_) => leaf(tree, &self.text[value.span()], ValueType::Text, line),
         })
     }
 }

@@ -10,12 +10,12 @@ use yaml_rust2::scanner::{ScanError, TScalarStyle};
 
 use super::error::ParseError;
 use super::nested::{MAX_VALUES, descend, leaf, too_deep, too_many};
-use crate::environment::entry::{Entry, ValueType};
 use crate::environment::scalar;
-use crate::environment::tree::{Flattener, Step};
+use crate::environment::secrets::shown;
+use crate::environment::tree::{Entry, ValueType};
+use crate::environment::tree_builder::{Segment, TreeBuilder};
 use crate::error::ErrorKind;
 use crate::limits::MAX_DEPTH;
-use crate::wording::quoted;
 
 /// The parser's complaints about layouts that Spring accepts, all of which spaces at that place
 /// would settle: a tab after a colon, and the lines of a `[…]` indented as in JSON.
@@ -50,7 +50,7 @@ enum Content {
 
 type Pair = (Rc<str>, Rc<YamlNode>);
 
-struct Reader<'t> {
+struct YamlReader<'t> {
     text: &'t str,
     parser: Parser<std::str::Chars<'t>>,
     anchors: HashMap<usize, Rc<YamlNode>>,
@@ -60,7 +60,7 @@ struct Reader<'t> {
     wants_spaces_at: Option<usize>,
 }
 
-pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
+pub(super) fn parse(text: &str) -> Result<Vec<Entry>, ParseError> {
     // The parser holds back all of a `[…]` that could still be a key, however long it is. So a
     // file that may be past the limit is first tried up to where it would reach it.
     let (mut commas, mut brackets) = (0, 0);
@@ -78,11 +78,11 @@ pub(super) fn parse(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
     documents(text)
 }
 
-fn documents(text: &str) -> Result<Vec<Vec<Entry>>, ParseError> {
+fn documents(text: &str) -> Result<Vec<Entry>, ParseError> {
     let mut text = Cow::Borrowed(text);
     let mut reread = 0;
     loop {
-        let mut reader = Reader {
+        let mut reader = YamlReader {
             text: &text,
             parser: Parser::new_from_str(&text),
             anchors: HashMap::new(),
@@ -127,8 +127,18 @@ fn scalar_type(text: &str, style: TScalarStyle, tag: Option<&Tag>) -> ValueType 
         _ if style != TScalarStyle::Plain => ValueType::Text,
         (_, "" | "~" | "null" | "Null" | "NULL") => ValueType::Null,
         (_, "true" | "True" | "TRUE" | "false" | "False" | "FALSE") => ValueType::Bool,
-        _ if scalar::is_plain_number(text) => ValueType::Number,
+        _ if is_number(text) => ValueType::Number,
         _ => ValueType::Untyped,
+    }
+}
+
+/// As in YAML 1.2, but `007` is text, since its zeros mean something to whoever wrote them.
+fn is_number(text: &str) -> bool {
+    match text.strip_prefix(['-', '+']).unwrap_or(text).as_bytes() {
+        [b'0', b'0'..=b'9' | b'X', ..] => false,
+        [b'.', b'A'..=b'z', ..] => scalar::float(text).is_some(),
+        [b'.' | b'0'..=b'9', ..] => scalar::float(text).is_some_and(f64::is_finite),
+        _ => false,
     }
 }
 
@@ -151,9 +161,9 @@ fn variant_of(event: &Event, line: usize) -> Result<Option<Arc<str>>, ParseError
     }
 }
 
-impl Reader<'_> {
-    fn documents(&mut self) -> Result<Vec<Vec<Entry>>, ParseError> {
-        let mut flat = Flattener::default();
+impl YamlReader<'_> {
+    fn documents(&mut self) -> Result<Vec<Entry>, ParseError> {
+        let mut tree = TreeBuilder::default();
         let mut documents = Vec::new();
         loop {
             match self.next()? {
@@ -165,8 +175,8 @@ impl Reader<'_> {
                         let message = "expected `key: value` pairs at the top level";
                         return Err(ParseError::at(root.line, message));
                     }
-                    flatten(&root, &mut flat)?;
-                    documents.extend(Some(flat.take_entries()).filter(|d| !d.is_empty()));
+                    build(&root, &mut tree)?;
+                    documents.extend(Some(tree.take_root()).filter(|it| !it.children().is_empty()));
                 }
                 _ => {}
             }
@@ -337,7 +347,7 @@ impl Reader<'_> {
         let mut names = HashSet::with_capacity(pairs.len());
         for ((name, _), line) in pairs.iter().zip(lines) {
             if !names.insert(Rc::clone(name)) {
-                let message = format!("the key {} appears twice", quoted(name));
+                let message = format!("the key {} appears twice", shown(name, false));
                 return Err(ParseError::at(line, message));
             }
         }
@@ -365,23 +375,21 @@ fn merge(value: &Rc<YamlNode>, into: &mut Vec<Pair>) -> Result<(), ParseError> {
     Ok(())
 }
 
-fn flatten(node: &YamlNode, flat: &mut Flattener) -> Result<(), ParseError> {
+fn build(node: &YamlNode, tree: &mut TreeBuilder) -> Result<(), ParseError> {
     let line = node.line;
-    if let Some(name) = &node.variant {
-        flat.tag(name);
-    }
-    let mut visit = |step, child: &YamlNode| descend(flat, step, child.line, |f| flatten(child, f));
+    tree.tag(node.variant.clone());
+    let mut visit = |step, child: &YamlNode| descend(tree, step, child.line, |f| build(child, f));
     match &node.content {
         Content::List(items) if !items.is_empty() => {
             let mut items = items.iter().enumerate();
-            items.try_for_each(|(index, item)| visit(Step::Index(index), item))
+            items.try_for_each(|(index, item)| visit(Segment::Index(index), item))
         }
         Content::Map(pairs) if !pairs.is_empty() => pairs
             .iter()
-            .try_for_each(|(name, value)| visit(Step::Name(name), value)),
-        Content::List(_) => leaf(flat, "", ValueType::EmptyList, line),
-        Content::Map(_) => leaf(flat, "", ValueType::EmptyTable, line),
-        Content::Scalar { .. } if node.is_null() => leaf(flat, "", ValueType::Null, line),
-        Content::Scalar { text, value_type } => leaf(flat, text, *value_type, line),
+            .try_for_each(|(name, value)| visit(Segment::Name(name), value)),
+        Content::List(_) => leaf(tree, "", ValueType::List, line),
+        Content::Map(_) => leaf(tree, "", ValueType::Table, line),
+        Content::Scalar { .. } if node.is_null() => leaf(tree, "", ValueType::Null, line),
+        Content::Scalar { text, value_type } => leaf(tree, text, *value_type, line),
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::environment::Environment;
-use crate::environment::key::{self, Style};
+use crate::environment::key::Style;
 use crate::environment::profiles::Profiles;
 use crate::environment::source::Source;
 use crate::error::{Error, ErrorKind};
@@ -21,7 +21,7 @@ pub(super) fn list_in(source: &Source, key: &str, all: &Environment) -> Result<V
     if !source.may_have_spring_keys() {
         return Ok(Vec::new());
     }
-    let found = source.under(key, &key::squashed(key)).collect();
+    let found = source.at(key);
     crate::environment::bind::entries(
         &all.properties,
         key,
@@ -97,7 +97,7 @@ pub(super) fn refuse_profile_choice(document: &Source, place: &str) -> Result<()
         return Ok(());
     }
     for key in [ACTIVE, DEFAULT, INCLUDE, GROUP] {
-        if let Some(found) = document.under(key, &key::squashed(key)).next() {
+        if let Some(found) = document.under(key).first() {
             let message = format!(
                 "{}: {} cannot be set in {place}, because the profiles are chosen before it is \
                  read\n  hint: set it in a file that is always read, such as application.properties",

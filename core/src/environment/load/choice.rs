@@ -98,8 +98,8 @@ impl ProfileChoice<'_> {
         };
         let last_in = |source| {
             Source::all(source)
-                .filter(|it| it.is_variable() && it.entry.key == variable)
-                .last()
+                .into_iter()
+                .rfind(|it| it.is_variable() && it.entry.key == variable)
         };
         let Some(found) = sources.iter().map(Arc::as_ref).find_map(last_in) else {
             return Ok(Vec::new());

@@ -1,5 +1,6 @@
 //! Gathers the sources of an environment and ranks them.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
@@ -12,9 +13,9 @@ use super::serialized::Serialized;
 use super::settings::{ConfigPath, EnvironmentSettings};
 use super::variables::Variables;
 use crate::environment::Environment;
-use crate::environment::entry::{Entry, Value};
 use crate::environment::key::Style;
 use crate::environment::source::{Place, Source};
+use crate::environment::tree::{Entry, Value};
 use crate::error::{Error, ErrorKind};
 
 /// Makes the environment of one context, once the configurations have said what they add to it.
@@ -147,14 +148,23 @@ fn overrides(application: &EnvironmentSettings) -> Result<Vec<Arc<Source>>, Erro
         sources.extend([properties(Place::Application, later), source.clone()?]);
     }
     sources.push(properties(Place::Application, earlier));
-    sources.retain(|source| source.place != Place::Application || !source.entries.is_empty());
+    sources.retain(|source| source.place != Place::Application || !source.entries().is_empty());
     Ok(sources)
 }
 
 fn properties(place: Place, properties: &[(String, String)]) -> Arc<Source> {
-    let entries = properties.iter().cloned();
-    let entries = entries.map(|(key, text)| Entry::new(key, Value::Template(text)));
-    Arc::new(Source::new(place, Style::Dotted, entries.collect()))
+    // A key that is set again leaves no trace, so that equal settings make one cached context.
+    let mut seen = HashSet::new();
+    let mut entries = Vec::new();
+    for (key, text) in properties
+        .iter()
+        .rev()
+        .filter(|(key, _)| seen.insert(&**key))
+    {
+        entries.push(Entry::new(key.clone(), Value::Template(text.clone())));
+    }
+    entries.reverse();
+    Arc::new(Source::new(place, Style::Dotted, entries))
 }
 
 fn dynamic_source(keys: &[(&str, usize)]) -> Arc<Source> {

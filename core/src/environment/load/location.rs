@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
 
-use crate::environment::secrets::without_url_passwords;
+use crate::environment::secrets::without_passwords;
 use crate::error::{Error, ErrorKind};
 use crate::sort::sort;
 use crate::wording::{plain, quoted};
@@ -164,7 +164,7 @@ impl Location {
             quoted(&self.written.to_string_lossy()),
             places.join(", ")
         );
-        Error::new(ErrorKind::File, without_url_passwords(&message))
+        Error::new(ErrorKind::File, without_passwords(&message))
     }
 }
 

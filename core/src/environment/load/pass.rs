@@ -146,7 +146,7 @@ impl<'n> Pass<'n> {
         if !source.may_have_spring_keys() {
             return Ok(Vec::new());
         }
-        let Some(first) = source.under(IMPORT, "springconfigimport").next() else {
+        let Some(first) = source.under(IMPORT).first().copied() else {
             return Ok(Vec::new());
         };
         let mut imports = Vec::new();
@@ -200,7 +200,7 @@ impl<'n> Pass<'n> {
                 let sources = match document.style {
                     Style::Variable => self
                         .variable_names
-                        .sources(&document.place, document.entries),
+                        .sources(&document.place, document.entries().to_vec()),
                     _ => vec![document],
                 };
                 for source in sources {

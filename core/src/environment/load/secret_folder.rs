@@ -5,10 +5,10 @@ use std::{fs, io};
 
 use super::location::Location;
 use super::variables::VariableNames;
-use crate::environment::entry::{Entry, Value};
 use crate::environment::format::read_bytes;
 use crate::environment::key::Style;
 use crate::environment::source::{Place, Source};
+use crate::environment::tree::{Entry, Value};
 use crate::error::{Error, ErrorKind};
 use crate::limits::{MAX_BYTES, MAX_EXPANDED_BYTES};
 use crate::sort::sort_by;
@@ -25,7 +25,7 @@ pub(super) fn read(location: &Location, names: &VariableNames) -> Result<Vec<Sou
         return Ok(Vec::new());
     };
     let (mut dotted, mut variables) = (Vec::new(), Vec::new());
-    for entry in entries(&location.root.join(&folder), &folder)? {
+    for entry in entries_of_one_version(&location.root.join(&folder), &folder)? {
         // A name of one word, such as `db_password`, is matched as a variable's is.
         if entry.key.contains(['.', '/']) {
             let key = entry.key.replace('/', ".");
@@ -43,6 +43,23 @@ pub(super) fn read(location: &Location, names: &VariableNames) -> Result<Vec<Sou
     ])
 }
 
+/// Kubernetes replaces all files at once, by pointing the link `..data` at another folder. If it
+/// does so while they are read, they are read again.
+fn entries_of_one_version(on_disk: &Path, shown: &Path) -> Result<Vec<Entry>, Error> {
+    let version = || on_disk.join("..data").read_link().ok();
+    for _ in 0..10 {
+        let (before, entries) = (version(), entries(on_disk, shown));
+        if version() == before {
+            return entries;
+        }
+    }
+    let message = format!(
+        "{}: the folder keeps changing",
+        plain(&shown.to_string_lossy())
+    );
+    Err(Error::new(ErrorKind::File, message))
+}
+
 /// An entry for each file below `on_disk`, with the file's path as its key.
 fn entries(on_disk: &Path, shown: &Path) -> Result<Vec<Entry>, Error> {
     let mut entries = Vec::new();
@@ -55,14 +72,25 @@ fn entries(on_disk: &Path, shown: &Path) -> Result<Vec<Entry>, Error> {
         };
         let unreadable = |cause| error(ErrorKind::File, &format!("cannot read it: {cause}"));
         let path = on_disk.join(&name);
+        let too_large = || {
+            error(
+                ErrorKind::Limit,
+                "the folder is past the limit of 100,000 files or 128 MiB",
+            )
+        };
         files += 1;
-        if files > MAX_FILES || bytes > MAX_EXPANDED_BYTES {
-            let cause = "the folder is past the limit of 100,000 files or 128 MiB";
-            return Err(error(ErrorKind::Limit, cause));
+        if files > MAX_FILES {
+            return Err(too_large());
         }
-        if path.metadata().map_err(unreadable)?.is_dir() {
-            pending.extend(children(&path, &name).map_err(unreadable)?);
-            continue;
+        match path.metadata() {
+            Ok(it) if it.is_file() => {}
+            Ok(it) if it.is_dir() && name != "lost+found" => {
+                pending.extend(children(&path, &name).map_err(unreadable)?);
+                continue;
+            }
+            Err(cause) if cause.kind() != io::ErrorKind::NotFound => return Err(unreadable(cause)),
+            // A dangling link, a socket, or what the file system keeps for itself.
+            _ => continue,
         }
         let content = read_bytes(&path).map_err(unreadable)?;
         if content.len() > MAX_BYTES {
@@ -72,6 +100,9 @@ fn entries(on_disk: &Path, shown: &Path) -> Result<Vec<Entry>, Error> {
             ));
         }
         bytes += content.len();
+        if bytes > MAX_EXPANDED_BYTES {
+            return Err(too_large());
+        }
         entries.push(Entry::new(name, value_of(&content)));
     }
     Ok(entries)

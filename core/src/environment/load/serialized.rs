@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use serde_core::ser::{self, Serialize};
 
-use crate::environment::entry::{Value, ValueType};
 use crate::environment::key::Style;
 use crate::environment::source::{Place, Source};
-use crate::environment::tree::{Flattener, Step, TreeLimit};
+use crate::environment::tree::{Value, ValueType};
+use crate::environment::tree_builder::{Segment, TreeBuilder, TreeLimit};
 use crate::error::{Error, ErrorKind};
 use crate::wording::plain;
 
@@ -26,7 +26,7 @@ impl Serialized {
 
 #[derive(Default)]
 struct Writer {
-    tree: Flattener,
+    tree: TreeBuilder,
     /// The lists and tables that have begun, outermost first.
     open: Vec<Container>,
     leaves: usize,
@@ -52,10 +52,10 @@ impl Writer {
     fn finish(mut self, name: &str, outcome: Outcome) -> Serialized {
         let place = Place::Serialized(name.into());
         Serialized(match outcome {
-            Ok(()) => Ok(Arc::new(Source::new(
+            Ok(()) => Ok(Arc::new(Source::of_tree(
                 place,
-                Style::Dotted,
-                self.tree.take_entries(),
+                Style::Nested,
+                self.tree.take_root(),
             ))),
             Err(WriteError(cause)) => {
                 let message = format!("cannot take properties from {}: {cause}", plain(name));
@@ -69,12 +69,12 @@ impl Writer {
             self.name = Some(text);
             return Ok(());
         }
-        let is_empty_root = matches!(value_type, ValueType::Null | ValueType::EmptyTable);
+        let is_empty_root = matches!(value_type, ValueType::Null | ValueType::Table);
         if self.tree.is_at_root() && !is_empty_root {
             return Err(not_a_table());
         }
         self.leaves += 1;
-        Ok(self.tree.leaf(Value::Literal(text), value_type, None)?)
+        Ok(self.tree.set(Value::Literal(text), value_type)?)
     }
 
     fn begin(&mut self, empty: ValueType, variant: Option<&str>) -> Outcome<&mut Self> {
@@ -82,9 +82,9 @@ impl Writer {
             return Err(WriteError("a map's key is a list or a table".to_owned()));
         }
         if let Some(variant) = variant {
-            self.tree.enter(Step::Name(variant))?;
+            self.tree.enter(Segment::Name(variant), None)?;
         }
-        if empty == ValueType::EmptyList && self.tree.is_at_root() {
+        if empty == ValueType::List && self.tree.is_at_root() {
             return Err(not_a_table());
         }
         self.open.push(Container {
@@ -102,9 +102,9 @@ impl Writer {
             .open
             .last_mut()
             .expect("serde begins a container first");
-        let step = name.map_or(Step::Index(container.children), Step::Name);
+        let step = name.map_or(Segment::Index(container.children), Segment::Name);
         container.children += 1;
-        Ok(self.tree.enter(step)?)
+        Ok(self.tree.enter(step, None)?)
     }
 
     fn child(&mut self, name: Option<&str>, value: &(impl Serialize + ?Sized)) -> Outcome {
@@ -130,7 +130,7 @@ impl Writer {
     fn is_in_list(&self) -> bool {
         self.open
             .last()
-            .is_some_and(|it| it.empty == ValueType::EmptyList)
+            .is_some_and(|it| it.empty == ValueType::List)
     }
 }
 
@@ -219,7 +219,7 @@ impl ser::Serializer for &mut Writer {
     }
 
     fn serialize_seq(self, _: Option<usize>) -> Outcome<Self> {
-        self.begin(ValueType::EmptyList, None)
+        self.begin(ValueType::List, None)
     }
 
     fn serialize_tuple(self, _: usize) -> Outcome<Self> {
@@ -231,11 +231,11 @@ impl ser::Serializer for &mut Writer {
     }
 
     fn serialize_tuple_variant(self, _: &str, _: u32, variant: &str, _: usize) -> Outcome<Self> {
-        self.begin(ValueType::EmptyList, Some(variant))
+        self.begin(ValueType::List, Some(variant))
     }
 
     fn serialize_map(self, _: Option<usize>) -> Outcome<Self> {
-        self.begin(ValueType::EmptyTable, None)
+        self.begin(ValueType::Table, None)
     }
 
     fn serialize_struct(self, _: &str, _: usize) -> Outcome<Self> {
@@ -243,7 +243,7 @@ impl ser::Serializer for &mut Writer {
     }
 
     fn serialize_struct_variant(self, _: &str, _: u32, variant: &str, _: usize) -> Outcome<Self> {
-        self.begin(ValueType::EmptyTable, Some(variant))
+        self.begin(ValueType::Table, Some(variant))
     }
 }
 

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::sync::Arc;
 
-use crate::environment::entry::{Entry, Value};
 use crate::environment::key::Style;
 use crate::environment::source::{Place, Source};
+use crate::environment::tree::{Entry, Value};
 use crate::error::{Error, ErrorKind};
 use crate::wording::quoted;
 

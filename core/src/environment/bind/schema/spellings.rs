@@ -1,29 +1,32 @@
 //! The names that a field may have, if a key is to set it.
 
+use std::iter::successors;
+
+use crate::environment::cursor::Cursor;
 use crate::environment::key::Style;
-use crate::environment::source::Found;
 
-/// How many parts of a variable's name may make up the name of one field.
-const MOST_WORDS: usize = 8;
-
-/// The ways in which the key of `found` may begin: `POOL` and `POOL_SIZE` for `POOL_SIZE`.
-pub(super) fn beginnings(found: Found<'_>) -> Vec<String> {
-    let parts = if found.source.style == Style::Variable {
-        MOST_WORDS
+/// The ways in which `key` may begin: `POOL` and `POOL_SIZE` for the variable `POOL_SIZE`.
+pub(super) fn beginnings(key: Cursor<'_>) -> impl Iterator<Item = &str> {
+    const MOST_WORDS: usize = 8;
+    let written = key.rest.unwrap_or_default();
+    let first = key.step();
+    let longer = successors(first.and_then(|(_, after)| after.step()), |(_, it)| {
+        it.step()
+    });
+    let longer = longer.map(move |(_, after)| {
+        let end = written.len() - after.rest.map_or(0, str::len);
+        written[..end].trim_matches(['.', '_'])
+    });
+    let count = if key.source.style == Style::Variable {
+        MOST_WORDS - 1
     } else {
-        1
+        0
     };
-    let elements: Vec<_> = found
-        .source
-        .style
-        .elements(found.rest)
-        .take(parts)
-        .collect();
-    let mut names: Vec<_> = (1..=elements.len())
-        .map(|n| elements[..n].join("_"))
-        .collect();
-    names.extend(found.marked_name().map(|(name, _)| name.to_owned()));
-    names
+    let first = first.map(|(element, _)| element);
+    first
+        .into_iter()
+        .chain(longer.take(count))
+        .chain(key.compound_name())
 }
 
 /// `name` as it is, and in each case that serde's `rename_all` knows.

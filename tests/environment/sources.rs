@@ -36,7 +36,7 @@ fn each_kind_of_source_outranks_those_below_it() {
 fn a_skipped_configuration_adds_no_file() {
     let production = Configuration::new("production")
         .annotate(Profile::new(["prod"]))
-        .property_source("tests/properties/shop.properties");
+        .property_source("tests/environment/shop.properties");
     let runner = runner().configuration(production);
     assert!(!load(runner.clone()).unwrap().contains_property("shop.name"));
     let environment = load(runner.active_profiles(["prod"])).unwrap();
@@ -106,11 +106,11 @@ fn a_folder_is_no_file_and_a_file_no_folder() {
 
 #[test]
 fn a_relative_path_starts_at_the_package_and_stays_short_in_origins() {
-    let environment = load(runner().property_source("./tests/properties/shop.properties")).unwrap();
+    let environment = load(runner().property_source("./tests/environment/shop.properties")).unwrap();
     let origin = environment.origin("shop.name").unwrap().to_string();
     assert_eq!(
         origin.replace('\\', "/"),
-        "tests/properties/shop.properties:2"
+        "tests/environment/shop.properties:2"
     );
 }
 

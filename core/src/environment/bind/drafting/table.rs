@@ -1,0 +1,211 @@
+//! Finds the fields of a hidden struct, and drafts them and the entries of a map.
+
+use std::rc::Rc;
+
+use super::{Drafter, as_written};
+use crate::environment::bind::draft::{Draft, Pair};
+use crate::environment::bind::error::Outcome;
+use crate::environment::bind::node::{Assignment, Form, MapValues, Node, map_entries};
+use crate::environment::bind::schema::{Field, Schema, TableStage};
+use crate::environment::bind::shape::Shape;
+use crate::environment::cursor::Cursor;
+use crate::environment::key;
+
+/// The keys below a node, sorted for a struct, a map, or a struct that flattens a map.
+pub(in crate::environment::bind) struct Table<'t, 'e> {
+    node: &'t Node<'e>,
+    schema: &'t Schema,
+    pub(in crate::environment::bind) stage: Rc<TableStage>,
+    /// Those that are set.
+    pub(in crate::environment::bind) fields: Vec<(Field, Node<'e>)>,
+    others: Vec<Cursor<'e>>,
+}
+
+impl Drafter {
+    pub(super) fn table(&self, node: &Node<'_>, schema: &Schema) -> Outcome<Draft> {
+        let mut entries = Vec::new();
+        Table::new(node, schema)?.draft(self, &mut entries)?;
+        Ok(Draft::Table(entries.into()))
+    }
+}
+
+impl<'t, 'e> Table<'t, 'e> {
+    pub(in crate::environment::bind) fn new(
+        node: &'t Node<'e>,
+        schema: &'t Schema,
+    ) -> Outcome<Self> {
+        let mut table = Self {
+            node,
+            schema,
+            stage: schema.first_stage(),
+            fields: Vec::new(),
+            others: node.keys(Shape::Map)?,
+        };
+        if !schema.abilities().is_map {
+            while let Some(next) = table.next_stage() {
+                table.stage = next;
+            }
+            table.assign_fields();
+        }
+        Ok(table)
+    }
+
+    /// Gives the struct one more field that it needs, if there is one.
+    fn next_stage(&self) -> Option<Rc<TableStage>> {
+        let stage = &self.stage;
+        let mut lacking = stage
+            .lacks
+            .iter()
+            .filter_map(|name| stage.field(self.schema, name));
+        let next = lacking.find_map(|field| self.give(&field, true));
+        if next.is_some() || stage.is_complete {
+            return next;
+        }
+        // It does not name an alias, nor the variant of a flattened enum.
+        let mut spelt = self.known_fields();
+        spelt.retain(|field| !stage.is_given(&field.name));
+        spelt.iter().find_map(|field| self.give(field, false))
+    }
+
+    fn give(&self, field: &Field, is_lacking: bool) -> Option<Rc<TableStage>> {
+        let (stage, schema) = (&self.stage, &field.schema);
+        let cursors = Assignment::new(&self.others, &[&field.name], &|_| schema.shape()).of(0);
+        let node = self.node.child(&field.name, cursors);
+        // Any value would lead to the same stage, so one that is missing or bad need not block it.
+        let is_tag = schema.abilities().may_be_tag();
+        let may_invent = is_lacking && !is_tag && !stage.has_alternatives && !stage.is_complete;
+        if node.is_absent() && !may_invent {
+            return None;
+        }
+        let choice = match node.form() {
+            Form::Scalar if is_tag => node
+                .session
+                .quietly(&|| Some(node.text().ok()?.text.clone()))?,
+            // Which of the untagged variants take it.
+            Form::Scalar if schema.has_several_readers() => schema
+                .offer(&sample(&node, schema, false)?)
+                .complaints
+                .len()
+                .to_string(),
+            _ => String::new(),
+        };
+        stage.after(self.schema, (field, &choice), &|| {
+            sample(&node, schema, may_invent)
+        })
+    }
+
+    /// The fields that the type has named, and those that the keys spell.
+    fn known_fields(&self) -> Vec<Field> {
+        let stage = &self.stage;
+        let mut fields = Vec::from_iter(stage.given.iter().map(|(field, _)| field.clone()));
+        let (names, keys) = match self.schema.shape() {
+            Shape::Struct(names) => (names, &[][..]),
+            _ => (&stage.lacks[..], &self.others[..]),
+        };
+        for name in names {
+            if fields.iter().all(|known| *known.name != **name) {
+                fields.extend(stage.field(self.schema, name));
+            }
+        }
+        for &key in keys {
+            stage.add_spelt(self.schema, key, &mut fields);
+        }
+        fields
+    }
+
+    fn assign_fields(&mut self) {
+        let (node, fields) = (self.node, self.known_fields());
+        let names = Vec::from_iter(fields.iter().map(|field| &*field.name));
+        let shape_of = |at: usize| fields[at].schema.shape();
+        let mut assignment = Assignment::new(&self.others, &names, &shape_of);
+        if self.stage.has_map(self.schema) {
+            assignment.release_unread(&shape_of);
+        }
+        assignment.merge_aliases(&|at, cursors| {
+            let field = &fields[at];
+            field.identity(&|| {
+                sample(
+                    &node.child(&field.name, cursors.to_vec()),
+                    &field.schema,
+                    true,
+                )
+            })
+        });
+        for (at, field) in fields.iter().enumerate() {
+            let cursors = assignment.of(at);
+            if !cursors.is_empty() {
+                self.fields
+                    .push((field.clone(), node.child(&field.name, cursors)));
+            } else if node.session.claims.is_some() {
+                node.session
+                    .note(&key::child(&node.path, &field.name), None);
+            }
+        }
+        self.others = assignment.others();
+    }
+
+    /// Adds a draft of each entry.
+    pub(in crate::environment::bind) fn draft(
+        &self,
+        drafter: &Drafter,
+        entries: &mut Vec<Pair>,
+    ) -> Outcome<()> {
+        let Self {
+            node,
+            schema,
+            stage,
+            ..
+        } = self;
+        for (field, node) in &self.fields {
+            entries.push((
+                Draft::Text(field.name.clone()),
+                drafter.part(node, &field.schema)?,
+            ));
+        }
+        if self.others.is_empty() {
+            return Ok(());
+        }
+        if schema.abilities().is_map || stage.has_map(schema) {
+            let (named, values) = stage.map_entries(schema, &self.others);
+            for (name, cursors) in named {
+                let value = drafter.part(&node.child(&name, cursors), &values)?;
+                entries.push((stage.map_key(schema, &name), value));
+            }
+            return Ok(());
+        }
+        // The other keys of files are there to be ignored, or refused as unknown.
+        let mut unknown = self.others.clone();
+        unknown.retain(|key| !key.is_variable() && node.session.claims.is_none());
+        for (name, cursors) in map_entries(&unknown, &MapValues::of(Shape::Any)) {
+            let child = node.child(&name, cursors);
+            let value = node.session.quietly(&|| as_written(&child));
+            entries.push((Draft::from_text(&name), value.unwrap_or(Draft::Null)));
+        }
+        Ok(())
+    }
+}
+
+/// A value that the type takes: that of `node`, or else perhaps one that is made up.
+pub(in crate::environment::bind) fn sample(
+    node: &Node<'_>,
+    schema: &Schema,
+    may_invent: bool,
+) -> Option<Draft> {
+    let is_taken = |draft: &Draft| schema.offer(draft).is_taken || schema.forgives();
+    let draft = || match node.is_absent() {
+        true => Err(Shape::Any.into()),
+        false => Drafter::default().value(node, schema),
+    };
+    node.session
+        .quietly(&draft)
+        .ok()
+        .filter(is_taken)
+        .or_else(|| {
+            let one = || "1".into();
+            let scalars = [Draft::Number(one()), Draft::Text(one()), Draft::Bool(true)];
+            let mut invented = scalars
+                .into_iter()
+                .chain([Draft::table(&[]), Draft::list(&[])]);
+            invented.find(|draft| may_invent && is_taken(draft))
+        })
+}
