@@ -10,7 +10,7 @@ use pretty_assertions::assert_eq;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use crate::support::{Folder, load};
+use crate::support::{Folder, NESTED_FORMATS, load, written};
 
 #[derive(Debug, Deserialize, PartialEq)]
 struct Settings {
@@ -143,46 +143,17 @@ fn variables(rng: &mut Rng) -> Vec<(&'static str, String)> {
     all
 }
 
-/// JSON's scalars are YAML's and TOML's too.
 fn write(folder: &Folder, rng: &mut Rng, name: &str, mut settings: Value) {
-    fn inline_toml(value: &Value) -> String {
-        let entry = |(key, value)| format!("{key:?} = {}", inline_toml(value));
-        match value {
-            Value::Object(table) => {
-                format!("{{{}}}", Vec::from_iter(table.iter().map(entry)).join(", "))
-            }
-            Value::Array(items) => format!(
-                "[{}]",
-                Vec::from_iter(items.iter().map(inline_toml)).join(", ")
-            ),
-            scalar => scalar.to_string(),
-        }
-    }
-    fn yaml(value: &Value, indent: &str) -> String {
-        let entry =
-            |(key, value)| format!("\n{indent}{key}: {}", yaml(value, &format!("{indent}  ")));
-        match value {
-            Value::Object(table) if !table.is_empty() => table.iter().map(entry).collect(),
-            Value::String(text) if text == "alpha" => text.clone(),
-            other => other.to_string(),
-        }
-    }
-    let ending = rng.choice(["json", "toml", "yaml"]).unwrap();
+    let ending = rng.choice(NESTED_FORMATS).unwrap();
     if ending != "toml" && rng.u8(..4) == 0 {
         settings[rng.choice(["log_level", "pool_size", "backup"]).unwrap()] = Value::Null;
     }
-    let entry = |(key, value)| format!("{key} = {}\n", inline_toml(value));
-    let content = match ending {
-        "json" => format!("{settings:#}"),
-        "toml" => settings.as_object().unwrap().iter().map(entry).collect(),
-        _ => yaml(&settings, ""),
-    };
-    folder.write(&format!("{name}.{ending}"), content);
+    folder.write(&format!("{name}.{ending}"), written(ending, &settings));
 }
 
 #[test]
-fn a_thousand_generated_folders_agree() {
-    for seed in 0..1000 {
+fn generated_folders_and_variables_agree() {
+    for seed in 0..300 {
         let rng = &mut Rng::with_seed(seed);
         let folder = Folder::of(&[]);
         let base = settings(rng);

@@ -3,7 +3,7 @@
 use beanbed::ErrorKind;
 use rstest::rstest;
 
-use crate::support::{contents, fails, text, with_file};
+use crate::support::{Folder, contents, fails, text, with_file};
 
 #[rstest]
 #[case("a.properties", "# note\n\ndb.hosts[0]=a\ndb.port: 80\n", 4)]
@@ -141,4 +141,16 @@ fn toml_values(#[case] content: &str, #[case] expected: &[&str]) {
 #[case("{\"a\": 1,\n\"a\": 2}", ":2: the key \"a\" appears twice")]
 fn json_mistakes(#[case] content: &str, #[case] message: &str) {
     fails(with_file("a.json", content), &["a.json", message]);
+}
+
+#[test]
+fn json_in_a_config_dir_may_have_comments() {
+    let content = "// why\n{\"a\": \"x//y\", /* and\n*/ \"b\": [1,], // so\n}";
+    let environment = Folder::of(&[("application.json", content)])
+        .under(&[])
+        .unwrap();
+    assert_eq!(contents(&environment), ["a=x//y", "b.0=1"]);
+    assert!(environment.origin("b").unwrap().to_string().ends_with(":3"));
+    let unclosed = Folder::of(&[("application.json", "{\n/* why")]).under(&[]);
+    fails(unclosed, &["application.json:2", "/* … */"]);
 }

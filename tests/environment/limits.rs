@@ -6,7 +6,7 @@ use beanbed::prelude::*;
 use beanbed::{Error, ErrorKind};
 use rstest::rstest;
 
-use crate::support::{Folder, fails, text, with_file, with_properties};
+use crate::support::{Folder, fails, load, runner, text, with_file, with_properties};
 
 const MIB: usize = 1 << 20;
 
@@ -48,6 +48,7 @@ fn imports(levels: usize) -> Result<(), Error> {
 #[cfg_attr(feature = "yaml", case::yaml_lists(|n: usize| with_file("a.yml", format!("a:\n{}1", "- ".repeat(n - 1))).map(drop)))]
 #[cfg_attr(feature = "toml", case::toml_lists(|n: usize| with_file("a.toml", format!("a={}", nested("[", "1.5", "]", n - 1))).map(drop)))]
 #[cfg_attr(feature = "toml", case::toml_keys(|n: usize| with_file("a.toml", nested("a.", "a=1", "", n - 1)).map(drop)))]
+#[case::properties(|n: usize| with_file("a.properties", nested("a.", "a=1", "", n - 1)).map(drop))]
 #[case::json(|n| with_file("a.json", nested("{\"a\": ", "1", "}", n)).map(drop))]
 fn nesting_ends_at_64_levels(#[case] nest: fn(usize) -> Result<(), Error>) {
     nest(64).unwrap();
@@ -181,4 +182,14 @@ fn twenty_thousand_keys_load_and_bind() {
     let environment = with_file("a.properties", file).unwrap();
     let map: HashMap<String, u32> = environment.bind("m").unwrap();
     assert_eq!((map.len(), map["k19999"]), (20_000, 19_999));
+}
+
+#[test]
+fn a_secret_folder_ends_at_128_mib() {
+    let folder = Folder::of(&[]);
+    for n in 0..9 {
+        let file = std::fs::File::create(folder.path(&format!("s{n}"))).unwrap();
+        file.set_len(15 << 20).unwrap();
+    }
+    is_past("128 MiB", load(runner().config_tree(folder.path(""))));
 }

@@ -11,7 +11,7 @@ use rstest::rstest;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use crate::support::{Folder, fails, load, runner, text};
+use crate::support::{Folder, contents, fails, load, runner, text};
 
 fn layers() -> Folder {
     Folder::of(&[
@@ -376,4 +376,18 @@ fn a_placeholder_in_an_import_follows_the_ranking() {
         text(&load(runner.env("WHICH", "low")).unwrap(), "a"),
         "high"
     );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_secret_folder_may_hold_what_is_no_secret() {
+    use std::os::unix::fs::symlink;
+
+    let folder = Folder::of(&[("..2024/a", "1"), ("lost+found/b", "2")]);
+    symlink("..2024", folder.path("..data")).unwrap();
+    symlink("..data/a", folder.path("a")).unwrap();
+    symlink("..data/gone", folder.path("gone")).unwrap();
+    let _socket = std::os::unix::net::UnixListener::bind(folder.path("socket")).unwrap();
+    let environment = load(runner().config_tree(folder.path(""))).unwrap();
+    assert_eq!(contents(&environment), ["a=1"]);
 }

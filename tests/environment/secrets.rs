@@ -1,8 +1,12 @@
 //! Secrets stay out of messages.
 
+use std::collections::BTreeMap;
+use std::net::IpAddr;
+
 use beanbed::Property;
 use beanbed::prelude::*;
 use rstest::rstest;
+use serde::Deserialize;
 
 use crate::support::{Folder, fails, load, runner, with_file, with_properties};
 
@@ -135,4 +139,114 @@ fn a_dynamic_property_that_holds_a_secret_is_masked() {
         assert_hidden(fails(read(runner), &["server.login", "******"]));
     }
     fails(read(runner().property("db.login", "guest")), &["as guest"]);
+}
+
+#[cfg(feature = "yaml")]
+#[rstest]
+#[case::like_a_placeholder("password: ab${hunter2}cd")]
+#[case::like_a_placeholder_in_a_url("password: x\nurl: postgres://u:a${hunter2}@h")]
+#[case::with_a_blank("url: postgres://u:a hunter2@h")]
+#[case::like_a_table("password: {hunter2}")]
+#[case::as_a_key("url: {'postgres://u:hunter2@h': x}")]
+#[case::as_a_key_twice("url: {'x://u:hunter2@h': 1, 'x://u:hunter2@h': 2}")]
+fn a_secret_that_looks_like_something_else_is_masked(#[case] content: &str) {
+    let messages = messages_about("a.yml", content);
+    assert!(!messages.is_empty());
+    messages.iter().for_each(assert_hidden);
+}
+
+/// All errors that come of reading the file as various types.
+fn messages_about(name: &str, content: &str) -> Vec<String> {
+    #[derive(Debug, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    #[expect(dead_code, reason = "it is only there to be refused")]
+    struct Strict {
+        port: Option<u8>,
+    }
+
+    #[derive(Debug, Deserialize)]
+    #[serde(untagged)]
+    #[expect(dead_code, reason = "it is only there to be refused")]
+    enum Hidden {
+        Address(IpAddr),
+        Numbers(Vec<u8>),
+        Strict(Strict),
+    }
+
+    #[derive(Debug, Deserialize)]
+    #[expect(dead_code, reason = "it is only there to be refused")]
+    struct Flat<T> {
+        #[serde(flatten)]
+        inner: BTreeMap<String, T>,
+    }
+
+    let environment = match with_file(name, content) {
+        Ok(environment) => environment,
+        Err(error) => return vec![error.to_string()],
+    };
+    let errors = ["password", "url"].map(|key| {
+        [
+            environment.bind::<u8>(key).err(),
+            environment.bind::<Vec<bool>>(key).err(),
+            environment.bind::<Strict>(key).err(),
+            environment.bind::<Hidden>(key).err(),
+            environment.bind::<BTreeMap<u8, u8>>(key).err(),
+            environment.bind::<BTreeMap<String, Strict>>(key).err(),
+            environment.bind::<Flat<IpAddr>>(key).err(),
+            environment.bind::<Flat<Hidden>>("").err(),
+        ]
+    });
+    errors
+        .iter()
+        .flatten()
+        .flatten()
+        .map(ToString::to_string)
+        .collect()
+}
+
+#[test]
+fn a_secret_among_random_punctuation_is_in_no_message() {
+    let pieces = [
+        "a", "7", " ", "${", "}", "{", "[", "]", ",", ":", "@", "/", "#", "!", "*", "&", "'", "\"",
+        "\\", "%", "=", "-", ".", "?", "|", "é",
+    ];
+    let files = [
+        ("a.properties", "KEY=VALUE"),
+        ("a.env", "KEY=VALUE"),
+        ("a.env", "KEY=\"VALUE\""),
+        ("a.json", r#"{"KEY": "VALUE"}"#),
+        #[cfg(feature = "yaml")]
+        ("a.yml", "KEY: VALUE"),
+        #[cfg(feature = "toml")]
+        ("a.toml", "KEY = 'VALUE'"),
+    ];
+    let mut count = 0;
+    for seed in 0..std::env::var("SEEDS").map_or(600, |count| count.parse().unwrap()) {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let mut noise =
+            || String::from_iter((0..rng.u8(..3)).map(|_| pieces[rng.usize(..pieces.len())]));
+        let secret = [noise(), SECRET.to_owned(), noise()].concat();
+        // That is how a file says where its secret is.
+        if secret.trim_matches([' ', '\'', '"']) == format!("${{{SECRET}}}") {
+            continue;
+        }
+        let (name, template) = files[rng.usize(..files.len())];
+        let (key, value) = match rng.bool() {
+            true => ("password", secret),
+            // A `.env` or YAML file's comment would leave no `@` to know the login by.
+            false => (
+                "url",
+                format!("postgres://user:{}@host/db", secret.replace('#', "")),
+            ),
+        };
+        let content = template.replace("KEY", key).replace("VALUE", &value);
+        for message in messages_about(name, &content) {
+            assert!(
+                !message.contains(SECRET),
+                "seed {seed}, {content}\n{message}"
+            );
+            count += 1;
+        }
+    }
+    assert!(count > 600);
 }

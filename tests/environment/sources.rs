@@ -106,7 +106,8 @@ fn a_folder_is_no_file_and_a_file_no_folder() {
 
 #[test]
 fn a_relative_path_starts_at_the_package_and_stays_short_in_origins() {
-    let environment = load(runner().property_source("./tests/environment/shop.properties")).unwrap();
+    let environment =
+        load(runner().property_source("./tests/environment/shop.properties")).unwrap();
     let origin = environment.origin("shop.name").unwrap().to_string();
     assert_eq!(
         origin.replace('\\', "/"),
@@ -164,4 +165,27 @@ fn a_variable_that_is_not_unicode_harms_only_its_reader() {
     assert_eq!(text(&environment, "fine"), "1");
     let message = "variable BROKEN is not valid Unicode";
     fails(environment.property::<String>("broken"), &[message]);
+}
+
+#[test]
+fn a_property_that_is_set_again_makes_no_other_context() {
+    #[configuration]
+    mod counted {
+        #[beanbed::bean]
+        fn number(#[value("${c}")] c: u8) -> u8 {
+            c
+        }
+    }
+
+    let start = |runner: ContextRunner| {
+        runner
+            .configuration(counted)
+            .cached()
+            .start()
+            .unwrap()
+            .bean::<u8>()
+    };
+    let once = start(runner().property("c", 1));
+    let twice = start(runner().property("c", 2).property("c", 1).property("c", 1));
+    assert!(std::sync::Arc::ptr_eq(&once, &twice));
 }

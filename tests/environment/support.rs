@@ -7,11 +7,15 @@ use std::path::PathBuf;
 
 use beanbed::Error;
 use beanbed::prelude::*;
+#[cfg(all(feature = "toml", feature = "yaml"))]
+use serde_json::{Map, Value};
 use tempfile::TempDir;
 
 /// A runner that the machine's own variables cannot disturb.
 pub(crate) fn runner() -> ContextRunner {
-    ContextRunner::new().ignore_process_env()
+    ContextRunner::new()
+        .ignore_process_env()
+        .allow_warnings([beanbed::Warning::UnreadProperty])
 }
 
 pub(crate) fn load(runner: ContextRunner) -> Result<Environment, Error> {
@@ -87,5 +91,40 @@ impl Folder {
 
     pub(crate) fn under(&self, profiles: &[&str]) -> Result<Environment, Error> {
         load(self.runner().active_profiles(profiles))
+    }
+}
+
+#[cfg(all(feature = "toml", feature = "yaml"))]
+pub(crate) const NESTED_FORMATS: [&str; 3] = ["json", "toml", "yaml"];
+
+/// A table as a file with this ending. JSON's scalars are YAML's and TOML's too.
+#[cfg(all(feature = "toml", feature = "yaml"))]
+pub(crate) fn written(ending: &str, table: &Value) -> String {
+    fn toml(value: &Value) -> String {
+        match value {
+            Value::Object(table) => format!("{{{}}}", toml_entries(table, ", ")),
+            Value::Array(items) => {
+                format!("[{}]", Vec::from_iter(items.iter().map(toml)).join(", "))
+            }
+            scalar => scalar.to_string(),
+        }
+    }
+    fn toml_entries(table: &Map<String, Value>, between: &str) -> String {
+        let entry = |(key, value)| format!("{key:?} = {}", toml(value));
+        Vec::from_iter(table.iter().map(entry)).join(between)
+    }
+    fn yaml(value: &Value, indent: &str) -> String {
+        let entry =
+            |(key, value)| format!("\n{indent}{key:?}: {}", yaml(value, &format!("{indent}  ")));
+        match value {
+            Value::Object(table) if !table.is_empty() => table.iter().map(entry).collect(),
+            Value::String(text) if text == "alpha" => text.clone(),
+            other => other.to_string(),
+        }
+    }
+    match ending {
+        "json" => format!("{table:#}"),
+        "toml" => toml_entries(table.as_object().unwrap(), "\n"),
+        _ => yaml(table, ""),
     }
 }

@@ -19,6 +19,8 @@ pub(in crate::environment::bind) struct Table<'t, 'e> {
     /// Those that are set.
     pub(in crate::environment::bind) fields: Vec<(Field, Node<'e>)>,
     others: Vec<Cursor<'e>>,
+    /// Keys that start with a field's name and are not for it.
+    released: Vec<Cursor<'e>>,
 }
 
 impl Drafter {
@@ -39,6 +41,7 @@ impl<'t, 'e> Table<'t, 'e> {
             schema,
             stage: schema.first_stage(),
             fields: Vec::new(),
+            released: Vec::new(),
             others: node.keys(Shape::Map)?,
         };
         if !schema.abilities().is_map {
@@ -118,8 +121,9 @@ impl<'t, 'e> Table<'t, 'e> {
         let names = Vec::from_iter(fields.iter().map(|field| &*field.name));
         let shape_of = |at: usize| fields[at].schema.shape();
         let mut assignment = Assignment::new(&self.others, &names, &shape_of);
+        let others = assignment.others();
         if self.stage.has_map(self.schema) {
-            assignment.release_unread(&shape_of);
+            self.released = assignment.release_unread(&shape_of);
         }
         assignment.merge_aliases(&|at, cursors| {
             let field = &fields[at];
@@ -141,7 +145,7 @@ impl<'t, 'e> Table<'t, 'e> {
                     .note(&key::child(&node.path, &field.name), None);
             }
         }
-        self.others = assignment.others();
+        self.others = others;
     }
 
     /// Adds a draft of each entry.
@@ -162,11 +166,12 @@ impl<'t, 'e> Table<'t, 'e> {
                 drafter.part(node, &field.schema)?,
             ));
         }
-        if self.others.is_empty() {
+        if self.others.is_empty() && self.released.is_empty() {
             return Ok(());
         }
         if schema.abilities().is_map || stage.has_map(schema) {
-            let (named, values) = stage.map_entries(schema, &self.others);
+            let (mut named, values) = stage.map_entries(schema, &self.others);
+            named.extend(map_entries(&self.released, &MapValues::of(Shape::Scalar)));
             for (name, cursors) in named {
                 let value = drafter.part(&node.child(&name, cursors), &values)?;
                 entries.push((stage.map_key(schema, &name), value));

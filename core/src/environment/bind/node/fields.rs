@@ -75,21 +75,27 @@ impl<'k, 'e> Assignment<'k, 'e> {
     }
 
     /// Takes from each field the longer keys that it has no use for, as `topic` has none for
-    /// `topic.name`, so that a flattened map gets them.
+    /// `topic.name`, and gives them.
     pub(in crate::environment::bind) fn release_unread(
         &mut self,
         shape_of: &dyn Fn(usize) -> Shape,
-    ) {
+    ) -> Vec<Cursor<'e>> {
+        let mut released = Vec::new();
         for (field, members) in self.by_field.iter_mut().enumerate() {
             let mut values = members.clone();
             values.retain(|(_, it)| it.is_scalar() && !it.is_blank());
-            members.retain(|&(_, key)| match shape_of(field) {
-                _ if key.rest.is_none() || key.is_variable() => true,
-                Shape::Struct(fields) => goes_on_with(key, fields),
-                Shape::Any => !values.iter().any(|(_, value)| value.is_beside(&key)),
-                shape => shape.reads(key),
+            members.retain(|&(position, key)| {
+                let is_read = match shape_of(field) {
+                    _ if key.rest.is_none() || key.is_variable() => true,
+                    Shape::Struct(fields) => goes_on_with(key, fields),
+                    Shape::Any => !values.iter().any(|(_, value)| value.is_beside(&key)),
+                    shape => shape.reads(key),
+                };
+                released.extend((!is_read).then_some(self.keys[position]));
+                is_read
             });
         }
+        released
     }
 
     /// Puts the keys of a field and its aliases under one name, so that the higher source wins.

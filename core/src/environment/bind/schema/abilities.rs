@@ -104,7 +104,9 @@ impl Abilities {
             let of_two = schema
                 .hear(Draft::table(&[unknown_entry, (Draft::PROBE, Draft::Null)]))
                 .1;
-            let names_field = |it: &Complaint| matches!(it, Complaint::UnknownField(..) | Complaint::MissingField(_));
+            let names_field = |it: &Complaint| {
+                matches!(it, Complaint::UnknownField(..) | Complaint::MissingField(_))
+            };
             self.is_map = of_table == of_two && !of_table.iter().any(names_field);
         }
 
@@ -145,7 +147,7 @@ impl Abilities {
 
 /// The short name of a type, unless it is a helper that serde has made for its own use.
 pub(in crate::environment::bind) fn user_type_name(type_name: &str) -> Option<String> {
-    let is_helper = type_name.contains("::__") || type_name.contains("::private::de::");
-    let is_helper = is_helper || type_name.contains("::private::content::");
+    let is_buffer = type_name.starts_with("serde") && type_name.contains("::private::");
+    let is_helper = is_buffer || type_name.contains("::__");
     (!is_helper).then(|| short_type_name(type_name))
 }
