@@ -2,14 +2,17 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::hash::{BuildHasherDefault, Hash, Hasher};
+use std::hash::{BuildHasher, Hash};
 use std::slice;
+
+use rustc_hash::FxBuildHasher;
 
 /// The position of a bean or a configuration in a catalog.
 pub(crate) type Id = usize;
 
 pub(super) struct Index<K> {
-    beans: HashMap<K, Beans, BuildHasherDefault<Multiplying>>,
+    /// The keys are the code's own names and types, so the hash need not resist attack.
+    beans: HashMap<K, Beans, FxBuildHasher>,
     /// Whether any two beans have one key.
     pub(super) has_repeats: bool,
 }
@@ -23,7 +26,7 @@ enum Beans {
 impl<K: Hash + Eq> Index<K> {
     pub(super) fn with_capacity(keys: usize) -> Self {
         Self {
-            beans: HashMap::with_capacity_and_hasher(keys, BuildHasherDefault::new()),
+            beans: HashMap::with_capacity_and_hasher(keys, FxBuildHasher),
             has_repeats: false,
         }
     }
@@ -54,29 +57,5 @@ impl<K: Hash + Eq> Index<K> {
 
 #[inline]
 pub(super) fn hash_of(key: impl Hash) -> u64 {
-    let mut hasher = Multiplying(0);
-    key.hash(&mut hasher);
-    hasher.0
-}
-
-/// The keys are the code's own names and types, so speed counts and resistance to attack does not.
-#[derive(Default)]
-struct Multiplying(u64);
-
-impl Hasher for Multiplying {
-    fn finish(&self) -> u64 {
-        self.0
-    }
-
-    fn write(&mut self, mut bytes: &[u8]) {
-        while let [byte, rest @ ..] = bytes {
-            self.0 = (self.0 ^ *byte as u64).wrapping_mul(0x100_0000_01b3);
-            bytes = rest;
-        }
-    }
-
-    #[inline]
-    fn write_u64(&mut self, word: u64) {
-        self.0 = (self.0.rotate_left(26) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    }
+    FxBuildHasher.hash_one(key)
 }
