@@ -12,7 +12,7 @@ mod fixtures;
 mod harness;
 mod hosting;
 mod isolation;
-#[cfg(any(doc, doctest))]
+#[cfg(doc)]
 pub mod manual;
 #[cfg(feature = "postgres")]
 pub mod postgres;

@@ -68,12 +68,13 @@ mod app {
     #[profile("actix")]
     async fn actix_server(listener: &TcpListener, shutdown: Shutdown) -> io::Result<()> {
         let app = || actix_web::App::new().default_service(actix_web::web::to(slowly));
-        actix_web::HttpServer::new(app)
+        // The builder is not `Send`, so it must be gone before the `await`.
+        let server = actix_web::HttpServer::new(app)
             .workers(2)
             .shutdown_signal(shutdown.requested())
             .listen(listener.try_clone()?)?
-            .run()
-            .await
+            .run();
+        server.await
     }
 
     #[bean(task)]
