@@ -263,7 +263,7 @@ impl Application {
     ///
     /// As [`start_async`](Self::start_async), if a task fails, if a task or a hook exceeds
     /// [its time](Self::close_timeout), and if a hook fails. The other beans are closed all the same.
-    #[cfg(feature = "tokio")]
+    #[cfg(all(feature = "tokio", any(unix, windows)))]
     pub async fn run(&self) -> Result<(), Error> {
         crate::context::run(self.request()).await
     }

@@ -10,11 +10,11 @@ mod harness;
 mod label;
 mod launch;
 mod leftover;
-#[cfg(feature = "tokio")]
+#[cfg(all(feature = "tokio", any(unix, windows)))]
 mod run;
 mod running;
 mod schedule;
-#[cfg(feature = "tokio")]
+#[cfg(all(feature = "tokio", any(unix, windows)))]
 mod signals;
 mod steps;
 mod store;
@@ -29,7 +29,7 @@ pub use self::harness::{BeanRequest, ExternalBean, Harness};
 pub use self::label::{BeanLabel, Step};
 pub(crate) use self::launch::Launch;
 pub use self::leftover::Leftover;
-#[cfg(feature = "tokio")]
+#[cfg(all(feature = "tokio", any(unix, windows)))]
 pub(crate) use self::run::run;
 pub use self::teardown::Teardown;
 #[cfg(feature = "checks")]
