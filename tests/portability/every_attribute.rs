@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use beanbed::postgres::{self, Postgres, sql};
 use beanbed::prelude::*;
+use beanbed::{CurrentTest, Shutdown};
 
 trait Greeter: Send + Sync {
     fn greet(&self) -> &str;
@@ -102,9 +104,39 @@ fn takes_settings(#[value("${greeting} ${ports.http} ${region} ${currency}")] te
 }
 
 #[active_profiles("us")]
+#[allow_warnings(unread_property)]
 #[test]
 #[should_panic(expected = "they differ")]
 fn shows_a_difference(runner: ContextRunner) {
     let plan = runner.configuration(fakes).plan().unwrap();
     plan.assert().has_active_profiles(["eu"]);
+}
+
+#[configuration]
+mod worker {
+    use super::*;
+
+    #[bean(task)]
+    async fn work(shutdown: Shutdown) {
+        shutdown.requested().await;
+    }
+}
+
+#[context_configuration(worker)]
+#[tokio::test]
+async fn stops_a_task(test: &CurrentTest) {
+    assert_eq!(test.name(), "stops_a_task");
+}
+
+fn database() -> ContextRunner {
+    ContextRunner::new().configuration(Postgres::new().sql("sql/table.sql"))
+}
+
+/// The second file needs the first.
+#[context_from(database)]
+#[enabled_if(postgres::is_available)]
+#[sql("sql/row.sql")]
+#[test]
+fn has_a_database(#[value("${postgres.url}")] url: String) {
+    assert!(url.starts_with("postgres"));
 }
