@@ -59,6 +59,11 @@ pub use beanbed_macros::configuration;
 /// | `destroy = close` | calls `close(&T)` when it is closed: sync or async, `()` or `Result` |
 /// | `task` | is no value but [work that goes on](#tasks) while the context is open |
 ///
+/// A `hosted` bean is known by where it is written and by the values of its parameters. A package
+/// of a workspace gets a host of its own where a parameter is a relative path that leads to another
+/// file from there: a `PathBuf`, or a whole text that names a file or a folder. On Windows the bean
+/// is built once in each process, and does not close after a failing run.
+///
 /// ```
 /// use beanbed::prelude::*;
 /// use std::sync::Arc;

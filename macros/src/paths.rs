@@ -1,7 +1,8 @@
 //! What the calling crate calls `beanbed-core` and `beanbed`.
 //!
 //! Its manifest says so. A Cargo feature could not: `cargo test` would unify it between a program
-//! and its tests. Nor could proc-macro-crate, which does not tell optional and dev-dependencies apart.
+//! and its tests. proc-macro-crate does not tell which dependency is optional or for tests alone,
+//! and would add five crates to each user's build.
 
 use std::cell::RefCell;
 use std::env;

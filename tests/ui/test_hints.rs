@@ -16,7 +16,7 @@ fn misspelt_kind() {}
 #[allow_warnings("unread_property")]
 fn quoted_kind() {}
 
-// rstest's function is for test builds alone, and the built-in attribute would remove it.
+// The built-in `#[test]` would remove this function, since this is not a test build.
 #[context_configuration]
 #[rstest::rstest]
 #[test_attr(inline)]
