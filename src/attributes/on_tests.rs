@@ -81,9 +81,11 @@ pub use beanbed_macros::test_runtime;
 
 /// Skips a test unless these [conditions](crate::Condition), and those of its modules, all hold.
 ///
-/// They see the test's profiles, properties and variables. A skipped test runs neither a factory
-/// nor its body. It counts as passed, and writes its name and the reason to standard error, past the
-/// capture. With `BEANBED_SKIPS=fail` it fails, as it does if a condition returns an error.
+/// They see the test's profiles, properties and variables. A skipped test runs no fixture and no
+/// body, and builds only a bean that a condition asks to see. It counts as passed, and writes its
+/// name and the reason to standard error, past the capture.
+///
+/// With `BEANBED_SKIPS=fail` it fails, as it does if a condition returns an error.
 ///
 /// ```rust,test_harness
 /// use beanbed::prelude::*;
@@ -173,6 +175,13 @@ pub use beanbed_macros::config_dir;
 /// other test with a beanbed attribute does, nor any `#[serial]` or `#[parallel]` test of the
 /// default key. Add [`#[own_process]`](macro@own_process) to run beside them.
 ///
+/// A name or a value that no process could have fails the test, and changes nothing. To start a
+/// context on another thread, take the `ContextRunner` and move it there: it carries the variables.
+///
+/// If the package depends on temp-env, factories stay on the test's thread, so that they can call
+/// it. Those that an async test starts itself then cannot use `block_in_place` or block on a
+/// runtime of their own.
+///
 /// ```rust,test_harness
 /// use beanbed::prelude::*;
 ///
@@ -261,6 +270,10 @@ pub use beanbed_macros::dirties_context;
 /// Use it when C code reads the environment, or a static reads it once. Such tests run in
 /// parallel with all others. The process's output is shown as the test's own, and the test fails
 /// if the process crashes or exits early.
+///
+/// It works with rstest cases, async tests, `#[should_panic]`, `#[ignore]` and `#[serial]`, though a
+/// crash satisfies no `#[should_panic]`. The child builds and closes its own shared beans; hosted
+/// ones are the run's. It needs the standard test harness, and a test binary that can start itself.
 ///
 /// ```rust,test_harness
 /// use beanbed::prelude::*;

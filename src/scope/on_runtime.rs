@@ -125,7 +125,7 @@ pub(super) async fn start() {
 }
 
 /// Finds the function that tells whether a value of the type `R` fails its test. `Termination`
-/// would consume the value, so method look-up picks one: here, or else in [`ReturnsOther`].
+/// would consume the value, so method look-up picks one: here, or else in `ReturnsOther`.
 pub struct Returns<R>(ReturnsOther<R>);
 
 /// For a type that we cannot look into.
