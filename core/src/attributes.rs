@@ -178,7 +178,8 @@ pub use beanbed_macros::dynamic_property;
 /// `#[property_source("config/mail.properties")]`.
 ///
 /// They rank below every other source, and among them the later wins. A path starts at the
-/// package's root. A missing file is an error, unless its path starts with `optional:`.
+/// package's root in a test, and at the working directory in a program. A missing file is an error,
+/// unless its path starts with `optional:`.
 pub use beanbed_macros::property_source;
 
 /// Fills a parameter from text with placeholders, converted to the parameter's type.
