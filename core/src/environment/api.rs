@@ -61,8 +61,9 @@ impl Environment {
     pub fn property<T: DeserializeOwned>(&self, key: impl AsRef<str>) -> Result<Option<T>, Error> {
         let key = key.as_ref();
         self.properties.record(|| Lookup::Property(key.to_owned()));
-        self.note_binding::<T>(|| Expression::Bind(key.to_owned().into()));
-        bind::optional(&self.properties, key, &mut Reads::default())
+        #[cfg(feature = "checks")]
+        self.note_binding::<T>(Expression::Bind(key.to_owned().into()));
+        bind::optional(&self.properties, key, self.properties.at(key))
     }
 
     /// The value of `key` as a `T`.
@@ -92,14 +93,17 @@ impl Environment {
     /// # Ok::<(), beanbed::Error>(())
     /// ```
     ///
+    /// Within `flatten`, `tag` and `untagged`, spell the variants of an enum that has
+    /// `#[serde(other)]` exactly. There serde does not show that `READ_ONLY` is not `ReadOnly`.
+    ///
     /// # Errors
     ///
     /// If a field without a default is not set, or a value does not resolve or convert.
     pub fn bind<T: DeserializeOwned>(&self, prefix: impl AsRef<str>) -> Result<T, Error> {
         let prefix = prefix.as_ref();
         self.properties.record(|| Lookup::Prefix(prefix.to_owned()));
-        self.note_binding::<T>(|| Expression::Bind(prefix.to_owned().into()));
-        bind::prefixed(&self.properties, prefix, &mut Reads::default())
+        let keys = Expression::Bind(prefix.to_owned().into());
+        self.evaluate(&keys, &mut Reads::default())
     }
 
     /// Replaces each `${key}` or `${key:default}` in `text`. `\${` stands for a plain `${`.
@@ -160,20 +164,15 @@ impl Environment {
         expression: &Expression,
         reads: &mut Reads,
     ) -> Result<T, Error> {
-        self.note_binding::<T>(|| expression.clone());
+        #[cfg(feature = "checks")]
+        self.note_binding::<T>(expression.clone());
         expression.read(&self.properties, reads)
     }
 
-    #[cfg_attr(not(feature = "checks"), allow(unused_variables))]
-    #[allow(
-        clippy::extra_unused_type_parameters,
-        reason = "only the journal needs it"
-    )]
-    fn note_binding<T: DeserializeOwned>(&self, keys: impl FnOnce() -> Expression) {
-        #[cfg(feature = "checks")]
-        if let Some(mut journal) = self.properties.journal() {
-            journal.add_binding::<T>(keys());
-        }
+    #[cfg(feature = "checks")]
+    fn note_binding<T: DeserializeOwned>(&self, keys: Expression) {
+        let (type_name, target) = (std::any::type_name::<T>(), bind::Target::of::<T>());
+        self.properties.note_binding(keys, type_name, target);
     }
 
     /// The expanded value of `key`.
@@ -226,12 +225,8 @@ impl Environment {
     /// dynamic property has its value.
     pub(crate) fn starts_as(&self, other: &Self) -> bool {
         let fixed = |source: &&Source| source.place != Place::Dynamic;
-        self.profiles == other.profiles
-            && self
-                .properties
-                .sources()
-                .filter(fixed)
-                .eq(other.properties.sources().filter(fixed))
+        let [ours, theirs] = [self, other].map(|it| it.properties.sources().filter(fixed));
+        self.profiles == other.profiles && ours.eq(theirs)
     }
 
     /// Gives the dynamic property that the bean `id` supplies its value.

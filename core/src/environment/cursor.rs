@@ -24,6 +24,8 @@ pub(super) struct Cursor<'e> {
     is_tag_spent: bool,
 }
 
+pub(super) type Eligible<'f> = &'f dyn Fn(&Cursor<'_>) -> bool;
+
 impl Source {
     /// Each place that `key` leads to, in the order in which they were written.
     pub(super) fn at(&self, key: &str) -> Vec<Cursor<'_>> {
@@ -34,11 +36,7 @@ impl Source {
     }
 
     /// The `eligible` value of `key`: the one that takes precedence, and the last of equals.
-    pub(super) fn get(
-        &self,
-        key: &str,
-        eligible: &dyn Fn(&Cursor<'_>) -> bool,
-    ) -> Option<Cursor<'_>> {
+    pub(super) fn get(&self, key: &str, eligible: Eligible<'_>) -> Option<Cursor<'_>> {
         let mut values = self.search(key, false);
         values.retain(|it| it.is_leaf() && eligible(it));
         foremost(&values)
@@ -69,8 +67,8 @@ impl Source {
         if found.is_empty() {
             return found;
         }
-        let (is_in_capitals, is_complete) =
-            (key::names_a_variable(key), !key::lacks_an_element(key));
+        let is_in_capitals = key::names_a_variable(key);
+        let is_complete = !key::lacks_an_element(key);
         found.retain(|it| match self.style {
             Style::Verbatim => is_in_capitals && it.entry.key == key,
             Style::Prefixed => !is_in_capitals && (it.exact || is_complete),
@@ -98,15 +96,12 @@ pub(super) fn leaves<'e>(cursors: &[Cursor<'e>]) -> Vec<Cursor<'e>> {
 /// for variables, whose order is chance, capitals and the fewest underscores.
 pub(super) fn foremost<'e>(rivals: &[Cursor<'e>]) -> Option<Cursor<'e>> {
     let precedence = |it: &Cursor<'e>| {
-        let name = if it.is_variable() {
-            it.entry.label()
-        } else {
-            ""
-        };
+        let name = it.is_variable().then(|| it.entry.label());
+        let is_in_capitals = name.is_some_and(|name| !name.contains(char::is_lowercase));
         (
             it.exact,
-            !name.contains(char::is_lowercase),
-            Reverse((name.len(), name)),
+            is_in_capitals,
+            Reverse((name.map(str::len), name)),
         )
     };
     rivals.iter().copied().max_by_key(precedence)
@@ -116,10 +111,7 @@ pub(super) fn foremost<'e>(rivals: &[Cursor<'e>]) -> Option<Cursor<'e>> {
 impl<'e> Cursor<'e> {
     /// The keys that go on from here: the entry's children, or else the rest of its name.
     pub(super) fn below(self) -> impl Iterator<Item = Self> {
-        let children = match self.rest {
-            None => self.entry.children(),
-            Some(_) => &[],
-        };
+        let children = self.rest.map_or(self.entry.children(), |_| &[]);
         let itself = self.rest.map(|_| self);
         (children.iter().map(move |child| self.before(child))).chain(itself)
     }
@@ -154,26 +146,18 @@ impl<'e> Cursor<'e> {
         } else if name == path {
             return Some((self.arrived(), ""));
         }
-        let (mut rest, mut left, exact);
-        match Style::Dotted.split_first(path)? {
-            // `sites[shop.example]` finds the name `shop.example`.
-            (element, after)
-                if self
-                    .compound_name()
-                    .is_some_and(|it| key::same(it, element)) =>
+        let (element, mut left) = Style::Dotted.split_first(path)?;
+        // `sites[shop.example]` finds the name `shop.example`.
+        let (mut rest, mut exact) = ("", name == element);
+        if self.compound_name().is_none() || !key::same(name, element) {
+            rest = style.strip_element(name, element)?;
+            while !style.is_exhausted(rest)
+                && let Some((element, after)) = Style::Dotted.split_first(left)
             {
-                (rest, left, exact) = ("", after, name == element);
+                (rest, left) = (style.strip_element(rest, element)?, after);
             }
-            (element, after) => {
-                (rest, left) = (style.strip_element(name, element)?, after);
-                while !style.is_exhausted(rest)
-                    && let Some((element, after)) = Style::Dotted.split_first(left)
-                {
-                    (rest, left) = (style.strip_element(rest, element)?, after);
-                }
-                let spelling = name[..name.len() - rest.len()].trim_start_matches('.');
-                exact = spelling == &path[..path.len() - left.len()];
-            }
+            let spelling = name[..name.len() - rest.len()].trim_start_matches('.');
+            exact = spelling == &path[..path.len() - left.len()];
         }
         let mut there = self.with_rest(rest);
         there.exact &= exact;
@@ -212,13 +196,9 @@ impl<'e> Cursor<'e> {
         self
     }
 
-    fn before(self, entry: &'e Entry) -> Self {
-        Self {
-            entry,
-            rest: Some(entry.name()),
-            is_tag_spent: false,
-            ..self
-        }
+    fn before(mut self, entry: &'e Entry) -> Self {
+        (self.entry, self.rest, self.is_tag_spent) = (entry, Some(entry.name()), false);
+        self
     }
 
     fn with_rest(self, rest: &'e str) -> Self {
@@ -240,10 +220,7 @@ impl<'e> Cursor<'e> {
     }
 
     pub(super) fn is_scalar(&self) -> bool {
-        !matches!(
-            self.value_type(),
-            None | Some(ValueType::List | ValueType::Table)
-        )
+        self.rest.is_none() && !matches!(self.entry.value_type, ValueType::List | ValueType::Table)
     }
 
     /// Whether it is at a `null`, or at a value with no text.
@@ -305,23 +282,17 @@ impl<'e> Cursor<'e> {
     }
 
     pub(super) fn origin(&self) -> Origin {
+        let (label, line) = (self.entry.label(), self.entry.line.unwrap_or(1));
+        let file = |path| Origin::File { path, line };
         match &self.source.place {
             Place::Dynamic => Origin::DynamicProperty,
             Place::Test => Origin::TestProperty,
             Place::Application => Origin::ApplicationProperty,
-            Place::Variables => Origin::Variable {
-                name: self.entry.label().to_owned(),
-            },
-            Place::File(path) => Origin::File {
-                path: path.to_path_buf(),
-                line: self.entry.line.unwrap_or(1),
-            },
-            Place::SecretFolder(folder) => Origin::File {
-                path: folder.join(self.entry.label()),
-                line: 1,
-            },
-            Place::Serialized(name) => Origin::Serialized {
-                name: name.to_string(),
+            Place::Variables => Origin::Variable { name: label.into() },
+            Place::File(path) => file(path.to_path_buf()),
+            Place::SecretFolder(folder) => file(folder.join(label)),
+            Place::Serialized(it) => Origin::Serialized {
+                name: (**it).into(),
             },
         }
     }

@@ -18,7 +18,6 @@ mod scalar;
 mod secrets;
 mod source;
 mod tree;
-mod tree_builder;
 #[cfg(feature = "checks")]
 mod usage;
 

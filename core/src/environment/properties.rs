@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
-use super::cursor::{Cursor, leaves};
+use super::cursor::{Cursor, Eligible, leaves};
 #[cfg(feature = "checks")]
 use super::journal::Journal;
 use super::key;
@@ -70,11 +70,7 @@ impl Properties {
         self.find_among(key, &|_| true)
     }
 
-    pub(super) fn find_among(
-        &self,
-        key: &str,
-        eligible: &dyn Fn(&Cursor<'_>) -> bool,
-    ) -> Option<Cursor<'_>> {
+    pub(super) fn find_among(&self, key: &str, eligible: Eligible<'_>) -> Option<Cursor<'_>> {
         self.sources().find_map(|source| source.get(key, eligible))
     }
 
@@ -89,10 +85,7 @@ impl Properties {
 
     /// Each place that `key` leads to, from the highest source down.
     pub(super) fn at(&self, key: &str) -> Vec<Cursor<'_>> {
-        let mut cursors = Vec::new();
-        self.sources()
-            .for_each(|source| cursors.append(&mut source.at(key)));
-        cursors
+        self.sources().flat_map(|source| source.at(key)).collect()
     }
 
     /// Every value at or below `prefix`, from the highest source down.
@@ -102,10 +95,7 @@ impl Properties {
 
     /// Every value of every source, from the highest down.
     pub(super) fn all(&self) -> Vec<Cursor<'_>> {
-        let mut cursors = Vec::new();
-        self.sources()
-            .for_each(|source| cursors.append(&mut source.all()));
-        cursors
+        self.sources().flat_map(|source| source.all()).collect()
     }
 
     /// Says that `key` is not set, where we looked, and what may have been meant.

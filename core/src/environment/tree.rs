@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use super::key::{self, Style};
+use crate::limits::{MAX_DEPTH, MAX_EXPANDED_BYTES};
 use crate::sort::sort;
 
 /// A value, a list or a table, under its name.
@@ -70,11 +71,18 @@ pub(super) struct EntryId(usize);
 
 struct Children {
     entries: Vec<Entry>,
-    /// Squashed names with their positions, sorted. Most contexts read few properties, and
-    /// sorting the variables for those would cost more than the rest of the start.
-    index: OnceLock<Vec<(String, usize)>>,
-    scans: AtomicUsize,
+    index: Index,
 }
+
+/// Squashed names with their positions, sorted, and the number of searches without them. Most
+/// contexts read few properties, and sorting the variables would cost more than all their start.
+type Index = (OnceLock<Vec<(String, usize)>>, AtomicUsize);
+
+pub(super) const TOO_DEEP: &str = "values nest past the limit of 64 levels";
+pub(super) const TOO_LARGE: &str = "the keys and values expand past the limit of 128 MiB";
+
+/// The limit that a tree is past, and the line where it is.
+type PastLimit = (&'static str, Option<usize>);
 
 impl Entry {
     /// An untyped value at the top of its source, without a line.
@@ -91,23 +99,63 @@ impl Entry {
         }
     }
 
-    /// The table at the top of a source.
-    pub(super) fn root(entries: Vec<Entry>) -> Self {
-        let mut root = Self::new(String::new(), Value::Literal(String::new()));
-        root.value_type = ValueType::Table;
-        root.with_children(entries)
+    pub(super) fn scalar(value: Value, value_type: ValueType) -> Self {
+        let entry = Self::new(String::new(), value);
+        Self {
+            value_type,
+            ..entry
+        }
     }
 
-    pub(super) fn with_children(mut self, entries: Vec<Entry>) -> Self {
+    /// A list or a table.
+    pub(super) fn collection(value_type: ValueType, entries: Vec<Entry>) -> Self {
+        let mut collection = Self::scalar(Value::Literal(String::new()), value_type);
         if !entries.is_empty() {
-            let (index, scans) = Default::default();
-            self.children = Some(Arc::new(Children {
-                entries,
-                index,
-                scans,
-            }));
+            let index = Index::default();
+            collection.children = Some(Arc::new(Children { entries, index }));
         }
+        collection
+    }
+
+    /// The table at the top of a source.
+    pub(super) fn root(entries: Vec<Entry>) -> Self {
+        Self::collection(ValueType::Table, entries)
+    }
+
+    pub(super) fn named(mut self, name: &str) -> Self {
+        self.key = name.to_owned();
         self
+    }
+
+    /// Makes a tree whose entries have only their names a source's, by giving each its whole key.
+    pub(super) fn into_root(mut self) -> Result<Self, PastLimit> {
+        self.join_keys(1, &mut 0).map(|()| self)
+    }
+
+    fn join_keys(&mut self, depth: usize, bytes: &mut usize) -> Result<(), PastLimit> {
+        let mut entries = match self.children.take().map(Arc::try_unwrap) {
+            Some(Ok(children)) => children.entries,
+            Some(Err(of_alias)) => of_alias.entries.clone(),
+            None => return Ok(()),
+        };
+        for (index, entry) in entries.iter_mut().enumerate() {
+            if self.value_type == ValueType::List {
+                entry.key = format!("[{index}]");
+            }
+            let name = std::mem::take(&mut entry.key);
+            entry.key = key::child(&self.key, &name);
+            entry.name_start = entry.key.len() - name.len();
+            // A long key or an alias is written once, and repeated for each value below it.
+            *bytes += entry.key.len() + entry.value.raw().map_or(0, str::len);
+            if depth > MAX_DEPTH {
+                return Err((TOO_DEEP, entry.line));
+            } else if *bytes > MAX_EXPANDED_BYTES {
+                return Err((TOO_LARGE, entry.line));
+            }
+            entry.join_keys(depth + 1, bytes)?;
+        }
+        self.children = Self::root(entries).children;
+        Ok(())
     }
 
     pub(super) fn at(self, line: usize) -> Self {
@@ -147,12 +195,12 @@ impl Entry {
         let Some(children) = &self.children else {
             return Vec::new();
         };
-        let entries = &children.entries;
-        if entries.len() < 8 || children.scans.fetch_add(1, Relaxed) < SCANS_BEFORE_INDEXING {
+        let (entries, (index, scans)) = (&children.entries, &children.index);
+        if entries.len() < 8 || scans.fetch_add(1, Relaxed) < SCANS_BEFORE_INDEXING {
             let starts_alike = |entry: &&Entry| key::may_start_alike(entry.name(), path);
             return entries.iter().filter(starts_alike).collect();
         }
-        let index = children.index.get_or_init(|| {
+        let index = index.get_or_init(|| {
             let names = entries.iter().map(|entry| key::squashed(entry.name()));
             let mut index: Vec<_> = names.zip(0..).collect();
             sort(&mut index);

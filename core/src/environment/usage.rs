@@ -43,10 +43,8 @@ pub(crate) struct Unread {
 /// What the checks ask.
 impl Environment {
     pub(crate) fn journal(&self) -> Journal {
-        self.properties
-            .journal()
-            .map(|it| it.clone())
-            .unwrap_or_default()
+        let journal = self.properties.journal();
+        journal.as_deref().cloned().unwrap_or_default()
     }
 
     /// The keys of all placeholders in `text`.
@@ -184,29 +182,18 @@ impl<'e> Usage<'e> {
             !found.is_ambient()
                 && !matches!(found.source.place, Place::Dynamic | Place::Serialized(_))
         });
-        (
-            unused.len(),
-            at_most(20, "key", &unused, |&it| self.describe(it)),
-        )
+        let lines = at_most(20, "key", &unused, |&it| self.describe(it));
+        (unused.len(), lines)
     }
 
     fn describe(&self, found: Cursor<'_>) -> String {
-        let is_variable = found.source.place == Place::Variables;
-        let mut line = match is_variable {
-            true => found.origin().to_string(),
-            false => found.describe(),
+        let meant = self.meant_by(found);
+        let variable = |key: String| plain(&self.properties.variable_name(&key));
+        let (line, meant) = match found.source.place {
+            Place::Variables => (found.origin().to_string(), meant.map(variable)),
+            _ => (found.describe(), meant.map(|key| quoted(&key))),
         };
-        match self.meant_by(found) {
-            Some(key) if is_variable => {
-                line += &format!(
-                    "; did you mean {}?",
-                    plain(&self.properties.variable_name(&key))
-                );
-            }
-            Some(key) => line += &format!("; did you mean {}?", quoted(&key)),
-            None => {}
-        }
-        line
+        line + &meant.map_or_else(String::new, |it| format!("; did you mean {it}?"))
     }
 
     /// The key, with the longest beginning that is near a wanted one put right.

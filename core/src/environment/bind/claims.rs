@@ -11,7 +11,7 @@ use super::drafting::Drafter;
 use super::node::Node;
 use super::schema::Schema;
 use super::session::Session;
-use crate::environment::cursor::leaves;
+use crate::environment::cursor::{Cursor, leaves};
 use crate::environment::properties::Properties;
 use crate::environment::tree::EntryId;
 
@@ -24,19 +24,15 @@ pub(in crate::environment) fn claims(
     let mut session = Session::new(properties);
     session.claims = Some(RefCell::default());
     let claimed = session.claims.as_ref().expect("it was just set");
-    let (schema, root) = (
-        Schema::of(target),
-        Node::new(&session, key.to_owned(), properties.at(key)),
-    );
+    let root = Node::new(&session, key.to_owned(), properties.at(key));
+    let schema = Schema::of(target);
     session.note(key, None);
     drop(Drafter::default().value(&root, &schema));
     // Each lower source is read as it would be if it were the highest.
     let mut start = 0;
     for layer in root.layers() {
-        let is_claimed = leaves(layer)
-            .iter()
-            .all(|it| claimed.borrow().contains(&it.entry.id()));
-        if start > 0 && !is_claimed {
+        let is_claimed = |it: &Cursor<'_>| claimed.borrow().contains(&it.entry.id());
+        if start > 0 && !leaves(layer).iter().all(is_claimed) {
             drop(Drafter::default().value(&root.with_only(&root.cursors[start..]), &schema));
         }
         start += layer.len();

@@ -7,14 +7,14 @@ use std::str::FromStr;
 
 use serde_core::de::value::StrDeserializer;
 use serde_core::de::{
-    DeserializeOwned, DeserializeSeed, Deserializer, EnumAccess, Error as _, MapAccess, SeqAccess,
+    DeserializeOwned, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess,
     VariantAccess, Visitor,
 };
 
-use super::draft::{duration_fields, entries_of};
+use super::draft::{Draft, Number, duration_fields, entries_of, items_of};
 use super::error::{BindError, Complaint, Outcome};
-use super::input::{AnyValue, Child, Entries, Identifier, Input, Items, Presence};
-use super::shape::Shape;
+use super::input::{Child, Entries, Input, Items, Presence};
+use super::shape::{Names, Shape};
 use crate::environment::scalar;
 
 /// A type that properties are bound to. It reads itself, and tells whether that worked.
@@ -64,7 +64,7 @@ impl<'i> InputDeserializer<'i> {
     }
 
     /// The entries of the struct `name`. A `Duration` may be written as text.
-    fn fields(self, name: &str, fields: &'static [&'static str]) -> Outcome<Entries<'i>> {
+    fn fields(self, name: &str, fields: Names) -> Outcome<Entries<'i>> {
         let is_duration = name == "Duration" && Shape::Choice(fields) == Shape::DURATION;
         if !is_duration || self.0.has_parts_of(Shape::Struct(fields)) {
             return self.0.entries(Some(fields));
@@ -84,9 +84,9 @@ macro_rules! whole_numbers {
 }
 
 macro_rules! same_as {
-    ($($method:ident: $target:ident)*) => {$(
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-            self.$target(visitor)
+    ($($method:ident($($unused:ty)?$(, $kept:ident)?): $target:ident)*) => {$(
+        fn $method<V: Visitor<'de>>(self, $(_: $unused,)? $($kept: usize,)? visitor: V) -> Outcome<V::Value> {
+            self.$target($($kept,)? visitor)
         }
     )*};
 }
@@ -102,22 +102,27 @@ impl<'de> Deserializer<'de> for InputDeserializer<'_> {
     }
 
     same_as! {
-        deserialize_string: deserialize_str  deserialize_char: deserialize_str
-        deserialize_byte_buf: deserialize_bytes  deserialize_f32: deserialize_f64
-        deserialize_ignored_any: deserialize_unit
+        deserialize_string(): deserialize_str  deserialize_char(): deserialize_str
+        deserialize_byte_buf(): deserialize_bytes  deserialize_f32(): deserialize_f64
+        deserialize_ignored_any(): deserialize_unit  deserialize_unit_struct(&str): deserialize_unit
+        deserialize_tuple_struct(&str, length): deserialize_tuple
     }
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
         match self.0.any()? {
-            AnyValue::Null => visitor.visit_unit(),
-            AnyValue::Bool(flag) => visitor.visit_bool(flag),
-            AnyValue::Unsigned(number) => visitor.visit_u64(number),
-            AnyValue::Signed(number) => visitor.visit_i64(number),
-            AnyValue::Float(number) => visitor.visit_f64(number),
-            AnyValue::Text(text) => visitor.visit_str(&text),
-            AnyValue::List(items) => visitor.visit_seq(ListAccess(items)),
-            AnyValue::Table(entries) => visitor.visit_map(TableAccess(entries, None)),
-            AnyValue::Newtype(inner) => visitor.visit_newtype_struct(InputDeserializer(&*inner)),
+            Draft::Null | Draft::Unset | Draft::Probe(0) => visitor.visit_unit(),
+            Draft::Bool(flag) => visitor.visit_bool(flag),
+            Draft::Number(Number::Unsigned(number), _) => visitor.visit_u64(number),
+            Draft::Number(Number::Signed(number), _) => visitor.visit_i64(number),
+            Draft::Number(Number::Float(number), _) => visitor.visit_f64(number),
+            Draft::NumberedField => visitor.visit_u64(u64::MAX),
+            Draft::Text(text) => visitor.visit_str(&text),
+            Draft::Watched(name) => visitor.visit_str(&name.text),
+            Draft::List(items) => visitor.visit_seq(ListAccess(items_of(items))),
+            Draft::Table(entries) => visitor.visit_map(TableAccess(entries_of(entries), None)),
+            Draft::Probe(n) => {
+                visitor.visit_newtype_struct(InputDeserializer(&Draft::Probe(n - 1)))
+            }
         }
     }
 
@@ -142,29 +147,22 @@ impl<'de> Deserializer<'de> for InputDeserializer<'_> {
 
     fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
         match self.0.identifier()? {
-            Identifier::Name(name) => visitor.visit_str(name),
-            Identifier::Number(number) => visitor.visit_u64(number),
+            Some(name) => visitor.visit_str(name),
+            None => visitor.visit_u64(u64::MAX),
         }
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        let presence = self.0.presence()?;
-        let input = match &presence {
+        let part = match self.0.presence()? {
             Presence::Absent => return visitor.visit_none(),
-            Presence::Whole => self.0,
-            Presence::Part(part) => &**part,
+            Presence::Whole => return visitor.visit_some(self),
+            Presence::Part(part) => part,
         };
-        match (visitor.visit_some(InputDeserializer(input)), &presence) {
-            (Err(error), Presence::Part(part)) => Err(part.place(error, type_name::<V::Value>())),
-            (outcome, _) => outcome,
-        }
+        let outcome = visitor.visit_some(InputDeserializer(&*part));
+        outcome.map_err(|error| part.place(error, type_name::<V::Value>()))
     }
 
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        visitor.visit_unit()
-    }
-
-    fn deserialize_unit_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Outcome<V::Value> {
         visitor.visit_unit()
     }
 
@@ -180,23 +178,14 @@ impl<'de> Deserializer<'de> for InputDeserializer<'_> {
         visitor.visit_seq(ListAccess(self.0.items(Some(length))?))
     }
 
-    fn deserialize_tuple_struct<V: Visitor<'de>>(
-        self,
-        _: &str,
-        length: usize,
-        visitor: V,
-    ) -> Outcome<V::Value> {
-        self.deserialize_tuple(length, visitor)
-    }
-
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
         visitor.visit_map(TableAccess(self.0.entries(None)?, None))
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
         self,
-        name: &'static str,
-        fields: &'static [&'static str],
+        name: &str,
+        fields: Names,
         visitor: V,
     ) -> Outcome<V::Value> {
         visitor.visit_map(TableAccess(self.fields(name, fields)?, None))
@@ -205,7 +194,7 @@ impl<'de> Deserializer<'de> for InputDeserializer<'_> {
     fn deserialize_enum<V: Visitor<'de>>(
         self,
         _: &str,
-        variants: &'static [&'static str],
+        variants: Names,
         visitor: V,
     ) -> Outcome<V::Value> {
         let (name, content) = self.0.variant(variants)?;
@@ -229,31 +218,19 @@ impl<'de> SeqAccess<'de> for ListAccess<'_> {
 /// The entries that are left, and the value whose key has been read.
 struct TableAccess<'i>(Entries<'i>, Option<Child<'i>>);
 
-impl<'i> TableAccess<'i> {
-    fn take_key(&mut self) -> Option<Child<'i>> {
-        let (key, value) = self.0.next()?;
-        self.1 = Some(value);
-        Some(key)
-    }
-
-    fn take_value(&mut self) -> Outcome<Child<'i>> {
-        let value = self.1.take();
-        value.ok_or_else(|| BindError::custom("a value has no key"))
-    }
-}
-
 impl<'de> MapAccess<'de> for TableAccess<'_> {
     type Error = BindError;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
-        match self.take_key() {
-            Some(key) => read(&*key, seed).map(Some),
-            None => Ok(None),
-        }
+        let Some((key, value)) = self.0.next() else {
+            return Ok(None);
+        };
+        self.1 = Some(value);
+        read(&*key, seed).map(Some)
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<S::Value> {
-        read(&*self.take_value()?, seed)
+        read(&*self.1.take().expect("serde reads a key first"), seed)
     }
 }
 
@@ -288,11 +265,7 @@ impl<'de> VariantAccess<'de> for Variant<'_> {
             .map_err(|error| self.content.place(error, &self.name))
     }
 
-    fn struct_variant<V: Visitor<'de>>(
-        self,
-        fields: &'static [&'static str],
-        visitor: V,
-    ) -> Outcome<V::Value> {
+    fn struct_variant<V: Visitor<'de>>(self, fields: Names, visitor: V) -> Outcome<V::Value> {
         (InputDeserializer(&*self.content).deserialize_struct("", fields, visitor))
             .map_err(|error| self.content.place(error, &self.name))
     }

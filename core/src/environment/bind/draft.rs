@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use std::rc::Rc;
 
 use super::error::{BindError, Complaint, DraftKind, Outcome};
-use super::input::{AnyValue, Child, Entries, Identifier, Input, Items, Presence};
+use super::input::{Child, Entries, Input, Items, Presence};
 use super::shape::Shape;
 use crate::environment::scalar;
 
@@ -16,8 +16,8 @@ pub(super) enum Draft {
     /// Only a type that has a value for "not set" takes this, as `Option` has.
     Unset,
     Bool(bool),
-    /// Digits that parse as a number.
-    Number(Rc<str>),
+    /// The number, and the digits that a visible type would read it from.
+    Number(Number, Rc<str>),
     Text(Rc<str>),
     List(Rc<[Draft]>),
     Table(Rc<[Pair]>),
@@ -29,11 +29,19 @@ pub(super) enum Draft {
     Watched(Rc<WatchedName>),
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Number {
+    Unsigned(u64),
+    Signed(i64),
+    Float(f64),
+}
+
 pub(super) type Pair = (Draft, Draft);
 
 /// A name that notes which field or variant a type takes it for.
+#[derive(Default)]
 pub(super) struct WatchedName {
-    text: Rc<str>,
+    pub(super) text: String,
     /// A `Deserialize` that is written by hand may read every name into one type.
     is_identifier: Cell<bool>,
     pub(super) meaning: OnceCell<String>,
@@ -41,11 +49,9 @@ pub(super) struct WatchedName {
 
 impl WatchedName {
     pub(super) fn new(text: &str) -> Rc<Self> {
-        Rc::new(Self {
-            text: text.into(),
-            is_identifier: Cell::new(false),
-            meaning: OnceCell::new(),
-        })
+        let mut name = Self::default();
+        name.text += text;
+        Rc::new(name)
     }
 }
 
@@ -55,6 +61,13 @@ impl Draft {
 
     pub(super) fn from_text(text: &str) -> Self {
         Self::Text(text.into())
+    }
+
+    pub(super) fn number(digits: &str) -> Self {
+        let number = (digits.parse().map(Number::Unsigned))
+            .or_else(|_| digits.parse().map(Number::Signed))
+            .unwrap_or_else(|_| Number::Float(digits.parse().unwrap_or(f64::NAN)));
+        Self::Number(number, digits.into())
     }
 
     pub(super) fn list(items: &[Self]) -> Self {
@@ -69,10 +82,8 @@ impl Draft {
         match self {
             Self::Null | Self::Unset => DraftKind::Null,
             Self::Bool(_) => DraftKind::Bool,
-            Self::Number(digits) if matches!(number(digits), AnyValue::Float(_)) => {
-                DraftKind::Float
-            }
-            Self::Number(_) | Self::NumberedField => DraftKind::Integer,
+            Self::Number(Number::Float(_), _) => DraftKind::Float,
+            Self::Number(..) | Self::NumberedField => DraftKind::Integer,
             Self::Text(_) | Self::Watched(_) => DraftKind::Text,
             Self::List(_) => DraftKind::List,
             Self::Table(_) => DraftKind::Table,
@@ -96,20 +107,6 @@ impl Draft {
         }
     }
 
-    pub(super) fn into_any<'i>(self) -> AnyValue<'i> {
-        match self {
-            Self::Null | Self::Unset | Self::Probe(0) => AnyValue::Null,
-            Self::Bool(flag) => AnyValue::Bool(flag),
-            Self::Number(digits) => number(&digits),
-            Self::Text(text) => AnyValue::Text(text),
-            Self::List(items) => AnyValue::List(items_of(items)),
-            Self::Table(entries) => AnyValue::Table(entries_of(entries)),
-            Self::Probe(depth) => AnyValue::Newtype(Rc::new(Self::Probe(depth - 1))),
-            Self::NumberedField => AnyValue::Unsigned(u64::MAX),
-            Self::Watched(name) => AnyValue::Text(name.text.clone()),
-        }
-    }
-
     fn refuse(&self, shape: Shape) -> BindError {
         match self {
             Self::Probe(_) => Complaint::WrongShape(shape).raise(),
@@ -124,27 +121,16 @@ pub(super) const LONGEST_TUPLE: usize = 32;
 /// The fields that serde has for the `Duration` that `text` stands for.
 pub(super) fn duration_fields(text: &str) -> Option<Rc<[Pair]>> {
     let duration = scalar::duration(text)?;
-    let field = |name, part: u64| {
-        (
-            Draft::from_text(name),
-            Draft::Number(part.to_string().into()),
-        )
-    };
+    let field = |name, part: u64| (Draft::from_text(name), Draft::number(&part.to_string()));
     let nanos = field("nanos", duration.subsec_nanos().into());
     Some(vec![field("secs", duration.as_secs()), nanos].into())
-}
-
-fn number<'i>(digits: &str) -> AnyValue<'i> {
-    (digits.parse().map(AnyValue::Unsigned))
-        .or_else(|_| digits.parse().map(AnyValue::Signed))
-        .unwrap_or_else(|_| AnyValue::Float(digits.parse().unwrap_or(f64::NAN)))
 }
 
 fn child<'i>(draft: &Draft) -> Child<'i> {
     Rc::new(draft.clone())
 }
 
-fn items_of<'i>(items: Rc<[Draft]>) -> Items<'i> {
+pub(super) fn items_of<'i>(items: Rc<[Draft]>) -> Items<'i> {
     Box::new((0..items.len()).map(move |at| child(&items[at])))
 }
 
@@ -156,7 +142,7 @@ impl Input for Draft {
     fn text(&self, shape: Shape) -> Outcome<&str> {
         match self {
             Self::Bool(flag) => Ok(if *flag { "true" } else { "false" }),
-            Self::Number(text) | Self::Text(text) => Ok(text),
+            Self::Number(_, text) | Self::Text(text) => Ok(text),
             Self::Watched(name) => Ok(&name.text),
             _ => Err(self.refuse(shape)),
         }
@@ -188,27 +174,24 @@ impl Input for Draft {
             Self::Table(entries) if entries.len() == 1 => (&entries[0].0, &entries[0].1),
             _ => (self, &Self::Null),
         };
-        Ok((
-            name.text(Shape::Choice(variants))?.to_owned(),
-            child(content),
-        ))
+        let name = name.text(Shape::Choice(variants))?;
+        Ok((name.to_owned(), child(content)))
     }
 
-    fn any(&self) -> Outcome<AnyValue<'_>> {
+    fn any(&self) -> Outcome<Draft> {
         match self {
             Self::Unset => Err(self.refuse(Shape::Any)),
-            _ => Ok(self.clone().into_any()),
+            _ => Ok(self.clone()),
         }
     }
 
-    fn identifier(&self) -> Outcome<Identifier<'_>> {
-        if let Self::Watched(name) = self {
-            name.is_identifier.set(true);
-        }
+    fn identifier(&self) -> Outcome<Option<&str>> {
         match self {
-            Self::NumberedField => Ok(Identifier::Number(u64::MAX)),
-            _ => self.text(Shape::IDENTIFIER).map(Identifier::Name),
+            Self::NumberedField => return Ok(None),
+            Self::Watched(name) => name.is_identifier.set(true),
+            _ => {}
         }
+        self.text(Shape::IDENTIFIER).map(Some)
     }
 
     fn has_parts_of(&self, _: Shape) -> bool {

@@ -5,6 +5,7 @@
 use std::fmt::Debug;
 use std::rc::Rc;
 
+use super::draft::Draft;
 use super::error::{BindError, Outcome};
 use super::shape::Shape;
 
@@ -30,11 +31,11 @@ pub(super) trait Input {
     fn variant(&self, variants: &'static [&'static str]) -> Outcome<(String, Child<'_>)>;
 
     /// For a type that does not say what it wants.
-    fn any(&self) -> Outcome<AnyValue<'_>>;
+    fn any(&self) -> Outcome<Draft>;
 
-    /// The name of a field, or of a tag's variant.
-    fn identifier(&self) -> Outcome<Identifier<'_>> {
-        self.text(Shape::IDENTIFIER).map(Identifier::Name)
+    /// The name of a field or of a tag's variant, or `None` for [`Draft::NumberedField`].
+    fn identifier(&self) -> Outcome<Option<&str>> {
+        self.text(Shape::IDENTIFIER).map(Some)
     }
 
     /// Whether bytes are written as a list, or a `Duration` as a struct, rather than as text.
@@ -57,21 +58,4 @@ pub(super) enum Presence<'i> {
     Whole,
     /// What stands above a `null`.
     Part(Child<'i>),
-}
-
-pub(super) enum Identifier<'i> {
-    Name(&'i str),
-    Number(u64),
-}
-
-pub(super) enum AnyValue<'i> {
-    Null,
-    Bool(bool),
-    Unsigned(u64),
-    Signed(i64),
-    Float(f64),
-    Text(Rc<str>),
-    List(Items<'i>),
-    Table(Entries<'i>),
-    Newtype(Child<'i>),
 }

@@ -38,11 +38,11 @@ use self::binding::Binding;
 use self::deserializer::InputDeserializer;
 use self::draft::Draft;
 use self::error::{BindError, Complaint, Outcome};
+use self::input::Input;
 use self::node::Node;
 use self::schema::Schema;
 use self::session::Session;
 use super::cursor::Cursor;
-use super::placeholder::Text;
 use super::properties::{Properties, property_error};
 use super::secrets::{shown, without_passwords};
 use crate::error::Error;
@@ -60,41 +60,18 @@ pub(crate) enum Expression {
 impl Expression {
     pub(super) fn read<T: DeserializeOwned>(
         &self,
-        properties: &Properties,
+        from: &Properties,
         reads: &mut Reads,
     ) -> Result<T, Error> {
-        filled(&mut |to| match self {
-            Self::Bind(prefix) => required(properties, prefix, &properties.at(prefix), reads, to),
-            Self::Value(template) => value(properties, template, reads, to),
-        })
+        let mut value = None;
+        let mut reading = Reading::new(from, &mut value);
+        let outcome = match self {
+            Self::Bind(prefix) => reading.required(prefix, from.at(prefix)),
+            Self::Value(template) => reading.template(template),
+        };
+        *reads = reading.reads;
+        outcome.map(|()| value.expect("a reading that succeeds gives a value"))
     }
-}
-
-fn value(
-    properties: &Properties,
-    template: &str,
-    reads: &mut Reads,
-    to: &mut dyn Destination,
-) -> Result<(), Error> {
-    // Read as a key, a lone placeholder gets an origin and can be an indexed list.
-    if let Some(key) = lone_key(template) {
-        let has_default = template.contains(':');
-        if if_set(properties, key, reads, to)?
-            || !has_default && to.fill(InputDeserializer(&Draft::Unset)).is_ok()
-        {
-            return Ok(());
-        }
-        return expanded(properties, template, key, reads, to);
-    }
-    let outcome = expanded(properties, template, template, reads, to);
-    if outcome.is_ok() || template.contains("${") {
-        return outcome;
-    }
-    let wanted = short_type_name(to.type_name());
-    Err(property_error(format!(
-        "the text {} cannot be read as {wanted}\n  hint: to read a property, write \"${{key}}\"",
-        shown(template, false)
-    )))
 }
 
 /// The key in `${key}` or `${key:default}`, if that is all there is.
@@ -104,124 +81,95 @@ pub(super) fn lone_key(template: &str) -> Option<&str> {
     (!inside.contains(['{', '}']) && !key.contains('\\') && !key.is_empty()).then_some(key)
 }
 
+/// The value that `cursors` give `key`, if they hold anything that is meant for a `T`.
 pub(super) fn optional<T: DeserializeOwned>(
     properties: &Properties,
     key: &str,
-    reads: &mut Reads,
+    cursors: Vec<Cursor<'_>>,
 ) -> Result<Option<T>, Error> {
-    let mut value = None::<T>;
-    if_set(properties, key, reads, &mut value)?;
+    let mut value = None;
+    Reading::new(properties, &mut value).if_set(key, cursors)?;
     Ok(value)
 }
 
-pub(super) fn prefixed<T: DeserializeOwned>(
-    properties: &Properties,
-    prefix: &str,
-    reads: &mut Reads,
-) -> Result<T, Error> {
-    entries(properties, prefix, properties.at(prefix), reads)
+/// One value on its way from the properties to its destination.
+struct Reading<'r> {
+    properties: &'r Properties,
+    to: &'r mut dyn Destination,
+    /// Those of the last attempt.
+    reads: Reads,
 }
 
-pub(super) fn entries<T: DeserializeOwned>(
-    properties: &Properties,
-    prefix: &str,
-    entries: Vec<Cursor<'_>>,
-    reads: &mut Reads,
-) -> Result<T, Error> {
-    filled(&mut |to| required(properties, prefix, &entries, reads, to))
-}
-
-/// Says whether there was a value.
-fn if_set(
-    properties: &Properties,
-    key: &str,
-    reads: &mut Reads,
-    to: &mut dyn Destination,
-) -> Result<bool, Error> {
-    let entries = properties.at(key);
-    Ok(!entries.is_empty() && attempt(properties, key, &entries, None, reads, to)?)
-}
-
-fn required(
-    properties: &Properties,
-    prefix: &str,
-    entries: &[Cursor<'_>],
-    reads: &mut Reads,
-    to: &mut dyn Destination,
-) -> Result<(), Error> {
-    let is_set = attempt(properties, prefix, entries, None, reads, to)?
-        || attempt(properties, prefix, &[], None, reads, to)?;
-    is_set
-        .then_some(())
-        .ok_or_else(|| not_set(properties, prefix))
-}
-
-fn expanded(
-    properties: &Properties,
-    template: &str,
-    name: &str,
-    reads: &mut Reads,
-    to: &mut dyn Destination,
-) -> Result<(), Error> {
-    let session = Session::new(properties);
-    let text = session.expand(&|expander| expander.text(template));
-    let expansion = session.reads.take();
-    reads.awaited = expansion.awaited;
-    let text = text?;
-    // The template itself may hold a secret default.
-    let name = if text.secret && name == template {
-        "${…}"
-    } else {
-        name
-    };
-    let name = &without_passwords(name);
-    let used_dashed_default = session.expander.borrow().used_dashed_default;
-    let is_set = attempt(
-        properties,
-        name,
-        &[],
-        Some((&text, used_dashed_default)),
-        reads,
-        to,
-    )?;
-    reads.values.push((name.clone(), Some(text)));
-    reads.suppliers.extend(expansion.suppliers);
-    is_set
-        .then_some(())
-        .ok_or_else(|| not_set(properties, name))
-}
-
-fn not_set(properties: &Properties, key: &str) -> Error {
-    property_error(properties.absence(key))
-}
-
-/// Reads `entries`, or else `text`. `false` means that nothing there is meant for this type.
-fn attempt(
-    properties: &Properties,
-    path: &str,
-    entries: &[Cursor<'_>],
-    text: Option<(&Text, bool)>,
-    reads: &mut Reads,
-    to: &mut dyn Destination,
-) -> Result<bool, Error> {
-    let session = Session::new(properties);
-    let mut node = Node::new(&session, path.to_owned(), entries.to_vec());
-    if let Some((text, used_dashed_default)) = text {
-        node = node.holding(text.clone());
-        session.expander.borrow_mut().used_dashed_default = used_dashed_default;
-    }
-    let root = Binding::with_schema(node, Schema::of(to.target()));
-    let outcome = match to.fill(InputDeserializer(&*root)) {
-        Ok(()) => Ok(true),
-        Err(BindError::Bare(Complaint::WrongShape(shape)))
-            if text.is_none() && root.node.is_unrelated_to(shape) =>
-        {
-            Ok(false)
+impl<'r> Reading<'r> {
+    fn new(properties: &'r Properties, to: &'r mut dyn Destination) -> Self {
+        Self {
+            properties,
+            to,
+            reads: Reads::default(),
         }
-        Err(error) => Err(root.explain(error, to.type_name())),
-    };
-    *reads = session.reads.take();
-    outcome
+    }
+
+    fn template(&mut self, template: &str) -> Result<(), Error> {
+        // Read as a key, a lone placeholder gets an origin and can be an indexed list.
+        if let Some(key) = lone_key(template) {
+            let is_read = self.if_set(key, self.properties.at(key))?
+                || !template.contains(':') && self.to.fill(&Draft::Unset).is_ok();
+            return match is_read {
+                true => Ok(()),
+                false => self.expanded(template, key),
+            };
+        }
+        let outcome = self.expanded(template, template);
+        if outcome.is_ok() || template.contains("${") {
+            return outcome;
+        }
+        let (text, wanted) = (shown(template, false), short_type_name(self.to.type_name()));
+        Err(property_error(format!(
+            "the text {text} cannot be read as {wanted}\n  hint: to read a property, write \"${{key}}\""
+        )))
+    }
+
+    /// Says whether there was a value.
+    fn if_set(&mut self, key: &str, cursors: Vec<Cursor<'_>>) -> Result<bool, Error> {
+        let session = Session::new(self.properties);
+        Ok(!cursors.is_empty() && self.attempt(Node::new(&session, key.to_owned(), cursors))?)
+    }
+
+    fn required(&mut self, key: &str, cursors: Vec<Cursor<'_>>) -> Result<(), Error> {
+        let session = Session::new(self.properties);
+        let unset = Node::new(&session, key.to_owned(), Vec::new());
+        match self.if_set(key, cursors)? || self.attempt(unset)? {
+            true => Ok(()),
+            false => Err(property_error(self.properties.absence(key))),
+        }
+    }
+
+    fn expanded(&mut self, template: &str, name: &str) -> Result<(), Error> {
+        let session = Session::new(self.properties);
+        let text = session.expand(&|expander| expander.text(template));
+        self.reads.awaited = session.reads.borrow().awaited;
+        let text = text?;
+        // The template itself may hold a secret default.
+        let is_hidden = text.secret && name == template;
+        let name = without_passwords(if is_hidden { "${…}" } else { name });
+        session.note(&name, Some(&text));
+        let node = Node::new(&session, name, Vec::new()).holding(text);
+        self.attempt(node).map(drop)
+    }
+
+    /// `false` means that nothing there is meant for this type.
+    fn attempt(&mut self, node: Node<'_>) -> Result<bool, Error> {
+        let root = Binding::with_schema(node, Schema::of(self.to.target()));
+        let outcome = match self.to.fill(&*root) {
+            Ok(()) => Ok(true),
+            Err(BindError::Bare(Complaint::WrongShape(it))) if root.node.is_unrelated_to(it) => {
+                Ok(false)
+            }
+            Err(error) => Err(root.explain(error, self.to.type_name())),
+        };
+        self.reads = root.node.session.reads.take();
+        outcome
+    }
 }
 
 /// Where a bound value goes. It hides the value's type, so that the code around it is compiled once.
@@ -230,7 +178,7 @@ trait Destination {
 
     fn type_name(&self) -> &'static str;
 
-    fn fill(&mut self, input: InputDeserializer<'_>) -> Outcome<()>;
+    fn fill(&mut self, input: &dyn Input) -> Outcome<()>;
 }
 
 impl<T: DeserializeOwned> Destination for Option<T> {
@@ -242,17 +190,8 @@ impl<T: DeserializeOwned> Destination for Option<T> {
         type_name::<T>()
     }
 
-    fn fill(&mut self, input: InputDeserializer<'_>) -> Outcome<()> {
-        *self = Some(T::deserialize(input)?);
+    fn fill(&mut self, input: &dyn Input) -> Outcome<()> {
+        *self = Some(T::deserialize(InputDeserializer(input))?);
         Ok(())
     }
-}
-
-/// The value that `read` puts in its destination, as it must unless it fails.
-fn filled<T: DeserializeOwned>(
-    read: &mut dyn FnMut(&mut dyn Destination) -> Result<(), Error>,
-) -> Result<T, Error> {
-    let mut value = None::<T>;
-    read(&mut value)?;
-    Ok(value.expect("a reading that succeeds gives a value"))
 }

@@ -3,19 +3,23 @@
 use crate::environment::cursor::Cursor;
 use crate::environment::tree::ValueType;
 
-#[derive(Clone, Copy, PartialEq)]
+/// Those of a struct's fields, or of an enum's variants.
+pub(super) type Names = &'static [&'static str];
+
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Shape {
     Scalar,
     List,
     Map,
-    Struct(&'static [&'static str]),
+    Struct(Names),
     /// Keys below it, under names that serde does not tell: `flatten` and `tag`.
     HiddenStruct,
     /// A value, or keys below it that start with one of these names: an enum, or a `Duration`.
-    Choice(&'static [&'static str]),
+    Choice(Names),
     /// One of several shapes, as an untagged enum has.
     Mixed,
     /// Whatever is there, such as `serde_json::Value`.
+    #[default]
     Any,
 }
 

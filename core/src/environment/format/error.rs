@@ -22,16 +22,15 @@ impl ParseError {
     }
 
     pub(super) fn at(line: usize, message: impl Into<String>) -> Self {
-        let line = Some(line);
-        Self {
-            line,
-            ..Self::new(message)
-        }
+        let mut error = Self::new(message);
+        error.line = Some(line);
+        error
     }
 
-    pub(super) fn past_a_limit(self) -> Self {
-        let kind = ErrorKind::Limit;
-        Self { kind, ..self }
+    pub(super) fn past(line: impl Into<Option<usize>>, limit: &str) -> Self {
+        let mut error = Self::new(limit);
+        (error.kind, error.line) = (ErrorKind::Limit, line.into());
+        error
     }
 
     pub(super) fn in_file(self, path: &Path) -> Error {

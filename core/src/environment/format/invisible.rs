@@ -12,10 +12,8 @@ pub(super) fn refuse_in_keys(entries: &[Entry]) -> Result<(), ParseError> {
     let is_padded = |element: &str| element.trim_matches(LOOK_ALIKES) != element;
     for entry in entries {
         if !entry.name().is_ascii() && Style::Dotted.elements(entry.name()).any(is_padded) {
-            return Err(ParseError {
-                line: entry.line,
-                ..ParseError::new(format!("the key touches {ADVICE}"))
-            });
+            let message = format!("the key touches {ADVICE}");
+            return Err(ParseError::at(entry.line.unwrap_or(1), message));
         }
         refuse_in_keys(entry.children())?;
     }

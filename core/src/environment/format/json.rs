@@ -7,21 +7,20 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::error::ParseError;
-use super::nested::{MAX_VALUES, descend, leaf, too_many};
-use crate::environment::secrets::shown;
+use super::nested::{MAX_VALUES, document, scalar, too_deep, too_many, twice};
 use crate::environment::tree::{Entry, ValueType};
-use crate::environment::tree_builder::{Segment, TreeBuilder};
+use crate::limits::MAX_DEPTH;
 
 pub(super) fn parse(text: &str) -> Result<Vec<Entry>, ParseError> {
-    document(text, false)
+    read(text, false)
 }
 
 /// JSON as editors' settings have it: with `//` and `/* */`, and a comma after the last item.
 pub(super) fn parse_with_comments(text: &str) -> Result<Vec<Entry>, ParseError> {
-    document(text, true)
+    read(text, true)
 }
 
-fn document(text: &str, allows_comments: bool) -> Result<Vec<Entry>, ParseError> {
+fn read(text: &str, allows_comments: bool) -> Result<Vec<Entry>, ParseError> {
     let mut reader = JsonReader {
         allows_comments,
         rest: text,
@@ -29,13 +28,12 @@ fn document(text: &str, allows_comments: bool) -> Result<Vec<Entry>, ParseError>
         values: 0,
         collections: 0,
     };
-    let mut tree = TreeBuilder::default();
-    match reader.peek() {
-        Some(b'{') => reader.value(&mut tree)?,
-        _ => return Err(reader.expected("an object, `{…}`, at the top level")),
+    if reader.peek() != Some(b'{') {
+        return Err(reader.expected("an object, `{…}`, at the top level"));
     }
+    let root = reader.value(0)?;
     match reader.peek() {
-        None => Ok(vec![tree.take_root()]),
+        None => Ok(vec![document(root)?]),
         Some(_) => Err(reader.expected("nothing after the last `}`")),
     }
 }
@@ -76,10 +74,6 @@ impl<'t> JsonReader<'t> {
         is_next
     }
 
-    fn malformed(&self, problem: &str) -> ParseError {
-        ParseError::at(self.line, format!("malformed JSON: {problem}"))
-    }
-
     fn expected(&self, wanted: &str) -> ParseError {
         let why = match self.rest.chars().next() {
             None => ", but the file ends",
@@ -88,24 +82,23 @@ impl<'t> JsonReader<'t> {
             Some('\'' | '‘' | '“' | '”' | '„') => "; only straight double quotes will do",
             Some(_) => "",
         };
-        self.malformed(&format!("expected {wanted}{why}"))
+        malformed(self.line, &format!("expected {wanted}{why}"))
     }
 
-    fn value(&mut self, tree: &mut TreeBuilder) -> Result<(), ParseError> {
+    fn value(&mut self, depth: usize) -> Result<Entry, ParseError> {
         let (first, line) = (self.peek(), self.line);
-        let (text, value_type) = match first {
-            Some(b'{') if self.open(b'}')? => return self.members(tree),
-            Some(b'[') if self.open(b']')? => return self.items(tree),
-            Some(b'{') => ("".into(), ValueType::Table),
-            Some(b'[') => ("".into(), ValueType::List),
-            Some(b'"') => (self.string()?, ValueType::Text),
-            _ => self.word().map(|(text, of_type)| (text.into(), of_type))?,
+        let entry = match first {
+            _ if depth > MAX_DEPTH => return Err(too_deep(line)),
+            Some(b'{') => Entry::collection(ValueType::Table, self.members(depth + 1)?),
+            Some(b'[') => Entry::collection(ValueType::List, self.items(depth + 1)?),
+            Some(b'"') => scalar(&self.string()?, ValueType::Text),
+            _ => self.word()?,
         };
-        self.values += 1;
+        self.values += usize::from(entry.children().is_empty());
         if self.values > MAX_VALUES {
             return Err(too_many(line));
         }
-        leaf(tree, &text, value_type, line)
+        Ok(entry.at(line))
     }
 
     /// Passes an opening bracket, and tells whether anything comes before `close`.
@@ -125,59 +118,48 @@ impl<'t> JsonReader<'t> {
         } else if !self.eat(b',') {
             return Err(self.expected(&format!("`,` or `{}`", char::from(close))));
         }
-        let line = self.line;
-        match self.eat(close) {
-            true if self.allows_comments => Ok(false),
-            true => Err(ParseError::at(
-                line,
-                "malformed JSON: remove the last comma",
-            )),
-            false => Ok(true),
+        let (line, is_last) = (self.line, self.eat(close));
+        match is_last && !self.allows_comments {
+            true => Err(malformed(line, "remove the last comma")),
+            false => Ok(!is_last),
         }
     }
 
-    fn members(&mut self, tree: &mut TreeBuilder) -> Result<(), ParseError> {
-        let mut names = HashSet::new();
-        loop {
+    fn members(&mut self, depth: usize) -> Result<Vec<Entry>, ParseError> {
+        let (mut names, mut entries) = (HashSet::new(), Vec::new());
+        let mut goes_on = self.open(b'}')?;
+        while goes_on {
             if self.peek() != Some(b'"') {
                 return Err(self.expected("a key in quotes"));
             }
             let name = self.string()?;
             if !names.insert(name.clone()) {
-                let message = format!("the key {} appears twice", shown(&name, false));
-                return Err(ParseError::at(self.line, message));
+                return Err(twice(&name, self.line));
             } else if !self.eat(b':') {
                 return Err(self.expected("`:` after the key"));
             }
-            descend(tree, Segment::Name(&name), self.line, |tree| {
-                self.value(tree)
-            })?;
-            if !self.goes_on(b'}')? {
-                return Ok(());
-            }
+            entries.push(self.value(depth)?.named(&name));
+            goes_on = self.goes_on(b'}')?;
         }
+        Ok(entries)
     }
 
-    fn items(&mut self, tree: &mut TreeBuilder) -> Result<(), ParseError> {
-        let mut index = 0;
-        loop {
-            descend(tree, Segment::Index(index), self.line, |tree| {
-                self.value(tree)
-            })?;
-            if !self.goes_on(b']')? {
-                return Ok(());
-            }
-            index += 1;
+    fn items(&mut self, depth: usize) -> Result<Vec<Entry>, ParseError> {
+        let (mut items, mut goes_on) = (Vec::new(), self.open(b']')?);
+        while goes_on {
+            items.push(self.value(depth)?);
+            goes_on = self.goes_on(b']')?;
         }
+        Ok(items)
     }
 
-    fn word(&mut self) -> Result<(&'t str, ValueType), ParseError> {
+    fn word(&mut self) -> Result<Entry, ParseError> {
         let is_part = |c: char| c.is_ascii_alphanumeric() || "+-.".contains(c);
         let rest = self.rest.trim_start_matches(is_part);
         let value = match &self.rest[..self.rest.len() - rest.len()] {
-            "null" => ("", ValueType::Null),
-            word @ ("true" | "false") => (word, ValueType::Bool),
-            word if is_number(word) => (word, ValueType::Number),
+            "null" => scalar("", ValueType::Null),
+            word @ ("true" | "false") => scalar(word, ValueType::Bool),
+            word if is_number(word) => scalar(word, ValueType::Number),
             _ => return Err(self.expected("text in quotes, a number, true, false or null")),
         };
         self.rest = rest;
@@ -197,9 +179,14 @@ impl<'t> JsonReader<'t> {
                 Some(b'"') => return Ok(text),
                 Some(b'\\') => text.to_mut().push(self.escape()?),
                 None | Some(b'\n') => {
-                    return Err(self.malformed("the quote is not closed on its line"));
+                    return Err(malformed(self.line, "the quote is not closed on its line"));
                 }
-                Some(_) => return Err(self.malformed("escape a control character, as in `\\t`")),
+                Some(_) => {
+                    return Err(malformed(
+                        self.line,
+                        "escape a control character, as in `\\t`",
+                    ));
+                }
             }
         }
     }
@@ -221,12 +208,15 @@ impl<'t> JsonReader<'t> {
 
     fn unicode_escape(&mut self) -> Result<char, ParseError> {
         let Some(first) = self.code_unit("u") else {
-            return Err(self.malformed("unknown escape; write `\\\\` for a backslash"));
+            return Err(malformed(
+                self.line,
+                "unknown escape; write `\\\\` for a backslash",
+            ));
         };
         let is_half = char::from_u32(first.into()).is_none();
         let second = is_half.then(|| self.code_unit("\\u")).flatten();
         let character = char::decode_utf16([first].into_iter().chain(second)).next();
-        let half = || self.malformed("a `\\u` escape is half of a surrogate pair");
+        let half = || malformed(self.line, "a `\\u` escape is half of a surrogate pair");
         character.and_then(Result::ok).ok_or_else(half)
     }
 
@@ -238,6 +228,10 @@ impl<'t> JsonReader<'t> {
         self.rest = rest;
         Some(unit)
     }
+}
+
+fn malformed(line: usize, problem: &str) -> ParseError {
+    ParseError::at(line, format!("malformed JSON: {problem}"))
 }
 
 fn is_number(word: &str) -> bool {

@@ -47,9 +47,10 @@ pub(super) fn read_documents(
 /// The text of a file, in whichever usual encoding it was saved.
 pub(crate) fn read_text(on_disk: &Path, shown: &Path) -> Result<String, Error> {
     let text = match read_bytes(on_disk) {
-        Ok(bytes) if bytes.len() > MAX_BYTES => {
-            Err(ParseError::new("the file is past the limit of 16 MiB").past_a_limit())
-        }
+        Ok(bytes) if bytes.len() > MAX_BYTES => Err(ParseError::past(
+            None,
+            "the file is past the limit of 16 MiB",
+        )),
         Ok(bytes) => encoding::decode(bytes),
         Err(error) => Err(ParseError::new(format!("cannot read the file: {error}"))),
     };

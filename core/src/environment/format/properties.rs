@@ -28,7 +28,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Entry>, ParseError> {
             }
             if documents.len() > MAX_DOCUMENTS {
                 let message = "the file is past the limit of 500,000 documents";
-                return Err(ParseError::at(number, message).past_a_limit());
+                return Err(ParseError::past(number, message));
             }
         } else if !content.is_empty() && !content.starts_with(['#', '!']) {
             let mut logical = content.to_owned();

@@ -4,9 +4,8 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::error::ParseError;
-use super::nested::{MAX_VALUES, descend, leaf, too_deep, too_many};
+use super::nested::{MAX_VALUES, document, scalar, too_deep, too_many};
 use crate::environment::tree::{Entry, ValueType};
-use crate::environment::tree_builder::{Segment, TreeBuilder};
 use crate::limits::MAX_DEPTH;
 use crate::sort::sort_by_key;
 
@@ -24,9 +23,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Entry>, ParseError> {
         // Its `Display` would quote the line.
         ParseError::at(line, format!("malformed TOML: {}", error.message()))
     })?;
-    let mut tree = TreeBuilder::default();
-    file.table(table.get_ref(), &mut tree)?;
-    Ok(vec![tree.take_root()])
+    Ok(vec![document(file.table(table.get_ref()))?])
 }
 
 /// The length, with its quotes, of the string that `text` starts with.
@@ -116,7 +113,7 @@ impl File<'_> {
             } else if tables > MAX_TABLES {
                 let message = "the file is past the limit of 500,000 tables, counting one for \
                                each dot in a key; put shared prefixes in [headers]";
-                return Err(ParseError::at(self.line(at), message).past_a_limit());
+                return Err(ParseError::past(self.line(at), message));
             }
             at += length;
         }
@@ -124,41 +121,32 @@ impl File<'_> {
         Ok(lean)
     }
 
-    fn table(&self, table: &DeTable<'_>, tree: &mut TreeBuilder) -> Result<(), ParseError> {
+    fn table(&self, table: &DeTable<'_>) -> Entry {
         // The crate sorts a table's keys; maps should keep the file's order.
         let mut pairs = Vec::from_iter(table.iter());
         sort_by_key(&mut pairs, |(name, _)| name.span().start);
-        let mut pairs = pairs.into_iter();
-        pairs.try_for_each(|(name, value)| self.value(Segment::Name(name.get_ref()), value, tree))
+        let pairs = pairs.into_iter();
+        let entries = pairs.map(|(name, value)| self.value(value).named(name.get_ref()));
+        Entry::root(entries.collect())
     }
 
-    fn value(
-        &self,
-        step: Segment<'_>,
-        value: &Spanned<DeValue<'_>>,
-        tree: &mut TreeBuilder,
-    ) -> Result<(), ParseError> {
-        let line = self.line(value.span().start);
-        descend(tree, step, line, |tree| match value.get_ref() {
-            DeValue::Table(table) if !table.is_empty() => self.table(table, tree),
-            DeValue::Array(items) if !items.is_empty() => {
-                let mut items = items.iter().enumerate();
-                items.try_for_each(|(index, item)| self.value(Segment::Index(index), item, tree))
+    fn value(&self, value: &Spanned<DeValue<'_>>) -> Entry {
+        let entry = match value.get_ref() {
+            DeValue::Table(table) => self.table(table),
+            DeValue::Array(items) => {
+                let items = items.iter().map(|item| self.value(item));
+                Entry::collection(ValueType::List, items.collect())
             }
-            DeValue::Table(_) => leaf(tree, "", ValueType::Table, line),
-            DeValue::Array(_) => leaf(tree, "", ValueType::List, line),
-            DeValue::String(text) => leaf(tree, text, ValueType::Text, line),
-            DeValue::Float(number) => leaf(tree, number.as_str(), ValueType::Number, line),
-            DeValue::Integer(number) => {
-                // Conversion knows neither `1_000` nor `0b11`, but it does know `0xFF`.
-                let text = match u128::from_str_radix(number.as_str(), number.radix()) {
-                    Ok(value) if matches!(number.radix(), 2 | 8) => value.to_string(),
-                    _ => number.to_string(),
-                };
-                leaf(tree, &text, ValueType::Number, line)
-            }
-            DeValue::Boolean(_) => leaf(tree, &self.text[value.span()], ValueType::Bool, line),
-            DeValue::Datetime(_) => leaf(tree, &self.text[value.span()], ValueType::Text, line),
-        })
+            DeValue::String(text) => scalar(text, ValueType::Text),
+            DeValue::Float(number) => scalar(number.as_str(), ValueType::Number),
+            // Conversion knows neither `1_000` nor `0b11`, but it does know `0xFF`.
+            DeValue::Integer(it) => match u128::from_str_radix(it.as_str(), it.radix()) {
+                Ok(n) if matches!(it.radix(), 2 | 8) => scalar(&n.to_string(), ValueType::Number),
+                _ => scalar(&it.to_string(), ValueType::Number),
+            },
+            DeValue::Boolean(_) => scalar(&self.text[value.span()], ValueType::Bool),
+            DeValue::Datetime(_) => scalar(&self.text[value.span()], ValueType::Text),
+        };
+        entry.at(self.line(value.span().start))
     }
 }

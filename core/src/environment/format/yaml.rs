@@ -2,20 +2,17 @@
 
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
-use std::rc::Rc;
 use std::sync::Arc;
 
 use yaml_rust2::parser::{Event, Parser, Tag};
 use yaml_rust2::scanner::{ScanError, TScalarStyle};
 
 use super::error::ParseError;
-use super::nested::{MAX_VALUES, descend, leaf, too_deep, too_many};
-use crate::environment::scalar;
-use crate::environment::secrets::shown;
-use crate::environment::tree::{Entry, ValueType};
-use crate::environment::tree_builder::{Segment, TreeBuilder};
+use super::nested::{MAX_VALUES, document, scalar, too_deep, too_many, twice};
+use crate::environment::scalar::float;
+use crate::environment::tree::{Entry, TOO_LARGE, ValueType};
 use crate::error::ErrorKind;
-use crate::limits::MAX_DEPTH;
+use crate::limits::{MAX_DEPTH, MAX_EXPANDED_BYTES};
 
 /// The parser's complaints about layouts that Spring accepts, all of which spaces at that place
 /// would settle: a tab after a colon, and the lines of a `[…]` indented as in JSON.
@@ -28,33 +25,19 @@ const WANTS_SPACES: [&str; 3] = [
 /// Each repair starts the file again, so their cost needs a bound.
 const MAX_REREAD_BYTES: usize = 16 << 20;
 
-struct YamlNode {
-    content: Content,
-    /// `Every` for `!Every`, which is how serde's YAML crates write a variant.
-    variant: Option<Arc<str>>,
-    line: usize,
-    /// How many values it holds once aliases are expanded.
+/// What has been read so far, or what an anchor holds, with aliases expanded.
+#[derive(Clone, Copy, Default)]
+struct Size {
     values: usize,
-    /// How many levels of lists and maps it holds.
-    height: usize,
+    bytes: usize,
+    levels: usize,
 }
-
-enum Content {
-    Scalar {
-        text: Rc<str>,
-        value_type: ValueType,
-    },
-    List(Vec<Rc<YamlNode>>),
-    Map(Vec<Pair>),
-}
-
-type Pair = (Rc<str>, Rc<YamlNode>);
 
 struct YamlReader<'t> {
     text: &'t str,
     parser: Parser<std::str::Chars<'t>>,
-    anchors: HashMap<usize, Rc<YamlNode>>,
-    values: usize,
+    anchors: HashMap<usize, (Entry, Size)>,
+    size: Size,
     /// Lists and maps, as written. They are counted apart from the values that they hold.
     collections: usize,
     wants_spaces_at: Option<usize>,
@@ -86,7 +69,7 @@ fn documents(text: &str) -> Result<Vec<Entry>, ParseError> {
             text: &text,
             parser: Parser::new_from_str(&text),
             anchors: HashMap::new(),
-            values: 0,
+            size: Size::default(),
             collections: 0,
             wants_spaces_at: None,
         };
@@ -99,27 +82,13 @@ fn documents(text: &str) -> Result<Vec<Entry>, ParseError> {
     }
 }
 
-impl YamlNode {
-    fn is_null(&self) -> bool {
-        matches!(
-            self.content,
-            Content::Scalar {
-                value_type: ValueType::Null,
-                ..
-            }
-        )
-    }
-}
-
 fn is_standard(tag: &Tag) -> bool {
     tag.handle.starts_with("tag:yaml.org")
 }
 
 fn scalar_type(text: &str, style: TScalarStyle, tag: Option<&Tag>) -> ValueType {
-    match (
-        tag.filter(|tag| is_standard(tag)).map(|tag| &*tag.suffix),
-        text,
-    ) {
+    let standard = tag.filter(|tag| is_standard(tag));
+    match (standard.map(|tag| &*tag.suffix), text) {
         (Some("int" | "float"), _) => ValueType::Number,
         (Some("bool"), _) => ValueType::Bool,
         (Some("null"), _) => ValueType::Null,
@@ -136,8 +105,8 @@ fn scalar_type(text: &str, style: TScalarStyle, tag: Option<&Tag>) -> ValueType 
 fn is_number(text: &str) -> bool {
     match text.strip_prefix(['-', '+']).unwrap_or(text).as_bytes() {
         [b'0', b'0'..=b'9' | b'X', ..] => false,
-        [b'.', b'A'..=b'z', ..] => scalar::float(text).is_some(),
-        [b'.' | b'0'..=b'9', ..] => scalar::float(text).is_some_and(f64::is_finite),
+        [b'.', b'A'..=b'z', ..] => float(text).is_some(),
+        [b'.' | b'0'..=b'9', ..] => float(text).is_some_and(f64::is_finite),
         _ => false,
     }
 }
@@ -163,20 +132,19 @@ fn variant_of(event: &Event, line: usize) -> Result<Option<Arc<str>>, ParseError
 
 impl YamlReader<'_> {
     fn documents(&mut self) -> Result<Vec<Entry>, ParseError> {
-        let mut tree = TreeBuilder::default();
         let mut documents = Vec::new();
         loop {
             match self.next()? {
                 (Event::StreamEnd, _) => return Ok(documents),
                 (Event::DocumentStart, _) => {
-                    let first = self.next()?;
-                    let root = self.node(first, 0)?;
-                    if !matches!(root.content, Content::Map(_)) && !root.is_null() {
+                    let (event, line) = self.next()?;
+                    let root = self.node(event, line, 0)?;
+                    if !matches!(root.value_type, ValueType::Table | ValueType::Null) {
                         let message = "expected `key: value` pairs at the top level";
-                        return Err(ParseError::at(root.line, message));
+                        return Err(ParseError::at(line, message));
+                    } else if !root.children().is_empty() {
+                        documents.push(document(root)?);
                     }
-                    build(&root, &mut tree)?;
-                    documents.extend(Some(tree.take_root()).filter(|it| !it.children().is_empty()));
                 }
                 _ => {}
             }
@@ -213,19 +181,22 @@ impl YamlReader<'_> {
         ParseError::at(line, format!("malformed YAML: {problem}"))
     }
 
-    fn node(
-        &mut self,
-        (event, line): (Event, usize),
-        depth: usize,
-    ) -> Result<Rc<YamlNode>, ParseError> {
-        let before = self.values;
-        let variant = variant_of(&event, line)?;
-        let (content, anchor) = match event {
-            Event::Alias(anchor) => return self.alias(anchor, line, depth),
+    fn node(&mut self, event: Event, line: usize, depth: usize) -> Result<Entry, ParseError> {
+        let (before, tag) = (self.size, variant_of(&event, line)?);
+        self.size.levels = depth;
+        let (mut entry, anchor) = match event {
+            Event::Alias(anchor) => {
+                let endless =
+                    || ParseError::at(line, "an alias refers to a value that contains it");
+                let (entry, size) = self.anchors.get(&anchor).cloned().ok_or_else(endless)?;
+                self.size.levels = before.levels.max(depth + size.levels);
+                return self.count(size.values, size.bytes, line).map(|()| entry);
+            }
             Event::Scalar(text, style, anchor, tag) => {
-                let value_type = scalar_type(&text, style, tag.as_ref());
-                let text = text.into();
-                (Content::Scalar { text, value_type }, anchor)
+                match scalar_type(&text, style, tag.as_ref()) {
+                    ValueType::Null => (scalar("", ValueType::Null), anchor),
+                    value_type => (scalar(&text, value_type), anchor),
+                }
             }
             _ if depth >= MAX_DEPTH => return Err(too_deep(line)),
             _ if self.collections == MAX_VALUES => return Err(too_many(line)),
@@ -233,163 +204,104 @@ impl YamlReader<'_> {
             Event::MappingStart(anchor, _) => (self.map(depth + 1)?, anchor),
             _ => return Err(ParseError::at(line, "malformed YAML: expected a value")),
         };
-        if self.values == before {
-            self.count(1, line)?;
-        }
-        let height = match &content {
-            Content::Scalar { .. } => None,
-            Content::List(items) => items.iter().map(|item| item.height).max(),
-            Content::Map(pairs) => pairs.iter().map(|(_, value)| value.height).max(),
-        };
-        let node = Rc::new(YamlNode {
-            content,
-            variant,
-            line,
-            values: self.values - before,
-            height: height.map_or(0, |below| below + 1),
-        });
+        (entry.line, entry.tag) = (Some(line), tag);
+        let is_leaf = usize::from(self.size.values == before.values);
+        self.count(is_leaf, entry.value.raw().map_or(0, str::len), line)?;
         if anchor != 0 {
-            self.anchors.insert(anchor, Rc::clone(&node));
+            let size = Size {
+                values: self.size.values - before.values,
+                bytes: self.size.bytes - before.bytes,
+                levels: self.size.levels - depth,
+            };
+            self.anchors.insert(anchor, (entry.clone(), size));
         }
-        Ok(node)
+        self.size.levels = self.size.levels.max(before.levels);
+        Ok(entry)
     }
 
-    fn alias(
-        &mut self,
-        anchor: usize,
-        line: usize,
-        depth: usize,
-    ) -> Result<Rc<YamlNode>, ParseError> {
-        let Some(node) = self.anchors.get(&anchor).cloned() else {
-            return Err(ParseError::at(
-                line,
-                "an alias refers to a value that contains it",
-            ));
-        };
-        if depth + node.height > MAX_DEPTH {
-            return Err(too_deep(line));
+    fn count(&mut self, values: usize, bytes: usize, line: usize) -> Result<(), ParseError> {
+        self.size.values += values;
+        self.size.bytes += bytes;
+        match self.size {
+            size if size.levels > MAX_DEPTH => Err(too_deep(line)),
+            size if size.values > MAX_VALUES => Err(too_many(line)),
+            size if size.bytes > MAX_EXPANDED_BYTES => Err(ParseError::past(line, TOO_LARGE)),
+            _ => Ok(()),
         }
-        self.count(node.values, line)?;
-        Ok(node)
     }
 
-    fn count(&mut self, values: usize, line: usize) -> Result<(), ParseError> {
-        self.values += values;
-        if self.values > MAX_VALUES {
-            return Err(too_many(line));
-        }
-        Ok(())
-    }
-
-    fn list(&mut self, depth: usize) -> Result<Content, ParseError> {
+    fn list(&mut self, depth: usize) -> Result<Entry, ParseError> {
         self.collections += 1;
         let mut items = Vec::new();
         loop {
             match self.next()? {
-                (Event::SequenceEnd, _) => return Ok(Content::List(items)),
-                event => items.push(self.node(event, depth)?),
+                (Event::SequenceEnd, _) => return Ok(Entry::collection(ValueType::List, items)),
+                (event, line) => items.push(self.node(event, line, depth)?),
             }
         }
     }
 
-    fn map(&mut self, depth: usize) -> Result<Content, ParseError> {
+    fn map(&mut self, depth: usize) -> Result<Entry, ParseError> {
         self.collections += 1;
-        let mut pairs = Vec::new();
-        let mut lines = Vec::new();
-        let mut merged = Vec::new();
+        let (mut entries, mut lines, mut merged) = (Vec::new(), Vec::new(), Vec::new());
         loop {
-            let key = match self.next()? {
-                (Event::MappingEnd, _) => break,
-                event => self.node(event, depth)?,
+            let (event, key_line) = self.next()?;
+            let written = match &event {
+                Event::MappingEnd => break,
+                Event::Scalar(text, ..) => Some(text.clone()),
+                _ => None,
             };
-            let Content::Scalar {
-                text: name,
-                value_type,
-            } = &key.content
-            else {
-                let message = "a key must be text; put one that starts with `[` or `{` in quotes";
-                return Err(ParseError::at(key.line, message));
-            };
-            if key.variant.is_some() {
-                return Err(ParseError::at(
-                    key.line,
-                    "put a key that starts with `!` in quotes",
-                ));
-            }
+            let key = self.node(event, key_line, depth)?;
+            let name = name_of(&key, written).map_err(|it| ParseError::at(key_line, it))?;
             // Keys are not values.
-            self.values -= 1;
+            self.size.values -= 1;
             let (event, line) = self.next()?;
-            // The parser places an absent value at whatever comes next.
-            let is_absent = matches!(&event, Event::Scalar(text, ..) if text.is_empty());
-            let is_block = matches!(
-                event,
-                Event::Scalar(_, TScalarStyle::Literal | TScalarStyle::Folded, ..)
-            );
-            let value = self.node(
-                (
-                    event,
-                    if is_absent || is_block {
-                        key.line
-                    } else {
-                        line
-                    },
-                ),
-                depth,
-            )?;
-            if *value_type == ValueType::Untyped && &**name == "<<" {
-                merge(&value, &mut merged)?;
+            // The parser places an absent value, or a block, at whatever comes next.
+            let line = match &event {
+                Event::Scalar(text, ..) if text.is_empty() => key_line,
+                Event::Scalar(_, TScalarStyle::Literal | TScalarStyle::Folded, ..) => key_line,
+                _ => line,
+            };
+            let value = self.node(event, line, depth)?;
+            if key.value_type == ValueType::Untyped && name == "<<" {
+                merge(&value, line, &mut merged)?;
             } else {
-                pairs.push((Rc::clone(name), value));
-                lines.push(key.line);
+                entries.push(value.named(&name));
+                lines.push(key_line);
             }
         }
         // Hashing is slow, so it waits until the map is known to be within the limit.
-        let mut names = HashSet::with_capacity(pairs.len());
-        for ((name, _), line) in pairs.iter().zip(lines) {
-            if !names.insert(Rc::clone(name)) {
-                let message = format!("the key {} appears twice", shown(name, false));
-                return Err(ParseError::at(line, message));
-            }
+        let mut names = HashSet::with_capacity(entries.len());
+        if let Some(at) = entries.iter().position(|it| !names.insert(it.key.clone())) {
+            return Err(twice(&entries[at].key, lines[at]));
         }
         // A map's own keys win over merged ones, and an earlier merge over a later one.
-        merged.retain(|(name, _)| names.insert(Rc::clone(name)));
-        merged.append(&mut pairs);
-        Ok(Content::Map(merged))
+        merged.retain(|it| names.insert(it.key.clone()));
+        merged.append(&mut entries);
+        Ok(Entry::root(merged))
     }
 }
 
-fn merge(value: &Rc<YamlNode>, into: &mut Vec<Pair>) -> Result<(), ParseError> {
-    let maps = match &value.content {
-        Content::List(maps) => maps.as_slice(),
+/// `written` is the text of a key that is no alias. That of `null:` is not its value.
+fn name_of(key: &Entry, written: Option<String>) -> Result<String, &'static str> {
+    if matches!(key.value_type, ValueType::List | ValueType::Table) {
+        return Err("a key must be text; put one that starts with `[` or `{` in quotes");
+    } else if key.tag.is_some() {
+        return Err("put a key that starts with `!` in quotes");
+    }
+    Ok(written.unwrap_or_else(|| key.value.raw().unwrap_or_default().to_owned()))
+}
+
+fn merge(value: &Entry, line: usize, into: &mut Vec<Entry>) -> Result<(), ParseError> {
+    let maps = match value.value_type {
+        ValueType::List => value.children(),
         _ => std::slice::from_ref(value),
     };
     for map in maps {
-        let Content::Map(pairs) = &map.content else {
-            return Err(ParseError::at(
-                map.line,
-                "`<<` needs a map or a list of maps",
-            ));
-        };
-        into.extend(pairs.iter().cloned());
+        if map.value_type != ValueType::Table {
+            return Err(ParseError::at(line, "`<<` needs a map or a list of maps"));
+        }
+        into.extend_from_slice(map.children());
     }
     Ok(())
-}
-
-fn build(node: &YamlNode, tree: &mut TreeBuilder) -> Result<(), ParseError> {
-    let line = node.line;
-    tree.tag(node.variant.clone());
-    let mut visit = |step, child: &YamlNode| descend(tree, step, child.line, |f| build(child, f));
-    match &node.content {
-        Content::List(items) if !items.is_empty() => {
-            let mut items = items.iter().enumerate();
-            items.try_for_each(|(index, item)| visit(Segment::Index(index), item))
-        }
-        Content::Map(pairs) if !pairs.is_empty() => pairs
-            .iter()
-            .try_for_each(|(name, value)| visit(Segment::Name(name), value)),
-        Content::List(_) => leaf(tree, "", ValueType::List, line),
-        Content::Map(_) => leaf(tree, "", ValueType::Table, line),
-        Content::Scalar { .. } if node.is_null() => leaf(tree, "", ValueType::Null, line),
-        Content::Scalar { text, value_type } => leaf(tree, text, *value_type, line),
-    }
 }

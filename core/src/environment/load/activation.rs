@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::environment::Environment;
 use crate::environment::key::Style;
 use crate::environment::profiles::Profiles;
 use crate::environment::source::Source;
+use crate::environment::{Environment, bind};
 use crate::error::{Error, ErrorKind};
 use crate::wording::{nearest, plain, quoted};
 
@@ -21,13 +21,7 @@ pub(super) fn list_in(source: &Source, key: &str, all: &Environment) -> Result<V
     if !source.may_have_spring_keys() {
         return Ok(Vec::new());
     }
-    let found = source.at(key);
-    crate::environment::bind::entries(
-        &all.properties,
-        key,
-        found,
-        &mut crate::environment::Reads::default(),
-    )
+    Ok(bind::optional(&all.properties, key, source.at(key))?.unwrap_or_default())
 }
 
 /// When a document of a file applies.

@@ -7,9 +7,10 @@ use serde_core::ser::{self, Serialize};
 
 use crate::environment::key::Style;
 use crate::environment::source::{Place, Source};
-use crate::environment::tree::{Value, ValueType};
-use crate::environment::tree_builder::{Segment, TreeBuilder, TreeLimit};
+use crate::environment::tree::ValueType::{self, Bool, List, Null, Number, Table, Text};
+use crate::environment::tree::{Entry, TOO_DEEP, Value};
 use crate::error::{Error, ErrorKind};
+use crate::limits::MAX_DEPTH;
 use crate::wording::plain;
 
 /// A value as properties. A builder's call cannot fail, so an error waits here for the start.
@@ -18,161 +19,143 @@ pub(crate) struct Serialized(pub(super) Result<Arc<Source>, Error>);
 
 impl Serialized {
     pub(crate) fn new(name: &str, value: &(impl Serialize + ?Sized)) -> Self {
-        let mut writer = Writer::default();
-        let outcome = value.serialize(&mut writer);
-        writer.finish(name, outcome)
+        Self::of(name, value.serialize(Writer { depth: 0 }))
+    }
+
+    fn of(name: &str, written: Outcome) -> Self {
+        let root = written.and_then(|Written { entry, .. }| match entry.value_type {
+            Table | Null => entry.into_root().map_err(|(limit, _)| fault(limit)),
+            _ => Err(fault("the value has no keys; give a struct or a map")),
+        });
+        let source = |root| Source::of_tree(Place::Serialized(name.into()), Style::Nested, root);
+        Self(root.map(source).map(Arc::new).map_err(|cause| {
+            let message = format!("cannot take properties from {}: {cause}", plain(name));
+            Error::new(ErrorKind::Property, message)
+        }))
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy)]
 struct Writer {
-    tree: TreeBuilder,
-    /// The lists and tables that have begun, outermost first.
-    open: Vec<Container>,
-    leaves: usize,
-    /// The name of a map's entry, until its value comes.
-    name: Option<String>,
-    is_writing_name: bool,
+    depth: usize,
 }
 
-struct Container {
-    /// What it is written as if it stays empty.
-    empty: ValueType,
-    children: usize,
-    leaves_before: usize,
-    is_variant: bool,
+struct Written {
+    entry: Entry,
+    /// Whether it is `None`, or has only such fields. Then it sets nothing as a field itself.
+    is_void: bool,
+}
+
+/// A list or a table that has begun, perhaps as the content of a variant.
+struct Collection {
+    value_type: ValueType,
+    variant: Option<&'static str>,
+    of_children: Writer,
+    children: Vec<Written>,
+    /// The name of a map's entry, until its value comes.
+    name: String,
 }
 
 #[derive(Debug)]
 struct WriteError(String);
 
-type Outcome<T = ()> = Result<T, WriteError>;
+type Outcome<T = Written> = Result<T, WriteError>;
+
+fn fault(cause: &str) -> WriteError {
+    WriteError(plain(cause))
+}
+
+fn scalar(text: String, value_type: ValueType, is_void: bool) -> Outcome {
+    let entry = Entry::scalar(Value::Literal(text), value_type);
+    Ok(Written { entry, is_void })
+}
+
+/// The table that has `content` under the name of its variant.
+fn tagged(variant: &str, content: Entry) -> Written {
+    let (entry, is_void) = (Entry::root(vec![content.named(variant)]), false);
+    Written { entry, is_void }
+}
 
 impl Writer {
-    fn finish(mut self, name: &str, outcome: Outcome) -> Serialized {
-        let place = Place::Serialized(name.into());
-        Serialized(match outcome {
-            Ok(()) => Ok(Arc::new(Source::of_tree(
-                place,
-                Style::Nested,
-                self.tree.take_root(),
-            ))),
-            Err(WriteError(cause)) => {
-                let message = format!("cannot take properties from {}: {cause}", plain(name));
-                Err(Error::new(ErrorKind::Property, message))
-            }
+    fn below(self) -> Outcome<Self> {
+        let depth = self.depth + 1;
+        let below = (self.depth <= MAX_DEPTH).then_some(Self { depth });
+        below.ok_or_else(|| fault(TOO_DEEP))
+    }
+
+    fn begin(self, value_type: ValueType, variant: Option<&'static str>) -> Outcome<Collection> {
+        Ok(Collection {
+            value_type,
+            variant,
+            of_children: self.below()?,
+            children: Vec::new(),
+            name: String::new(),
         })
-    }
-
-    fn leaf(&mut self, text: String, value_type: ValueType) -> Outcome {
-        if self.is_writing_name {
-            self.name = Some(text);
-            return Ok(());
-        }
-        let is_empty_root = matches!(value_type, ValueType::Null | ValueType::Table);
-        if self.tree.is_at_root() && !is_empty_root {
-            return Err(not_a_table());
-        }
-        self.leaves += 1;
-        Ok(self.tree.set(Value::Literal(text), value_type)?)
-    }
-
-    fn begin(&mut self, empty: ValueType, variant: Option<&str>) -> Outcome<&mut Self> {
-        if self.is_writing_name {
-            return Err(WriteError("a map's key is a list or a table".to_owned()));
-        }
-        if let Some(variant) = variant {
-            self.tree.enter(Segment::Name(variant), None)?;
-        }
-        if empty == ValueType::List && self.tree.is_at_root() {
-            return Err(not_a_table());
-        }
-        self.open.push(Container {
-            empty,
-            children: 0,
-            leaves_before: self.leaves,
-            is_variant: variant.is_some(),
-        });
-        Ok(self)
-    }
-
-    /// Enters the field `name`, or the next item of a list.
-    fn enter(&mut self, name: Option<&str>) -> Outcome {
-        let container = self
-            .open
-            .last_mut()
-            .expect("serde begins a container first");
-        let step = name.map_or(Segment::Index(container.children), Segment::Name);
-        container.children += 1;
-        Ok(self.tree.enter(step, None)?)
-    }
-
-    fn child(&mut self, name: Option<&str>, value: &(impl Serialize + ?Sized)) -> Outcome {
-        self.enter(name)?;
-        value.serialize(&mut *self)?;
-        self.tree.leave();
-        Ok(())
-    }
-
-    fn end(&mut self) -> Outcome {
-        let container = self.open.pop().expect("serde begins a container first");
-        // A struct whose fields are all `None` sets nothing, unless that would lose it.
-        let must_show = container.children == 0 || container.is_variant || self.is_in_list();
-        if must_show && self.leaves == container.leaves_before {
-            self.leaf(String::new(), container.empty)?;
-        }
-        if container.is_variant {
-            self.tree.leave();
-        }
-        Ok(())
-    }
-
-    fn is_in_list(&self) -> bool {
-        self.open
-            .last()
-            .is_some_and(|it| it.empty == ValueType::List)
     }
 }
 
-fn not_a_table() -> WriteError {
-    WriteError("the value has no keys; give a struct or a map".to_owned())
+impl Collection {
+    fn add(&mut self, name: &str, value: &(impl Serialize + ?Sized)) -> Outcome<()> {
+        let mut child = value.serialize(self.of_children)?;
+        child.entry.key += name;
+        self.children.push(child);
+        Ok(())
+    }
+
+    fn finish(mut self) -> Outcome {
+        let had_children = !self.children.is_empty();
+        let is_list = self.value_type == List;
+        self.children.retain(|child| is_list || !child.is_void);
+        let is_void = had_children && self.children.is_empty();
+        let children = self.children.into_iter().map(|child| child.entry);
+        let entry = Entry::collection(self.value_type, children.collect());
+        Ok(match self.variant {
+            Some(variant) => tagged(variant, entry),
+            None => Written { entry, is_void },
+        })
+    }
 }
 
 macro_rules! scalars {
-    ($($method:ident($rust:ty) as $value_type:ident,)*) => {$(
+    ($($method:ident($rust:ty) $value_type:ident)*) => {$(
         fn $method(self, value: $rust) -> Outcome {
-            self.leaf(value.to_string(), ValueType::$value_type)
+            scalar(value.to_string(), $value_type, false)
         }
     )*};
 }
 
-impl ser::Serializer for &mut Writer {
-    type Ok = ();
+macro_rules! beginnings {
+    ($($method:ident($($unused:ty),* $(; $variant:ident)?) $value_type:ident)*) => {$(
+        fn $method(self, $(_: $unused,)* $($variant: &'static str, _: usize)?) -> Outcome<Collection> {
+            self.begin($value_type, None$(.or(Some($variant)))?)
+        }
+    )*};
+}
+
+impl ser::Serializer for Writer {
+    type Ok = Written;
     type Error = WriteError;
-    type SerializeSeq = Self;
-    type SerializeTuple = Self;
-    type SerializeTupleStruct = Self;
-    type SerializeTupleVariant = Self;
-    type SerializeMap = Self;
-    type SerializeStruct = Self;
-    type SerializeStructVariant = Self;
+    type SerializeSeq = Collection;
+    type SerializeTuple = Collection;
+    type SerializeTupleStruct = Collection;
+    type SerializeTupleVariant = Collection;
+    type SerializeMap = Collection;
+    type SerializeStruct = Collection;
+    type SerializeStructVariant = Collection;
 
     scalars! {
-        serialize_bool(bool) as Bool,
-        serialize_i8(i8) as Number,
-        serialize_i16(i16) as Number,
-        serialize_i32(i32) as Number,
-        serialize_i64(i64) as Number,
-        serialize_i128(i128) as Number,
-        serialize_u8(u8) as Number,
-        serialize_u16(u16) as Number,
-        serialize_u32(u32) as Number,
-        serialize_u64(u64) as Number,
-        serialize_u128(u128) as Number,
-        serialize_f32(f32) as Number,
-        serialize_f64(f64) as Number,
-        serialize_char(char) as Text,
-        serialize_str(&str) as Text,
+        serialize_i8(i8) Number  serialize_i16(i16) Number  serialize_i32(i32) Number
+        serialize_u8(u8) Number  serialize_u16(u16) Number  serialize_u32(u32) Number
+        serialize_i64(i64) Number  serialize_i128(i128) Number  serialize_f32(f32) Number
+        serialize_u64(u64) Number  serialize_u128(u128) Number  serialize_f64(f64) Number
+        serialize_bool(bool) Bool  serialize_char(char) Text  serialize_str(&str) Text
+    }
+
+    beginnings! {
+        serialize_seq(Option<usize>) List  serialize_tuple(usize) List
+        serialize_tuple_struct(&str, usize) List  serialize_tuple_variant(&str, u32; name) List
+        serialize_map(Option<usize>) Table  serialize_struct(&str, usize) Table
+        serialize_struct_variant(&str, u32; name) Table
     }
 
     fn serialize_bytes(self, bytes: &[u8]) -> Outcome {
@@ -180,10 +163,7 @@ impl ser::Serializer for &mut Writer {
     }
 
     fn serialize_none(self) -> Outcome {
-        match self.is_in_list() {
-            true => self.serialize_unit(),
-            false => Ok(()),
-        }
+        scalar(String::new(), Null, true)
     }
 
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Outcome {
@@ -191,7 +171,7 @@ impl ser::Serializer for &mut Writer {
     }
 
     fn serialize_unit(self) -> Outcome {
-        self.leaf(String::new(), ValueType::Null)
+        scalar(String::new(), Null, false)
     }
 
     fn serialize_unit_struct(self, _: &str) -> Outcome {
@@ -206,97 +186,56 @@ impl ser::Serializer for &mut Writer {
         value.serialize(self)
     }
 
-    fn serialize_newtype_variant<T: Serialize + ?Sized>(
-        self,
-        _: &str,
-        _: u32,
-        variant: &str,
-        value: &T,
-    ) -> Outcome {
-        self.begin(ValueType::Null, Some(variant))?;
-        value.serialize(&mut *self)?;
-        self.end()
-    }
-
-    fn serialize_seq(self, _: Option<usize>) -> Outcome<Self> {
-        self.begin(ValueType::List, None)
-    }
-
-    fn serialize_tuple(self, _: usize) -> Outcome<Self> {
-        self.serialize_seq(None)
-    }
-
-    fn serialize_tuple_struct(self, _: &str, _: usize) -> Outcome<Self> {
-        self.serialize_seq(None)
-    }
-
-    fn serialize_tuple_variant(self, _: &str, _: u32, variant: &str, _: usize) -> Outcome<Self> {
-        self.begin(ValueType::List, Some(variant))
-    }
-
-    fn serialize_map(self, _: Option<usize>) -> Outcome<Self> {
-        self.begin(ValueType::Table, None)
-    }
-
-    fn serialize_struct(self, _: &str, _: usize) -> Outcome<Self> {
-        self.serialize_map(None)
-    }
-
-    fn serialize_struct_variant(self, _: &str, _: u32, variant: &str, _: usize) -> Outcome<Self> {
-        self.begin(ValueType::Table, Some(variant))
+    fn serialize_newtype_variant<T>(self, _: &str, _: u32, variant: &str, value: &T) -> Outcome
+    where
+        T: Serialize + ?Sized,
+    {
+        Ok(tagged(variant, value.serialize(self.below()?)?.entry))
     }
 }
 
-macro_rules! containers {
-    ($($kind:ident::$method:ident($($name:ident)?),)*) => {$(
-        impl ser::$kind for &mut Writer {
-            type Ok = ();
+macro_rules! collections {
+    ($($kind:ident::$method:ident($($name:ident)?))*) => {$(
+        impl ser::$kind for Collection {
+            type Ok = Written;
             type Error = WriteError;
 
-            fn $method<T: Serialize + ?Sized>(&mut self, $($name: &'static str,)? value: &T) -> Outcome {
-                self.child(None$(.or(Some($name)))?, value)
+            fn $method<T: Serialize + ?Sized>(&mut self, $($name: &'static str,)? value: &T) -> Outcome<()> {
+                self.add(None$(.or(Some($name)))?.unwrap_or(""), value)
             }
 
             fn end(self) -> Outcome {
-                Writer::end(self)
+                self.finish()
             }
         }
     )*};
 }
 
-containers! {
-    SerializeSeq::serialize_element(),
-    SerializeTuple::serialize_element(),
-    SerializeTupleStruct::serialize_field(),
-    SerializeTupleVariant::serialize_field(),
-    SerializeStruct::serialize_field(name),
-    SerializeStructVariant::serialize_field(name),
+collections! {
+    SerializeSeq::serialize_element()  SerializeTuple::serialize_element()
+    SerializeTupleStruct::serialize_field()  SerializeTupleVariant::serialize_field()
+    SerializeStruct::serialize_field(name)  SerializeStructVariant::serialize_field(name)
 }
 
-impl ser::SerializeMap for &mut Writer {
-    type Ok = ();
+impl ser::SerializeMap for Collection {
+    type Ok = Written;
     type Error = WriteError;
 
-    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Outcome {
-        self.is_writing_name = true;
-        key.serialize(&mut **self)?;
-        self.is_writing_name = false;
-        Ok(())
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Outcome<()> {
+        let key = key.serialize(self.of_children)?.entry;
+        self.name = key.value.raw().unwrap_or_default().to_owned();
+        match key.value_type {
+            List | Table => Err(fault("a map's key is a list or a table")),
+            _ => Ok(()),
+        }
     }
 
-    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
-        let name = self.name.take().unwrap_or_default();
-        self.child(Some(&name), value)
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome<()> {
+        self.add(&self.name.clone(), value)
     }
 
     fn end(self) -> Outcome {
-        Writer::end(self)
-    }
-}
-
-impl From<TreeLimit> for WriteError {
-    fn from(limit: TreeLimit) -> Self {
-        Self(limit.message())
+        self.finish()
     }
 }
 
@@ -310,6 +249,6 @@ impl std::error::Error for WriteError {}
 
 impl ser::Error for WriteError {
     fn custom<T: fmt::Display>(cause: T) -> Self {
-        Self(plain(&cause.to_string()))
+        fault(&cause.to_string())
     }
 }

@@ -13,9 +13,8 @@ pub(super) use self::table::{Table, sample};
 use super::draft::{Draft, LONGEST_TUPLE};
 use super::error::{BindError, Complaint, Outcome};
 use super::node::{Form, MapValues, Node, map_entries};
-use super::schema::{Schema, Verdict};
+use super::schema::Schema;
 use super::shape::Shape;
-use crate::environment::tree::ValueType;
 use crate::error::Error;
 
 #[derive(Default)]
@@ -39,45 +38,41 @@ pub(super) fn settle(
     if schema.shape() == Shape::Any {
         return Ok((draft, None));
     }
-    let verdict = schema.offer(&draft);
-    if verdict.is_taken && verdict.complaints.is_empty() || excuses(schema, &verdict) {
+    let (is_taken, complaints) = schema.offer(&draft);
+    if is_taken && complaints.is_empty() || excuses(schema, is_taken) {
         return Ok((draft, None));
     }
-    if !verdict.is_taken {
-        // Two variants may have one field, and only the one that fits takes it as text.
-        drafter.prefers_text = true;
-        let as_text = make(&drafter)?;
-        if schema.offer(&as_text).is_taken {
-            return Ok((as_text, None));
-        }
+    // Two variants may have one field, and only the one that fits takes it as text.
+    drafter.prefers_text = true;
+    if !is_taken && let Some(as_text) = make(&drafter).ok().filter(|it| schema.takes(it)) {
+        return Ok((as_text, None));
     }
     (drafter.prefers_text, drafter.checks) = (false, true);
     make(&drafter)?;
     match drafter.fault.into_inner() {
         // A flattened `Option` would turn the error into `None`.
-        Some(fault) if verdict.is_taken => Err(fault.into()),
-        None if schema.has_several_readers() => Ok((draft, Some(blame(node, schema, verdict)))),
+        Some(fault) if is_taken => Err(fault.into()),
+        None if schema.has_several_readers() => Ok((draft, Some(blame(node, schema, complaints)))),
         fault => Ok((draft, fault)),
     }
 }
 
 /// Whether the type means to pass over what is refused within a value.
-fn excuses(schema: &Schema, verdict: &Verdict) -> bool {
-    verdict.is_taken && schema.has_several_readers() || schema.forgives()
+fn excuses(schema: &Schema, is_taken: bool) -> bool {
+    is_taken && schema.has_several_readers() || schema.forgives()
 }
 
-fn blame(node: &Node<'_>, schema: &Schema, mut verdict: Verdict) -> Error {
-    let complaints = &mut verdict.complaints;
-    let cause = if !schema.has_several_readers() {
-        complaints.pop()
-    } else if let Some(at) = complaints.iter().position(|it| it.expected().is_none()) {
-        Some(complaints.swap_remove(at))
-    } else {
-        let mut expected = Vec::from_iter(complaints.iter().filter_map(Complaint::expected));
-        expected.dedup();
-        (!expected.is_empty()).then(|| Complaint::WrongValue(expected.join(" or ")))
+/// Of an untagged enum's complaints, the one that says most: one that is not only about the kind.
+fn blame(node: &Node<'_>, schema: &Schema, complaints: Vec<Complaint>) -> Error {
+    let expected = Vec::from_iter(complaints.iter().filter_map(Complaint::expected)).join(" or ");
+    let cause = match schema.has_several_readers() {
+        true => complaints.into_iter().find(|it| it.expected().is_none()),
+        false => complaints.into_iter().next_back(),
     };
-    let cause = cause.unwrap_or_else(|| Complaint::WrongValue("any of its variants".to_owned()));
+    let cause = cause.unwrap_or_else(|| match expected.is_empty() {
+        true => Complaint::Custom("it fits no variant".to_owned()),
+        false => Complaint::WrongValue(expected),
+    });
     node.explain(BindError::Bare(cause), None)
 }
 
@@ -91,11 +86,11 @@ impl Drafter {
             outcome => outcome.map_err(|error| node.explain(error, None))?,
         };
         if is_checked {
-            let verdict = schema.offer(&draft);
-            if excuses(schema, &verdict) {
+            let (is_taken, complaints) = schema.offer(&draft);
+            if excuses(schema, is_taken) {
                 self.fault.take();
-            } else if !verdict.is_taken && self.fault.borrow().is_none() {
-                self.fault.replace(Some(blame(node, schema, verdict)));
+            } else if !is_taken && self.fault.borrow().is_none() {
+                self.fault.replace(Some(blame(node, schema, complaints)));
             }
         }
         Ok(draft)
@@ -107,40 +102,29 @@ impl Drafter {
         if shape == Shape::Any {
             return as_written(node);
         }
-        if let Some(above) = node.above_null().filter(|_| schema.takes(&Draft::Null)) {
+        let is_optional = || schema.takes_form(&Draft::Null);
+        let above = node.above_null().filter(|_| is_optional());
+        if above.is_some() || node.is_empty()? && is_optional() && !has_empty_value(node, schema)? {
             node.note();
-            return if above.is_absent() {
-                Ok(Draft::Null)
-            } else {
-                self.value(&above, schema)
-            };
+            let above = above.filter(|it| !it.is_absent());
+            return above.map_or(Ok(Draft::Null), |it| self.value(&it, schema));
         }
-        if is_empty(node)? && schema.takes(&Draft::Null) && !has_empty_value(node, schema)? {
-            node.note();
-            return Ok(Draft::Null);
-        }
-        let variants = abilities.first_variants;
         // Variables that merely start like the key do not make a table of a value.
         let has_strays = || {
             let mut longer = node.cursors.iter().filter(|it| !it.is_scalar());
             node.scalar().is_some() && longer.all(|it| it.is_ambient() && !it.has_items())
         };
-        let has_keys = || node.cursors.iter().any(|it| !it.is_scalar());
+        let has_keys = node.cursors.iter().any(|it| !it.is_scalar());
+        let names_variant =
+            || node.scalar().is_none() && node.fits(Shape::Choice(abilities.variants));
         match (shape, node.form()) {
             (Shape::Scalar, _) if node.scalar().is_some() => self.scalar(node, schema),
             (Shape::Choice(_), _) if shape != Shape::DURATION => self.variant(node, schema),
-            (Shape::Mixed, _) if node.is_tagged() => self.variant(node, schema),
-            _ if shape.is_table() && has_keys() => self.table(node, schema),
-            (_, Form::Scalar) => self.scalar(node, schema),
-            (Shape::List, _) if node.cursors.iter().any(|it| it.has_items()) => {
-                self.list(node, schema)
-            }
-            _ if has_strays() => self.scalar(node, schema),
+            (Shape::Mixed, _) if node.is_tagged() || names_variant() => self.variant(node, schema),
+            _ if shape.is_table() && has_keys => self.table(node, schema),
+            (_, form) if form == Form::Scalar || has_strays() => self.scalar(node, schema),
             (Shape::List, _) if node.fits(shape) => self.list(node, schema),
             (Shape::Mixed, Form::List) if abilities.reads_list => self.list(node, schema),
-            (Shape::Mixed, _) if node.fits(Shape::Choice(variants)) && node.scalar().is_none() => {
-                self.variant(node, schema)
-            }
             // The type will refuse it, unless another variant of an untagged enum is chosen.
             (Shape::Scalar | Shape::List, _) => node.session.quietly(&|| as_written(node)),
             _ => self.table(node, schema),
@@ -150,11 +134,8 @@ impl Drafter {
     fn list(&self, node: &Node<'_>, schema: &Schema) -> Outcome<Draft> {
         let mut items: Vec<Draft> = Vec::new();
         for item in node.items()? {
-            let at = if schema.is_tuple() {
-                items.len().min(LONGEST_TUPLE)
-            } else {
-                0
-            };
+            let most = if schema.is_tuple() { LONGEST_TUPLE } else { 0 };
+            let at = items.len().min(most);
             let before = || items[..at].iter().map(Draft::shortened).collect();
             let draft = self.part(&item, &schema.item(&format!("[{at}]"), &before))?;
             items.push(draft);
@@ -162,8 +143,12 @@ impl Drafter {
         Ok(Draft::List(items.into()))
     }
 
+    fn table(&self, node: &Node<'_>, schema: &Schema) -> Outcome<Draft> {
+        Table::new(node, schema)?.draft(self, Vec::new())
+    }
+
     fn variant(&self, node: &Node<'_>, schema: &Schema) -> Outcome<Draft> {
-        let (name, content) = node.variant(schema.abilities().first_variants)?;
+        let (name, content) = node.variant(schema.abilities().variants)?;
         if content.is_absent() {
             return Ok(Draft::from_text(&name));
         }
@@ -172,26 +157,18 @@ impl Drafter {
     }
 }
 
-/// Whether the value is blank, or a table to which no source adds a key.
-pub(super) fn is_empty(node: &Node<'_>) -> Outcome<bool> {
-    let mut cursors = node.cursors.iter();
-    let is_empty_table = cursors.all(|it| it.is_leaf() && it.entry.value_type == ValueType::Table);
-    Ok(is_empty_table && !node.cursors.is_empty() || node.is_blank()?)
-}
-
 /// Whether the type has a value for an empty `node`. If not, an `Option` of it is `None`.
 pub(super) fn has_empty_value(node: &Node<'_>, schema: &Schema) -> Outcome<bool> {
     let abilities = schema.abilities();
-    let takes = |draft: Draft| schema.offer(&draft).is_taken || schema.forgives();
+    let takes = |draft: Draft| schema.takes(&draft);
     if node.form() == Form::Table {
         return Ok(!abilities.shape.is_table() || takes(Draft::table(&[])));
     }
-    let is_table = abilities.is_visible && abilities.shape.is_table();
+    let is_of_file = !node.scalar().is_some_and(|it| it.is_variable());
+    let is_table = is_of_file && abilities.is_visible && abilities.shape.is_table();
     Ok(takes(Draft::from_text(&node.text()?.text))
         || abilities.reads_list && takes(Draft::list(&[]))
-        || is_table
-            && !node.scalar().is_some_and(|it| it.is_variable())
-            && takes(Draft::table(&[])))
+        || is_table && takes(Draft::table(&[])))
 }
 
 /// The value with the keys and the types that its sources give it.
@@ -199,25 +176,22 @@ fn as_written(node: &Node<'_>) -> Outcome<Draft> {
     if let Some(above) = node.above_null().filter(|it| !it.is_absent()) {
         return as_written(&above);
     }
-    let mut entries = Vec::new();
+    let (mut items, mut entries) = (Vec::new(), Vec::new());
     match node.form() {
-        Form::Scalar => return scalar::as_written(node),
+        Form::Scalar => scalar::as_written(node),
         Form::List => {
-            let mut items = Vec::new();
             for item in node.items()? {
                 items.push(as_written(&item)?);
             }
-            return Ok(Draft::List(items.into()));
+            Ok(Draft::List(items.into()))
         }
         Form::Table => {
             let keys = node.keys(Shape::Map)?;
             for (name, cursors) in map_entries(&keys, &MapValues::of(Shape::Any)) {
-                entries.push((
-                    Draft::from_text(&name),
-                    as_written(&node.child(&name, cursors))?,
-                ));
+                let value = as_written(&node.child(&name, cursors))?;
+                entries.push((Draft::from_text(&name), value));
             }
+            Ok(Draft::Table(entries.into()))
         }
     }
-    Ok(Draft::Table(entries.into()))
 }

@@ -1,7 +1,7 @@
 //! Finds the form in which a hidden type takes a text.
 
 use super::Drafter;
-use crate::environment::bind::draft::{Draft, duration_fields};
+use crate::environment::bind::draft::{Draft, Number, duration_fields};
 use crate::environment::bind::error::Outcome;
 use crate::environment::bind::node::Node;
 use crate::environment::bind::schema::Schema;
@@ -12,39 +12,36 @@ impl Drafter {
     /// The first form of the value that the type takes, or else its text.
     pub(super) fn scalar(&self, node: &Node<'_>, schema: &Schema) -> Outcome<Draft> {
         let (text, abilities) = (node.text()?.text.as_str(), schema.abilities());
-        let is_blank = text.trim().is_empty();
-        let as_text = schema.variant_spelt(text);
-        let is_variant =
-            matches!(&as_text, Draft::Text(name) if abilities.variants.contains(&&**name));
-        let evident = || match node.value_type() {
-            _ if self.prefers_text || is_variant || abilities.is_visible => None,
+        if let Some(name) = schema.variant_spelt(text) {
+            return Ok(Draft::from_text(&name));
+        }
+        let evident = match node.value_type() {
+            _ if self.prefers_text || abilities.is_visible => None,
             ValueType::Text => None,
-            ValueType::Number => number(text).filter(|it| !is_better_as_text(it, text, schema)),
-            _ => evident_form(text).filter(|it| !is_better_as_text(it, text, schema)),
+            ValueType::Number => number(text),
+            _ => evident_form(text),
         };
+        let evident = evident.filter(|it| !is_better_as_text(it, text, schema));
+        let is_void = text.trim().is_empty() && !abilities.reads_list;
+        let is_duration = abilities.reads_duration;
         let forms: [&dyn Fn() -> Option<Draft>; 7] = [
-            &evident,
-            &|| Some(as_text.clone()),
+            &|| evident.clone(),
+            &|| Some(Draft::from_text(text)),
             &|| number(text),
             &|| scalar::boolean(text).map(Draft::Bool),
-            &|| {
-                abilities
-                    .reads_duration
-                    .then(|| duration_fields(text))?
-                    .map(Draft::Table)
-            },
-            &|| (is_blank && !abilities.reads_list).then_some(Draft::Null),
-            &|| (is_blank && !abilities.reads_list).then(|| Draft::table(&[])),
+            &|| Some(Draft::Table(duration_fields(text).filter(|_| is_duration)?)),
+            &|| is_void.then_some(Draft::Null),
+            &|| is_void.then(|| Draft::table(&[])),
         ];
         for form in forms {
-            if let Some(draft) = form().filter(|draft| schema.takes(draft)) {
+            if let Some(draft) = form().filter(|draft| schema.takes_form(draft)) {
                 return Ok(draft);
             }
         }
         // An item is not split again: it has no comma, and the type may be a list of itself.
         match abilities.reads_list && !node.is_piece {
             true => self.list(node, schema),
-            false => Ok(as_text),
+            false => Ok(Draft::from_text(text)),
         }
     }
 }
@@ -65,7 +62,7 @@ pub(super) fn as_written(node: &Node<'_>) -> Outcome<Draft> {
 fn evident_form(text: &str) -> Option<Draft> {
     match text.to_ascii_lowercase().parse() {
         Ok(flag) => Some(Draft::Bool(flag)),
-        Err(_) => scalar::is_plain_number(text).then(|| Draft::Number(text.into())),
+        Err(_) => scalar::is_plain_number(text).then(|| Draft::number(text)),
     }
 }
 
@@ -75,24 +72,19 @@ fn number(text: &str) -> Option<Draft> {
         Ok(whole) => whole.to_string(),
         Err(_) => format!("{:?}", scalar::float(text)?),
     };
-    Some(Draft::Number(digits.into()))
+    Some(Draft::number(&digits))
 }
 
 /// Whether `form` is a number that would lose its spelling, as the version `1.10` would, and an
 /// untagged enum tries text first.
 fn is_better_as_text(form: &Draft, text: &str, schema: &Schema) -> bool {
-    let keeps_spelling = || {
-        let whole = text.parse::<i64>().map(|it| it.to_string());
-        let whole = whole.or_else(|_| text.parse::<u64>().map(|it| it.to_string()));
-        whole
-            .ok()
-            .or_else(|| scalar::float(text).map(|it| it.to_string()))
-            .as_deref()
-            == Some(text)
+    let spelling = match form {
+        Draft::Number(..) if !schema.has_several_readers() => return false,
+        Draft::Number(Number::Unsigned(number), _) => number.to_string(),
+        Draft::Number(Number::Signed(number), _) => number.to_string(),
+        Draft::Number(Number::Float(number), _) => number.to_string(),
+        _ => return false,
     };
-    let passed_over = |draft: &Draft| schema.offer(draft).complaints.len();
-    matches!(form, Draft::Number(_))
-        && schema.has_several_readers()
-        && !keeps_spelling()
-        && passed_over(&Draft::from_text(text)) < passed_over(form)
+    let passed_over = |draft: &Draft| schema.offer(draft).1.len();
+    spelling != text && passed_over(&Draft::from_text(text)) < passed_over(form)
 }

@@ -9,37 +9,25 @@ use crate::environment::bind::node::{Assignment, Form, MapValues, Node, map_entr
 use crate::environment::bind::schema::{Field, Schema, TableStage};
 use crate::environment::bind::shape::Shape;
 use crate::environment::cursor::Cursor;
-use crate::environment::key;
 
 /// The keys below a node, sorted for a struct, a map, or a struct that flattens a map.
 pub(in crate::environment::bind) struct Table<'t, 'e> {
     node: &'t Node<'e>,
     schema: &'t Schema,
-    pub(in crate::environment::bind) stage: Rc<TableStage>,
+    pub(crate) stage: Rc<TableStage>,
     /// Those that are set.
-    pub(in crate::environment::bind) fields: Vec<(Field, Node<'e>)>,
+    pub(crate) fields: Vec<(Field, Node<'e>)>,
     others: Vec<Cursor<'e>>,
     /// Keys that start with a field's name and are not for it.
     released: Vec<Cursor<'e>>,
 }
 
-impl Drafter {
-    pub(super) fn table(&self, node: &Node<'_>, schema: &Schema) -> Outcome<Draft> {
-        let mut entries = Vec::new();
-        Table::new(node, schema)?.draft(self, &mut entries)?;
-        Ok(Draft::Table(entries.into()))
-    }
-}
-
 impl<'t, 'e> Table<'t, 'e> {
-    pub(in crate::environment::bind) fn new(
-        node: &'t Node<'e>,
-        schema: &'t Schema,
-    ) -> Outcome<Self> {
+    pub(crate) fn new(node: &'t Node<'e>, schema: &'t Schema) -> Outcome<Self> {
         let mut table = Self {
             node,
             schema,
-            stage: schema.first_stage(),
+            stage: schema.first_stage().clone(),
             fields: Vec::new(),
             released: Vec::new(),
             others: node.keys(Shape::Map)?,
@@ -56,17 +44,14 @@ impl<'t, 'e> Table<'t, 'e> {
     /// Gives the struct one more field that it needs, if there is one.
     fn next_stage(&self) -> Option<Rc<TableStage>> {
         let stage = &self.stage;
-        let mut lacking = stage
-            .lacks
-            .iter()
-            .filter_map(|name| stage.field(self.schema, name));
-        let next = lacking.find_map(|field| self.give(&field, true));
+        let give_lacking = |name: &&str| self.give(&stage.field(self.schema, name)?, true);
+        let next = stage.lacks.iter().find_map(give_lacking);
         if next.is_some() || stage.is_complete {
             return next;
         }
         // It does not name an alias, nor the variant of a flattened enum.
         let mut spelt = self.known_fields();
-        spelt.retain(|field| !stage.is_given(&field.name));
+        spelt.retain(|field| stage.given(&field.name).is_none());
         spelt.iter().find_map(|field| self.give(field, false))
     }
 
@@ -80,21 +65,17 @@ impl<'t, 'e> Table<'t, 'e> {
         if node.is_absent() && !may_invent {
             return None;
         }
+        let sample = || sample(&node, schema, may_invent);
+        let text = || Some(node.text().ok()?.text.clone());
         let choice = match node.form() {
-            Form::Scalar if is_tag => node
-                .session
-                .quietly(&|| Some(node.text().ok()?.text.clone()))?,
-            // Which of the untagged variants take it.
-            Form::Scalar if schema.has_several_readers() => schema
-                .offer(&sample(&node, schema, false)?)
-                .complaints
-                .len()
-                .to_string(),
+            Form::Scalar if is_tag => node.session.quietly(&text)?,
+            // How many of the untagged variants refuse it.
+            Form::Scalar if schema.has_several_readers() => {
+                schema.offer(&sample()?).1.len().to_string()
+            }
             _ => String::new(),
         };
-        stage.after(self.schema, (field, &choice), &|| {
-            sample(&node, schema, may_invent)
-        })
+        stage.after(self.schema, (field, &choice), &sample)
     }
 
     /// The fields that the type has named, and those that the keys spell.
@@ -126,48 +107,26 @@ impl<'t, 'e> Table<'t, 'e> {
             self.released = assignment.release_unread(&shape_of);
         }
         assignment.merge_aliases(&|at, cursors| {
-            let field = &fields[at];
-            field.identity(&|| {
-                sample(
-                    &node.child(&field.name, cursors.to_vec()),
-                    &field.schema,
-                    true,
-                )
-            })
+            let child = || node.child(names[at], cursors.to_vec());
+            fields[at].identity(&|| sample(&child(), &fields[at].schema, true))
         });
         for (at, field) in fields.iter().enumerate() {
-            let cursors = assignment.of(at);
-            if !cursors.is_empty() {
-                self.fields
-                    .push((field.clone(), node.child(&field.name, cursors)));
-            } else if node.session.claims.is_some() {
-                node.session
-                    .note(&key::child(&node.path, &field.name), None);
+            let child = node.child(&field.name, assignment.of(at));
+            match child.is_absent() {
+                true if node.session.claims.is_some() => child.note(),
+                true => {}
+                false => self.fields.push((field.clone(), child)),
             }
         }
         self.others = others;
     }
 
-    /// Adds a draft of each entry.
-    pub(in crate::environment::bind) fn draft(
-        &self,
-        drafter: &Drafter,
-        entries: &mut Vec<Pair>,
-    ) -> Outcome<()> {
-        let Self {
-            node,
-            schema,
-            stage,
-            ..
-        } = self;
+    /// The table of `entries` and a draft of each of these.
+    pub(crate) fn draft(&self, drafter: &Drafter, mut entries: Vec<Pair>) -> Outcome<Draft> {
+        let (node, schema, stage) = (self.node, self.schema, &self.stage);
         for (field, node) in &self.fields {
-            entries.push((
-                Draft::Text(field.name.clone()),
-                drafter.part(node, &field.schema)?,
-            ));
-        }
-        if self.others.is_empty() && self.released.is_empty() {
-            return Ok(());
+            let value = drafter.part(node, &field.schema)?;
+            entries.push((Draft::Text(field.name.clone()), value));
         }
         if schema.abilities().is_map || stage.has_map(schema) {
             let (mut named, values) = stage.map_entries(schema, &self.others);
@@ -176,17 +135,17 @@ impl<'t, 'e> Table<'t, 'e> {
                 let value = drafter.part(&node.child(&name, cursors), &values)?;
                 entries.push((stage.map_key(schema, &name), value));
             }
-            return Ok(());
+        } else if !self.others.is_empty() && node.session.claims.is_none() {
+            // The other keys of files are there to be ignored, or refused as unknown.
+            let mut unknown = self.others.clone();
+            unknown.retain(|key| !key.is_variable());
+            for (name, cursors) in map_entries(&unknown, &MapValues::of(Shape::Any)) {
+                let child = node.child(&name, cursors);
+                let value = node.session.quietly(&|| as_written(&child));
+                entries.push((Draft::from_text(&name), value.unwrap_or(Draft::Null)));
+            }
         }
-        // The other keys of files are there to be ignored, or refused as unknown.
-        let mut unknown = self.others.clone();
-        unknown.retain(|key| !key.is_variable() && node.session.claims.is_none());
-        for (name, cursors) in map_entries(&unknown, &MapValues::of(Shape::Any)) {
-            let child = node.child(&name, cursors);
-            let value = node.session.quietly(&|| as_written(&child));
-            entries.push((Draft::from_text(&name), value.unwrap_or(Draft::Null)));
-        }
-        Ok(())
+        Ok(Draft::Table(entries.into()))
     }
 }
 
@@ -196,21 +155,12 @@ pub(in crate::environment::bind) fn sample(
     schema: &Schema,
     may_invent: bool,
 ) -> Option<Draft> {
-    let is_taken = |draft: &Draft| schema.offer(draft).is_taken || schema.forgives();
-    let draft = || match node.is_absent() {
-        true => Err(Shape::Any.into()),
-        false => Drafter::default().value(node, schema),
-    };
-    node.session
-        .quietly(&draft)
-        .ok()
-        .filter(is_taken)
-        .or_else(|| {
-            let one = || "1".into();
-            let scalars = [Draft::Number(one()), Draft::Text(one()), Draft::Bool(true)];
-            let mut invented = scalars
-                .into_iter()
-                .chain([Draft::table(&[]), Draft::list(&[])]);
-            invented.find(|draft| may_invent && is_taken(draft))
-        })
+    let draft = || Drafter::default().value(node, schema).ok();
+    let real = (!node.is_absent()).then(|| node.session.quietly(&draft));
+    let mut samples = Vec::from_iter(real.flatten());
+    if may_invent {
+        samples.extend([Draft::number("1"), Draft::from_text("1"), Draft::Bool(true)]);
+        samples.extend([Draft::table(&[]), Draft::list(&[])]);
+    }
+    samples.into_iter().find(|draft| schema.takes(draft))
 }

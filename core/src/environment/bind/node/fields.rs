@@ -22,7 +22,7 @@ pub(super) fn distance(key: Cursor<'_>, name: &str, after: Cursor<'_>) -> (usize
 
 impl<'k, 'e> Assignment<'k, 'e> {
     /// `shape_of` a field is asked only for a variable, which could mean several things.
-    pub(in crate::environment::bind) fn new(
+    pub(crate) fn new(
         keys: &'k [Cursor<'e>],
         fields: &[&str],
         shape_of: &dyn Fn(usize) -> Shape,
@@ -60,12 +60,12 @@ impl<'k, 'e> Assignment<'k, 'e> {
     }
 
     /// What sets `field`, from the highest source down.
-    pub(in crate::environment::bind) fn of(&self, field: usize) -> Vec<Cursor<'e>> {
+    pub(crate) fn of(&self, field: usize) -> Vec<Cursor<'e>> {
         self.by_field[field].iter().map(|it| it.1).collect()
     }
 
     /// The keys that set no field.
-    pub(in crate::environment::bind) fn others(&self) -> Vec<Cursor<'e>> {
+    pub(crate) fn others(&self) -> Vec<Cursor<'e>> {
         let mut is_taken = vec![false; self.keys.len()];
         for &(position, _) in self.by_field.iter().flatten() {
             is_taken[position] = true;
@@ -76,10 +76,7 @@ impl<'k, 'e> Assignment<'k, 'e> {
 
     /// Takes from each field the longer keys that it has no use for, as `topic` has none for
     /// `topic.name`, and gives them.
-    pub(in crate::environment::bind) fn release_unread(
-        &mut self,
-        shape_of: &dyn Fn(usize) -> Shape,
-    ) -> Vec<Cursor<'e>> {
+    pub(crate) fn release_unread(&mut self, shape_of: &dyn Fn(usize) -> Shape) -> Vec<Cursor<'e>> {
         let mut released = Vec::new();
         for (field, members) in self.by_field.iter_mut().enumerate() {
             let mut values = members.clone();
@@ -100,7 +97,7 @@ impl<'k, 'e> Assignment<'k, 'e> {
 
     /// Puts the keys of a field and its aliases under one name, so that the higher source wins.
     /// If one source uses two of the names, serde refuses them. `identity` tells fields apart.
-    pub(in crate::environment::bind) fn merge_aliases(
+    pub(crate) fn merge_aliases(
         &mut self,
         identity: &dyn Fn(usize, &[Cursor<'e>]) -> Option<String>,
     ) {

@@ -13,7 +13,7 @@ type Nodes<'n, 'e> = Box<dyn Iterator<Item = Node<'e>> + 'n>;
 
 impl<'e> Node<'e> {
     /// The items of a list, all from the highest source that has one, or has text with commas.
-    pub(in crate::environment::bind) fn items(&self) -> Outcome<Nodes<'_, 'e>> {
+    pub(crate) fn items(&self) -> Outcome<Nodes<'_, 'e>> {
         self.open(Shape::List)?;
         let mut layers = self.layers();
         match layers.find(|layer| layer.iter().any(|&it| Shape::List.reads(it))) {

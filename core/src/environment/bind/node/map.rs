@@ -14,9 +14,9 @@ use crate::limits::MAX_DEPTH;
 
 /// What is known of a map's values.
 pub(in crate::environment::bind) struct MapValues<'v> {
-    pub(in crate::environment::bind) shape: Shape,
+    pub(crate) shape: Shape,
     /// For the shape `Mixed`: whether a key starts with the name of one of their fields.
-    pub(in crate::environment::bind) has_field: &'v dyn Fn(Cursor<'_>) -> bool,
+    pub(crate) has_field: &'v dyn Fn(Cursor<'_>) -> bool,
 }
 
 /// One key, cut in two.
@@ -26,14 +26,17 @@ struct Member<'e> {
     value: Cursor<'e>,
 }
 
+/// The name of each entry, and what sets it.
+pub(in crate::environment::bind) type MapEntries<'e> = Vec<(String, Vec<Cursor<'e>>)>;
+
 /// The positions of members, by some spelling of their names.
 type ByName = HashMap<String, Vec<usize>>;
 
-/// The name of each entry, and what sets it. Files give the order, and variables add theirs.
+/// Files give the order, and variables add theirs.
 pub(in crate::environment::bind) fn map_entries<'e>(
     keys: &[Cursor<'e>],
     values: &MapValues<'_>,
-) -> Vec<(String, Vec<Cursor<'e>>)> {
+) -> MapEntries<'e> {
     let mut members = Vec::with_capacity(keys.len());
     for &key in keys {
         values.cut(key, None, &mut members);
@@ -41,22 +44,16 @@ pub(in crate::environment::bind) fn map_entries<'e>(
     if matches!(values.shape, Shape::Any | Shape::Mixed) {
         part_from_values(&mut members, values);
     }
-    if keys
-        .iter()
-        .any(|it| it.is_variable() || !it.is_beside(&keys[0]))
-    {
+    let needs_merging = |it: &Cursor<'_>| it.is_variable() || !it.is_beside(&keys[0]);
+    if keys.iter().any(needs_merging) {
         split_overriding_names(&mut members);
         join_known_names(&mut members, values.shape);
         members.retain(|it| values.shape.is_meant_by(it.value));
         merge_spellings(&mut members);
     }
-    let mut positions = HashMap::new();
-    let mut entries = Vec::new();
-    let (files, variables) = (
-        members.iter(),
-        members.iter().filter(|it| it.key.is_variable()),
-    );
-    for member in files.filter(|it| !it.key.is_variable()).chain(variables) {
+    let (mut positions, mut entries) = (HashMap::new(), Vec::new());
+    let files = members.iter().filter(|it| !it.key.is_variable());
+    for member in files.chain(members.iter().filter(|it| it.key.is_variable())) {
         positions.entry(&*member.name).or_insert_with(|| {
             entries.push((member.name.clone(), Vec::new()));
             entries.len() - 1
@@ -69,7 +66,7 @@ pub(in crate::environment::bind) fn map_entries<'e>(
 }
 
 impl MapValues<'_> {
-    pub(in crate::environment::bind) fn of(shape: Shape) -> Self {
+    pub(crate) fn of(shape: Shape) -> Self {
         let has_field = &|_: Cursor<'_>| false;
         Self { shape, has_field }
     }
@@ -77,9 +74,7 @@ impl MapValues<'_> {
     /// Values without keys of their own leave all of a key to the name, which may then have dots,
     /// as in `logging.level.app.db=debug`. `above` is the name so far.
     fn cut<'e>(&self, key: Cursor<'e>, above: Option<&str>, members: &mut Vec<Member<'e>>) {
-        let whole = key
-            .compound_name()
-            .filter(|name| self.is_one_name(key, name));
+        let whole = key.compound_name().filter(|it| self.is_one_name(key, it));
         let whole = whole.map(|name| (name, key.arrived()));
         let Some((first, mut value)) = whole.or_else(|| key.step()) else {
             return;
@@ -87,9 +82,8 @@ impl MapValues<'_> {
         let mut name = above.map_or_else(|| first.to_owned(), |above| [above, ".", first].concat());
         while !self.is_value(value) {
             let Some((element, next)) = value.step() else {
-                return value
-                    .below()
-                    .for_each(|key| self.cut(key, Some(&name), members));
+                let keys = value.below();
+                return keys.for_each(|key| self.cut(key, Some(&name), members));
             };
             name.extend([".", element]);
             value = next;
@@ -212,14 +206,10 @@ fn join_known_names(members: &mut [Member<'_>], values: Shape) {
             let spelling = spelling.trim_start_matches(['.', '_']);
             let positions = known.get(&key::squashed(spelling)).into_iter().flatten();
             let mut names = positions.map(|&other| &members[other].name);
+            let lowercase = spelling.to_lowercase();
+            let distance = |name: &&String| (**name != lowercase, name.to_lowercase() != lowercase);
             let name = match key.is_variable() {
-                true => (names.clone().find(|name| **name == spelling.to_lowercase()))
-                    .or_else(|| {
-                        names
-                            .clone()
-                            .find(|name| name.eq_ignore_ascii_case(spelling))
-                    })
-                    .or_else(|| names.next()),
+                true => names.min_by_key(distance),
                 false if value.rest == members[at].value.rest || !values.reads(value) => None,
                 false => names.find(|name| key::same(name, spelling)),
             };
@@ -242,9 +232,7 @@ fn merge_spellings(members: &mut [Member<'_>]) {
         if alike.len() > 1 && !alike.windows(2).any(are_twins) {
             let of_file = alike.iter().find(|&&at| !members[at].key.is_variable());
             let name = members[*of_file.unwrap_or(&alike[0])].name.clone();
-            alike
-                .iter()
-                .for_each(|&at| members[at].name.clone_from(&name));
+            alike.iter().for_each(|&at| members[at].name = name.clone());
         }
     }
 }

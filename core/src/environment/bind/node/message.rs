@@ -13,11 +13,7 @@ use crate::wording::{listed, quoted, suggestion};
 
 impl<'e> Node<'e> {
     /// Words `error`, which came from reading this node as the type `wanted`, if its name is known.
-    pub(in crate::environment::bind) fn explain(
-        &self,
-        error: BindError,
-        wanted: Option<&str>,
-    ) -> Error {
+    pub(crate) fn explain(&self, error: BindError, wanted: Option<&str>) -> Error {
         let complaint = match error {
             BindError::Placed(error) => return error,
             BindError::Bare(complaint) => complaint,
@@ -50,22 +46,14 @@ impl<'e> Node<'e> {
     }
 
     /// Words that the first of `fields` is not set. The others lead from it to a value it needs.
-    pub(in crate::environment::bind) fn lacks(
-        &self,
-        fields: &[&str],
-        wanted: Option<&str>,
-    ) -> Error {
-        let (properties, key) = (
-            self.session.properties,
-            key::child(&self.path, &fields.join(".")),
-        );
-        let lower = properties
-            .under(&key)
-            .into_iter()
-            .find(|it| !it.is_variable());
+    pub(crate) fn lacks(&self, fields: &[&str], wanted: Option<&str>) -> Error {
+        let (properties, path) = (self.session.properties, fields.join("."));
+        let (key, field) = (key::child(&self.path, &path), fields[0]);
+        let set = properties.under(&key);
+        let lower = set.iter().find(|it| !it.is_variable());
         let here = leaves(&self.cursors);
         let absence = match (lower, here.first()) {
-            (Some(lower), Some(highest)) if !here.iter().any(|it| it.is(&lower)) => format!(
+            (Some(lower), Some(highest)) if !here.iter().any(|it| it.is(lower)) => format!(
                 "property {} is set by {}, but not by {}\n  hint: {}",
                 shown(&key, false),
                 lower.origin(),
@@ -75,13 +63,10 @@ impl<'e> Node<'e> {
                     false => "a `null` hides what lower sources set below it",
                 }
             ),
-            _ => properties.absence(&key::child(&self.safe_path(), &fields.join("."))),
+            _ => properties.absence(&key::child(&self.safe_path(), &path)),
         };
         let wanted = wanted.map_or_else(|| quoted(&self.safe_path()), str::to_owned);
-        property_error(format!(
-            "{wanted} needs a value for `{}`\n  {absence}",
-            fields[0]
-        ))
+        property_error(format!("{wanted} needs a value for `{field}`\n  {absence}"))
     }
 
     /// Words that a higher source does not have the `shape` that a lower one has.
@@ -103,12 +88,8 @@ impl<'e> Node<'e> {
     }
 
     fn safe_path(&self) -> String {
-        match self
-            .cursors
-            .iter()
-            .chain(&self.key_of)
-            .find(|it| it.rest.is_none() && it.has_secret_name())
-        {
+        let mut cursors = self.cursors.iter().chain(&self.key_of);
+        match cursors.find(|it| it.rest.is_none() && it.has_secret_name()) {
             Some(cursor) if self.depth > 0 => cursor.safe_label(),
             _ => without_passwords(&self.path),
         }
@@ -123,40 +104,26 @@ impl<'e> Node<'e> {
 
     /// The start of a sentence about what is here.
     fn found(&self) -> String {
-        let is_scalar = self.form() == Form::Scalar;
-        let text = self
-            .text
-            .get()
-            .or_else(|| is_scalar.then(|| self.text().ok())?);
-        let highest = leaves(&self.cursors[..self.cursors.len().min(1)])
-            .first()
-            .copied();
-        let (what, cursor) = match (text, highest) {
-            (Some(text), _) => (
-                format!("is {}", text.shown()),
-                self.key_of.or(self.scalar()),
-            ),
-            (None, None) => ("is not set".to_owned(), None),
-            (None, Some(leaf)) if self.cursors[0].is_leaf() => {
-                let what = match leaf.entry.value_type {
-                    ValueType::List => "is an empty list",
-                    ValueType::Table => "is an empty table",
-                    _ => "is a single value",
-                };
-                (what.to_owned(), highest)
-            }
-            // In YAML, a password with braces in it may have become a table.
-            (None, Some(_)) if is_secret(&self.path) => ("has keys below it".to_owned(), highest),
-            (None, Some(leaf)) => (
-                format!("has keys such as {}", quoted(&leaf.safe_label())),
-                highest,
-            ),
+        let key = quoted(&self.safe_path());
+        if (self.text.get().is_some() || self.form() == Form::Scalar)
+            && let Ok(text) = self.text()
+        {
+            let origin = from(self.key_of.or(self.scalar()));
+            return format!("property {key} is {}{origin}, which", text.shown());
+        }
+        let Some(&highest) = self.cursors.first() else {
+            return format!("property {key} is not set, which");
         };
-        format!(
-            "property {} {what}{}, which",
-            quoted(&self.safe_path()),
-            from(cursor)
-        )
+        let leaf = leaves(&[highest])[0];
+        let what = match highest.value_type().filter(|_| highest.is_leaf()) {
+            Some(ValueType::List) => "is an empty list",
+            Some(ValueType::Table) => "is an empty table",
+            Some(_) => "is a single value",
+            // In YAML, a password with braces in it may have become a table.
+            None if is_secret(&self.path) => "has keys below it",
+            None => &format!("has keys such as {}", quoted(&leaf.safe_label())),
+        };
+        format!("property {key} {what}{}, which", from(Some(leaf)))
     }
 
     fn unknown(&self, field: &str, known: &[&str], wanted: Option<&str>) -> Error {
@@ -176,10 +143,8 @@ impl<'e> Node<'e> {
         let reads = self.session.reads.borrow();
         let texts = reads.values.iter().filter_map(|(_, text)| text.as_ref());
         let texts = texts.chain(self.text.get());
-        scrubbed(
-            message,
-            &Vec::from_iter(texts.map(|it| (&*it.text, it.secret))),
-        )
+        let texts = Vec::from_iter(texts.map(|it| (&*it.text, it.secret)));
+        scrubbed(message, &texts)
     }
 }
 

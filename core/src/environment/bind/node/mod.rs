@@ -9,7 +9,7 @@ mod variant;
 use std::cell::OnceCell;
 
 pub(super) use self::fields::Assignment;
-pub(super) use self::map::{MapValues, map_entries};
+pub(super) use self::map::{MapEntries, MapValues, map_entries};
 pub(super) use self::variant::relaxed;
 use super::error::Outcome;
 use super::session::Session;
@@ -132,7 +132,11 @@ impl<'e> Node<'e> {
         self.refuse_clash(Shape::Scalar)?;
         let text = self.session.expand(&|expander| expander.value(scalar));
         self.claim(Cursor::is_scalar);
-        let mut text = text?;
+        // A key counts as read even if its value is not known yet, as a dynamic one is not.
+        let mut text = match text {
+            Err(_) if self.session.claims.is_some() => Text::default(),
+            text => text?,
+        };
         text.secret = text.secret || self.path != scalar.entry.key && is_secret(&self.path);
         self.session.note(&self.path, Some(&text));
         Ok(self.text.get_or_init(|| text))
@@ -148,7 +152,12 @@ impl<'e> Node<'e> {
         self.cursors.first().is_some_and(|it| it.tag().is_some())
     }
 
-    pub(super) fn is_blank(&self) -> Outcome<bool> {
+    /// Whether the value is blank, or a table to which no source adds a key.
+    pub(super) fn is_empty(&self) -> Outcome<bool> {
+        if self.form() == Form::Table {
+            let is_empty = |it: &Cursor<'_>| it.is_leaf() && Shape::Map.reads(*it);
+            return Ok(!self.is_absent() && self.cursors.iter().all(is_empty));
+        }
         // Only a value that may be blank is read, so that another does not count as used.
         let written = self
             .scalar()
@@ -246,6 +255,9 @@ impl<'e> Node<'e> {
 
     /// Whether failing to fit `shape` means "not set" and not "set wrongly".
     pub(super) fn is_unrelated_to(&self, shape: Shape) -> bool {
+        if self.cursors.is_empty() {
+            return self.is_absent();
+        }
         let has_only_keys_below = !self.cursors.iter().any(Cursor::is_leaf);
         shape == Shape::Scalar && has_only_keys_below || self.cursors.iter().all(Cursor::is_ambient)
     }

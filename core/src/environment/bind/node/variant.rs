@@ -2,7 +2,7 @@
 
 use super::{Form, Node};
 use crate::environment::bind::error::{BindError, Complaint, Outcome};
-use crate::environment::bind::shape::Shape;
+use crate::environment::bind::shape::{Names, Shape};
 use crate::environment::cursor::{Cursor, leaves};
 use crate::environment::key;
 use crate::environment::properties::property_error;
@@ -12,10 +12,7 @@ use crate::wording::plain;
 impl<'e> Node<'e> {
     /// The variant that the highest source chooses, and its content. A source chooses one by a
     /// value, by a key below, or by a YAML tag.
-    pub(in crate::environment::bind) fn variant(
-        &self,
-        variants: &'static [&'static str],
-    ) -> Outcome<(String, Self)> {
+    pub(crate) fn variant(&self, variants: Names) -> Outcome<(String, Self)> {
         self.check_depth()?;
         let mut keys = Vec::new();
         for &cursor in &self.cursors {
@@ -84,9 +81,8 @@ fn choice_of<'e>(key: Cursor<'e>, variants: &[&'e str]) -> Option<(&'e str, Curs
     if let Some(tag) = key.tag() {
         return Some((relaxed(tag, variants), key.without_tag()));
     }
-    let matches = variants
-        .iter()
-        .filter_map(|&name| Some((name, key.descend(name)?)));
+    let follow = |&name| Some((name, key.descend(name)?));
+    let matches = variants.iter().filter_map(follow);
     matches.min_by_key(|&(name, content)| super::fields::distance(key, name, content))
 }
 

@@ -7,38 +7,29 @@
 
 use super::{NO_NAME, Schema};
 use crate::environment::bind::draft::Draft;
-use crate::environment::bind::error::{Complaint, DraftKind};
-use crate::environment::bind::shape::Shape;
+use crate::environment::bind::error::Complaint::{self, MissingField, UnknownField};
+use crate::environment::bind::error::DraftKind;
+use crate::environment::bind::shape::{Names, Shape};
 use crate::wording::short_type_name;
 
+#[derive(Default)]
 pub(in crate::environment::bind) struct Abilities {
-    pub(in crate::environment::bind) shape: Shape,
-    pub(in crate::environment::bind) is_visible: bool,
+    pub(crate) shape: Shape,
+    pub(crate) is_visible: bool,
     /// A struct does not count, though serde lets a list fill its fields.
-    pub(in crate::environment::bind) reads_list: bool,
-    pub(in crate::environment::bind) reads_duration: bool,
+    pub(crate) reads_list: bool,
+    pub(crate) reads_duration: bool,
     /// Whether all that reads a table here is a map, so that there are no fields to find.
-    pub(in crate::environment::bind) is_map: bool,
+    pub(crate) is_map: bool,
     /// The names that an enum or a tag here has, if it tells them.
-    pub(in crate::environment::bind) variants: Vec<&'static str>,
-    /// The same, for the first enum.
-    pub(in crate::environment::bind) first_variants: &'static [&'static str],
+    pub(crate) variants: Names,
     /// Whether it may be an enum or a tag with `#[serde(other)]`, which does not tell them.
-    pub(in crate::environment::bind) has_other_variant: bool,
+    pub(crate) has_other_variant: bool,
 }
 
 impl Abilities {
     pub(super) fn of(schema: &Schema) -> Self {
-        let mut abilities = Self {
-            shape: Shape::Any,
-            is_visible: false,
-            reads_list: false,
-            reads_duration: false,
-            is_map: false,
-            variants: Vec::new(),
-            first_variants: &[],
-            has_other_variant: false,
-        };
+        let mut abilities = Self::default();
         match *schema.readers() {
             [] => {}
             [Complaint::WrongShape(shape), ..] => abilities.learn_visible(schema, shape),
@@ -50,65 +41,51 @@ impl Abilities {
     fn learn_visible(&mut self, schema: &Schema, asked: Shape) {
         (self.shape, self.is_visible) = (asked, true);
         self.reads_list = matches!(asked, Shape::List | Shape::Mixed);
-        if asked == Shape::Map {
+        match asked {
             // A struct that flattens others asks for a map, but reads its keys as identifiers.
-            let of_key = schema.hear(Draft::table(&[(Draft::PROBE, Draft::PROBE)])).1;
-            self.is_map = !of_key.contains(&Complaint::WrongShape(Shape::IDENTIFIER));
-            self.shape = if self.is_map {
-                asked
-            } else {
-                Shape::HiddenStruct
-            };
-        } else if asked == Shape::IDENTIFIER {
-            self.shape = Shape::Scalar;
-            self.learn_variants(&schema.hear(Draft::from_text(NO_NAME)).1);
-            self.has_other_variant = self.variants.is_empty();
-        } else if let Shape::Choice(variants) = asked
-            && asked != Shape::DURATION
-        {
-            self.learn_variants(&[Complaint::UnknownVariant(variants)]);
+            Shape::Map => {
+                let of_key = schema.hear(Draft::table(&[(Draft::PROBE, Draft::PROBE)])).1;
+                match of_key.contains(&Complaint::WrongShape(Shape::IDENTIFIER)) {
+                    true => self.shape = Shape::HiddenStruct,
+                    false => self.is_map = true,
+                }
+            }
+            Shape::Choice([]) => {
+                self.shape = Shape::Scalar;
+                self.variants = variants_in(&schema.hear(Draft::from_text(NO_NAME)).1);
+                self.has_other_variant = self.variants.is_empty();
+            }
+            Shape::Choice(variants) if asked != Shape::DURATION => self.variants = variants,
+            _ => {}
         }
     }
 
     fn learn_hidden(&mut self, schema: &Schema) {
-        let unknown_entry = (Draft::from_text(NO_NAME), Draft::PROBE);
+        let unknown = (Draft::from_text(NO_NAME), Draft::PROBE);
+        let entries = [unknown, (Draft::PROBE, Draft::Null)];
         let of_text = schema.hear(Draft::from_text(NO_NAME)).1;
         let of_list = schema.hear(Draft::list(&[Draft::PROBE])).1;
-        let of_table = schema
-            .hear(Draft::table(std::slice::from_ref(&unknown_entry)))
-            .1;
-        self.learn_variants(&of_text);
-        self.reads_duration = of_table.iter().any(|it| {
-            matches!(it, Complaint::UnknownField(_, known) if Shape::Choice(known) == Shape::DURATION)
-        });
+        let of_table = schema.hear(Draft::table(&entries[..1])).1;
+        self.variants = variants_in(&of_text);
+        let of_duration = Complaint::UnknownField(NO_NAME.to_owned(), &["secs", "nanos"]);
+        self.reads_duration = of_table.contains(&of_duration);
 
-        let (mut reads_scalar, mut reads_table, mut reads_all) =
-            (self.reads_duration, false, false);
-        for reader in schema.readers() {
-            let takes = |complaints: &[Complaint], kind| {
-                let expected = reader.expected().unwrap_or_default().to_owned();
-                !complaints.contains(&Complaint::WrongKind(kind, expected))
-            };
-            let text = takes(&of_text, DraftKind::Text);
-            let (list, table) = (
-                takes(&of_list, DraftKind::List),
-                takes(&of_table, DraftKind::Table),
-            );
-            reads_scalar |= text || !list && !table;
+        let [mut reads_scalar, mut reads_table, mut reads_all] = [false; 3];
+        for expected in schema.readers().iter().filter_map(Complaint::expected) {
+            let refusal = |kind| Complaint::WrongKind(kind, expected.to_owned());
+            let text = !of_text.contains(&refusal(DraftKind::Text));
+            let list = !of_list.contains(&refusal(DraftKind::List));
+            let table = !of_table.contains(&refusal(DraftKind::Table));
+            reads_scalar |= text || !list && !table || self.reads_duration;
             reads_table |= table;
             reads_all = text && list && table;
             self.reads_list |= list && (text || !table);
         }
-        if reads_table {
-            // A map refuses the first entry, and so never sees the second. A struct reads on.
-            let of_two = schema
-                .hear(Draft::table(&[unknown_entry, (Draft::PROBE, Draft::Null)]))
-                .1;
-            let names_field = |it: &Complaint| {
-                matches!(it, Complaint::UnknownField(..) | Complaint::MissingField(_))
-            };
-            self.is_map = of_table == of_two && !of_table.iter().any(names_field);
-        }
+        // A map refuses the first entry, and so never sees the second. A struct reads on.
+        let names_field = |it: &_| matches!(it, UnknownField(..) | MissingField(_));
+        self.is_map = reads_table
+            && !of_table.iter().any(names_field)
+            && of_table == schema.hear(Draft::table(&entries)).1;
 
         let is_alone = !schema.has_several_readers();
         self.shape = match (reads_scalar, self.reads_list, reads_table) {
@@ -118,31 +95,28 @@ impl Abilities {
             (_, true, false) => Shape::List,
             (false, false, true) if self.is_map => Shape::Map,
             (false, false, true) => Shape::HiddenStruct,
-            _ if is_alone && !self.variants.is_empty() => Shape::Choice(self.first_variants),
+            _ if is_alone && !self.variants.is_empty() => Shape::Choice(self.variants),
             _ => Shape::Mixed,
         };
         // A tag also takes the number of a variant, and an enum a table with its content.
         self.has_other_variant = is_alone
             && of_text.iter().all(|it| schema.route.is_of_stop(it))
-            && match self.shape {
-                Shape::Scalar => schema.takes(&Draft::Number("0".into())),
-                shape => shape == Shape::Mixed,
-            };
-    }
-
-    fn learn_variants(&mut self, complaints: &[Complaint]) {
-        for complaint in complaints.iter().rev() {
-            if let Complaint::UnknownVariant(variants) = complaint {
-                self.variants.splice(..0, variants.iter().copied());
-                self.first_variants = variants;
-            }
-        }
+            && (self.shape == Shape::Mixed
+                || self.shape == Shape::Scalar && schema.takes_form(&Draft::number("0")));
     }
 
     /// Whether the value here may decide what the fields beside it are.
-    pub(in crate::environment::bind) fn may_be_tag(&self) -> bool {
+    pub(crate) fn may_be_tag(&self) -> bool {
         !self.variants.is_empty() || self.has_other_variant
     }
+}
+
+fn variants_in(complaints: &[Complaint]) -> Names {
+    let names = complaints.iter().find_map(|complaint| match complaint {
+        Complaint::UnknownVariant(names) => Some(*names),
+        _ => None,
+    });
+    names.unwrap_or_default()
 }
 
 /// The short name of a type, unless it is a helper that serde has made for its own use.

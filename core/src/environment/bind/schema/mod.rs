@@ -10,15 +10,15 @@ mod spellings;
 mod stage;
 mod trial;
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
 pub(super) use self::abilities::{Abilities, user_type_name};
-pub(super) use self::stage::{Field, TableStage, pair};
+pub(super) use self::stage::{Field, TableStage};
 use self::trial::{Route, Step, Stops};
 use super::deserializer::Target;
-use super::draft::{Draft, Pair, WatchedName};
+use super::draft::{Draft, WatchedName};
 use super::error::Complaint;
 use super::node::relaxed;
 use super::shape::Shape;
@@ -30,33 +30,35 @@ const NO_NAME: &str = "\0";
 /// One place within the type.
 pub(super) struct Schema {
     route: Route,
+    known: Known,
+}
+
+/// Each answer is found when it is first needed.
+#[derive(Default)]
+struct Known {
     readers: OnceCell<Vec<Complaint>>,
+    /// Whether the whole type is read in spite of a bad value here, and the complaints that are
+    /// heard whatever the value, such as those of the variants that an untagged enum passes over.
     noise: OnceCell<(bool, Vec<Complaint>)>,
     abilities: OnceCell<Abilities>,
     forgives: OnceCell<bool>,
     is_tuple: OnceCell<bool>,
-    /// By the kind of draft.
-    takes: [Cell<Option<bool>>; 8],
+    takes_kind: [OnceCell<bool>; 8],
     /// For a field: the same as for its aliases.
     identity: OnceCell<Option<String>>,
     first_stage: OnceCell<Rc<TableStage>>,
     children: Memo<Rc<Schema>>,
 }
 
-/// How a type answered an offer.
-pub(super) struct Verdict {
-    pub(super) is_taken: bool,
-    /// About the value. If it is taken, something has passed these over.
-    pub(super) complaints: Vec<Complaint>,
-}
-
 struct Memo<V>(RefCell<HashMap<String, V>>);
 
-impl<V: Clone> Memo<V> {
-    fn new() -> Self {
+impl<V> Default for Memo<V> {
+    fn default() -> Self {
         Self(RefCell::default())
     }
+}
 
+impl<V: Clone> Memo<V> {
     fn get_or(&self, key: &str, make: &dyn Fn() -> V) -> V {
         let known = self.0.borrow().get(key).cloned();
         known.unwrap_or_else(|| {
@@ -73,21 +75,19 @@ impl Schema {
         Self::at(Route::new(target))
     }
 
-    /// A field that serde does not hide, after the `tag` that its type may depend on.
-    pub(super) fn field(&self, name: &str, tag: Option<(&str, &str)>) -> Rc<Self> {
+    /// A field that serde does not hide, after the `tag` and variant that its type may depend on.
+    pub(super) fn field(&self, name: &str, tag: Option<&(&str, String)>) -> Rc<Self> {
         let Some((tag, variant)) = tag else {
             return self.entry(name, name);
         };
-        self.child(&[name, variant].join(NO_NAME), &|| Step::Entry {
-            before: vec![(Draft::from_text(tag), Draft::from_text(variant))],
-            name: Draft::from_text(name),
-            after: Vec::new(),
-        })
+        let tag = (Draft::from_text(tag), Draft::from_text(variant));
+        let step = || Step::Entry(vec![tag.clone()], Draft::from_text(name), vec![]);
+        self.child(&[name, variant].join(NO_NAME), &step)
     }
 
     /// The values of a map that serde does not hide. `name` is one of its keys.
     pub(super) fn entry(&self, id: &str, name: &str) -> Rc<Self> {
-        self.child(id, &|| lone_entry(Draft::from_text(name)))
+        self.child(id, &|| Step::Entry(vec![], Draft::from_text(name), vec![]))
     }
 
     pub(super) fn item(&self, id: &str, before: &dyn Fn() -> Vec<Draft>) -> Rc<Self> {
@@ -99,47 +99,26 @@ impl Schema {
     }
 
     /// The entries of a table, before any of them is given.
-    pub(super) fn first_stage(&self) -> Rc<TableStage> {
-        let stage = self
-            .first_stage
-            .get_or_init(|| TableStage::new(self, Vec::new()));
-        stage.clone()
+    pub(super) fn first_stage(&self) -> &Rc<TableStage> {
+        let start = || TableStage::new(self, Vec::new());
+        self.known.first_stage.get_or_init(start)
     }
 
     fn child(&self, id: &str, step: &dyn Fn() -> Step) -> Rc<Self> {
-        self.children
-            .get_or(id, &|| Self::at(self.route.then(step())))
+        let make = || Self::at(self.route.then(step()));
+        self.known.children.get_or(id, &make)
     }
 
     fn at(route: Route) -> Rc<Self> {
-        Rc::new(Self {
-            route,
-            readers: OnceCell::new(),
-            noise: OnceCell::new(),
-            abilities: OnceCell::new(),
-            forgives: OnceCell::new(),
-            is_tuple: OnceCell::new(),
-            takes: Default::default(),
-            identity: OnceCell::new(),
-            first_stage: OnceCell::new(),
-            children: Memo::new(),
-        })
-    }
-}
-
-fn lone_entry(name: Draft) -> Step {
-    let (before, after) = Default::default();
-    Step::Entry {
-        before,
-        name,
-        after,
+        let known = Known::default();
+        Rc::new(Self { route, known })
     }
 }
 
 /// Questions.
 impl Schema {
     pub(super) fn abilities(&self) -> &Abilities {
-        self.abilities.get_or_init(|| Abilities::of(self))
+        self.known.abilities.get_or_init(|| Abilities::of(self))
     }
 
     pub(super) fn shape(&self) -> Shape {
@@ -148,7 +127,7 @@ impl Schema {
 
     /// What each type that reads this place says to a probe. Untagged enums make for several.
     fn readers(&self) -> &[Complaint] {
-        self.readers.get_or_init(|| {
+        self.known.readers.get_or_init(|| {
             let mut complaints = self.route.run(Draft::PROBE, Stops::Nowhere).1;
             complaints.retain(Complaint::is_of_probe);
             complaints
@@ -159,88 +138,72 @@ impl Schema {
         self.readers().len() > 1
     }
 
-    /// Whether the whole type is read in spite of a bad value here, and the complaints that are
-    /// heard whatever the value, such as those of the variants that an untagged enum passes over.
-    fn noise(&self) -> &(bool, Vec<Complaint>) {
-        self.noise.get_or_init(|| {
+    /// Whether the whole type is read thanks to `draft`, and the complaints about it and its stop.
+    fn hear(&self, draft: Draft) -> (bool, Vec<Complaint>) {
+        let (is_always_read, noise) = self.known.noise.get_or_init(|| {
             let (is_read, complaints) = self.route.run(Draft::PROBE, Stops::Everywhere);
             (is_read, without(complaints, self.readers()))
-        })
-    }
-
-    /// The complaints about `draft`, and about a stop after it.
-    fn hear(&self, draft: Draft) -> (bool, Vec<Complaint>) {
+        });
         let (is_read, complaints) = self.route.run(draft, Stops::Everywhere);
-        let (is_always_read, noise) = self.noise();
         (is_read && !is_always_read, without(complaints, noise))
     }
 
-    pub(super) fn offer(&self, draft: &Draft) -> Verdict {
+    /// Whether `draft` is taken, and the complaints about it, which something may have passed over.
+    pub(super) fn offer(&self, draft: &Draft) -> (bool, Vec<Complaint>) {
         let (is_read, mut complaints) = self.hear(draft.clone());
         let count = complaints.len();
-        complaints.retain(|it| !(self.route.has_stops() && self.route.is_of_stop(it)));
-        let is_taken = is_read || complaints.len() < count;
-        Verdict {
-            is_taken,
-            complaints,
-        }
+        complaints.retain(|it| !self.route.is_of_stop(it));
+        (is_read || complaints.len() < count, complaints)
+    }
+
+    pub(super) fn takes(&self, draft: &Draft) -> bool {
+        self.offer(draft).0 || self.forgives()
     }
 
     /// Whether `draft` is the right form for a value. With one reader, its kind decides that.
-    pub(super) fn takes(&self, draft: &Draft) -> bool {
+    pub(super) fn takes_form(&self, draft: &Draft) -> bool {
         if self.has_several_readers() {
-            return self.offer(draft).is_taken;
+            return self.offer(draft).0;
         }
-        let (kind, known) = (draft.kind(), &self.takes[draft.kind() as usize]);
-        let is_refusal =
-            |it: &Complaint| matches!(it, Complaint::WrongKind(found, _) if *found == kind);
-        let takes = known
-            .get()
-            .unwrap_or_else(|| !self.hear(draft.clone()).1.iter().any(is_refusal));
-        known.set(Some(takes));
-        takes
+        let kind = draft.kind();
+        let is_refusal = |it: &_| matches!(it, Complaint::WrongKind(found, _) if *found == kind);
+        let ask = || !self.hear(draft.clone()).1.iter().any(is_refusal);
+        *self.known.takes_kind[kind as usize].get_or_init(ask)
     }
 
     /// Whether the type has a fallback for any value that it cannot read.
     pub(super) fn forgives(&self) -> bool {
-        *self.forgives.get_or_init(|| {
+        *self.known.forgives.get_or_init(|| {
             let (is_read, complaints) = self.route.run(Draft::PROBE, Stops::Innermost);
             let stops = complaints.iter().filter(|it| self.route.is_of_stop(it));
-            let readers = self.readers().len();
-            readers == 0 || stops.count() > readers || is_read && !self.route.has_stops()
+            let (readers, stops) = (self.readers().len(), stops.count());
+            readers == 0 || stops > readers || is_read && stops == 0
         })
     }
 
     /// Whether a list here must have items, each of which may then be of its own type.
     pub(super) fn is_tuple(&self) -> bool {
-        *self
-            .is_tuple
-            .get_or_init(|| !self.offer(&Draft::list(&[])).is_taken)
+        let ask = || !self.takes(&Draft::list(&[]));
+        *self.known.is_tuple.get_or_init(ask)
     }
 
     /// The same for a field and its aliases, if serde does not hide them.
     pub(super) fn identity_of(&self, field: &str) -> Option<String> {
+        let (name, schema) = (WatchedName::new(field), self.field(field, None));
         let ask = || {
-            let name = WatchedName::new(field);
             let entry = (Draft::Watched(name.clone()), Draft::PROBE);
             self.route.run(Draft::table(&[entry]), Stops::Nowhere);
             name.meaning.get().cloned()
         };
-        self.field(field, None).identity.get_or_init(ask).clone()
+        schema.known.identity.get_or_init(ask).clone()
     }
 
-    /// The name of the variant that `text` spells, or else `text`.
-    pub(super) fn variant_spelt(&self, text: &str) -> Draft {
-        let Abilities {
-            variants,
-            has_other_variant,
-            ..
-        } = self.abilities();
-        let name = relaxed(text.trim(), variants);
-        if variants.contains(&name) {
-            return Draft::from_text(name);
-        } else if !has_other_variant {
-            return Draft::from_text(text);
+    /// The name of the variant that `text` spells, if there is one.
+    pub(super) fn variant_spelt(&self, text: &str) -> Option<String> {
+        let (text, variants) = (text.trim(), self.abilities().variants);
+        if !self.abilities().has_other_variant {
+            let name = relaxed(text, variants);
+            return variants.contains(&name).then(|| name.to_owned());
         }
         // `#[serde(other)]` keeps the names untold, but the type may treat one of them differently.
         let response = |name: &str| {
@@ -248,9 +211,8 @@ impl Schema {
             let heard = self.route.run(Draft::Watched(name.clone()), Stops::Nowhere);
             (name.meaning.get().cloned(), heard)
         };
-        let (to_other, spellings) = (response(NO_NAME), spellings::spellings(text.trim()));
-        let known = spellings.iter().find(|name| response(name) != to_other);
-        Draft::from_text(known.map_or(text, |name| name))
+        let (to_other, mut names) = (response(NO_NAME), spellings::spellings(text).into_iter());
+        names.find(|name| response(name) != to_other)
     }
 
     /// `field`, and as long as that leads to a struct, the first field that the struct requires.
@@ -264,10 +226,6 @@ impl Schema {
             schema = schema.field(next, None);
         }
         fields
-    }
-
-    fn offer_table(&self, entries: &[Pair]) -> Verdict {
-        self.offer(&Draft::table(entries))
     }
 }
 

@@ -18,13 +18,9 @@ pub(super) struct Route {
 
 /// One level of a route, with whatever the type must be given to go that way.
 pub(super) enum Step {
-    Entry {
-        /// The tags that decide the type of the entry.
-        before: Vec<Pair>,
-        name: Draft,
-        /// The fields without which a struct would not go on to the parts that it flattens.
-        after: Vec<Pair>,
-    },
+    /// The value under a name. Before it come the tags that decide its type, and after it the
+    /// fields without which a struct would not go on to the parts that it flattens.
+    Entry(Vec<Pair>, Draft, Vec<Pair>),
     /// An item, after those of a tuple that come before it.
     Item(Vec<Draft>),
     Variant(Draft),
@@ -68,27 +64,18 @@ impl Route {
             steps.any(|it| matches!(&**it, Step::Item(before) if before.len() + 2 == length))
         };
         match *complaint {
+            _ if self.steps.iter().all(|it| matches!(**it, Step::Variant(_))) => false,
             Complaint::DuplicateField(_) => true,
             Complaint::WrongLength(length, _) => is_one_too_many(length),
             _ => complaint.is_of_probe(),
         }
-    }
-
-    pub(super) fn has_stops(&self) -> bool {
-        self.steps
-            .iter()
-            .any(|it| !matches!(**it, Step::Variant(_)))
     }
 }
 
 impl Step {
     fn around(&self, value: Draft, has_stop: bool) -> Draft {
         match self {
-            Self::Entry {
-                before,
-                name,
-                after,
-            } => {
+            Self::Entry(before, name, after) => {
                 let entries = [(name.clone(), value), (name.clone(), Draft::PROBE)];
                 let entries = &entries[..=usize::from(has_stop)];
                 Draft::Table([before, entries, after].concat().into())
