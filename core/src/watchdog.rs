@@ -81,7 +81,8 @@ fn watch() {
             waits.are_watched = false;
             return;
         }
-        let due = Vec::from_iter(waits.list.iter_mut().filter_map(Wait::overdue));
+        let due = |wait: &mut Wait| Some((wait.notice, wait.overdue()?));
+        let due = Vec::from_iter(waits.list.iter_mut().filter_map(due));
         drop(waits);
         for (notice, text) in due {
             notice(&text);
@@ -90,7 +91,7 @@ fn watch() {
 }
 
 impl Wait {
-    fn overdue(&mut self) -> Option<(fn(&str), String)> {
+    fn overdue(&mut self) -> Option<String> {
         let step = self.step.load(Relaxed);
         let seen = self.seen.take().filter(|(seen, _)| *seen == step);
         let (_, since) = self
@@ -99,7 +100,8 @@ impl Wait {
         since.take_if(|since| since.elapsed() >= PATIENCE)?;
         let waiter = plain(self.waiter.name().unwrap_or("a thread"));
         let cause = (self.describe)(step);
-        let text = format!("beanbed: {waiter} has waited {PATIENCE:?} for {cause}");
-        Some((self.notice, text))
+        Some(format!(
+            "beanbed: {waiter} has waited {PATIENCE:?} for {cause}"
+        ))
     }
 }

@@ -119,3 +119,38 @@ fn a_bean_that_reads_another_url_gets_a_warning() {
 fn a_parameter_of_the_test_counts(#[value("${postgres.name}")] name: String) {
     assert_eq!(name, "test_1");
 }
+
+#[test]
+fn a_bean_may_bind_it_with_other_settings() {
+    #[derive(serde::Deserialize)]
+    struct Database {
+        url: String,
+    }
+    #[derive(serde::Deserialize)]
+    struct Settings {
+        database: Database,
+    }
+
+    let whole = BeanDefinition::new("url", |it: Property<Settings>| it.0.database.url);
+    let part = || BeanDefinition::new("url", |it: Property<Database>| it.0.url);
+    let file = folder(&[("application.properties", "database.url=postgres://dev")]);
+    let runner = only_the_database().config_dir(file.path());
+    for bean in [whole.bind(0, ""), part().bind(0, "database")] {
+        let runner = runner.clone().configuration(only(bean));
+        is_an_error(runner.clone(), &["has the URL of another"]);
+        quiet(runner.property("database.url", "${postgres.url}"));
+    }
+    quiet(only_the_database().configuration(only(part().bind(0, "postgres"))));
+}
+
+#[test]
+fn an_overridden_entry_is_not_said_to_lead_to_it() {
+    let file = folder(&[("application.properties", "db=elsewhere")]);
+    let runner = runner().config_dir(file.path());
+    let error = runner.property("db", "${postgres.url}").plan().unwrap_err();
+    assert_eq!(
+        error.to_string().matches("leads to it").count(),
+        1,
+        "{error}"
+    );
+}

@@ -279,6 +279,7 @@ impl<'g> Readers<'g> {
         let unread = Usage::empty(&self.environment).unread().into_iter();
         let dead_ends = unread.filter(|it| {
             !self.address.keys.contains(&&*it.key)
+                && self.environment.origin(&it.key).as_ref() == Some(&it.origin)
                 && self.lead_to_the_address([it.key.clone()].into())
         });
         details.extend(dead_ends.take(4).map(|it| {
