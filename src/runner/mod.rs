@@ -42,6 +42,8 @@ pub struct ContextRunner {
 
 impl ContextRunner {
     /// A runner with no configuration, which sees the process's environment variables.
+    ///
+    /// Inside a `temp_env` closure it sees that closure's variables, but not another thread's.
     pub fn new() -> Self {
         Self::default()
     }

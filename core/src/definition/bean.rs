@@ -15,6 +15,8 @@ use crate::environment::Expression;
 /// The recipe for one bean: what `#[bean]` makes of a function.
 ///
 /// A mistake in a definition, such as a hook for another type, is reported by the plan.
+/// A closure's parameters have no names that beanbed can see, and its bean has no second spelling:
+/// [`parameter_name`](Self::parameter_name) and [`alias`](Self::alias) supply them.
 ///
 /// ```
 /// use beanbed::{Property, prelude::*};
@@ -165,6 +167,8 @@ impl BeanDefinition {
     }
 
     /// Sets the hook that runs when the bean is closed, after the beans that depend on it.
+    ///
+    /// A closure takes a trait object as `&(dyn U + 'static)`, not as a plain `&dyn U`.
     pub fn destroy<T: ?Sized + 'static, O: HookOutcome>(
         self,
         close: impl Fn(&T) -> O + Send + Sync + 'static,
