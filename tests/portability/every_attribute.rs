@@ -88,8 +88,8 @@ fn wires_beans(total: &usize, #[value("${server.port}")] port: u16) {
 #[dirties_context]
 #[test_runtime]
 #[tokio::test]
-async fn takes_a_fake(total: &usize) {
-    assert_eq!(*total, 9);
+async fn takes_a_fake(total: &usize, #[value("${server.port}")] port: u16) {
+    assert_eq!((*total, port), (9, 80));
 }
 
 #[active_profiles("eu")]
