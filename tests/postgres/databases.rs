@@ -1,5 +1,6 @@
 //! What a context gets.
 
+use beanbed::Property;
 use beanbed::postgres::{Postgres, sql};
 use beanbed::prelude::*;
 
@@ -118,6 +119,24 @@ mod with_a_server {
     }
 
     #[test]
+    fn nobody_gets_in_without_the_password(runner: ContextRunner) {
+        let database = Database::open(&runner);
+        let password = database.property("postgres.password");
+        for login in ["", ":postgres"] {
+            let url = database.url.replace(&format!(":{password}"), login);
+            assert_has(&Client::connect(&url).err().unwrap(), &["password"]);
+        }
+        let ways_in = "SHOW listen_addresses; SHOW unix_socket_directories";
+        assert_eq!(database.ask(ways_in), "127.0.0.1,");
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::MetadataExt;
+            let folder = format!("{}/..", database.ask("SHOW data_directory"));
+            assert_eq!(std::fs::metadata(folder).unwrap().mode() & 0o777, 0o700);
+        }
+    }
+
+    #[test]
     fn a_wrong_setting_is_named() {
         let with = |name| failure(&on(Postgres::new().setting(name, 1)));
         assert_has(
@@ -138,13 +157,18 @@ mod with_a_server {
     fn sixty_four_contexts_at_once_have_their_connections() {
         // Its own template, and a small one.
         let runner = on(Postgres::new().migrate(|_| Ok::<_, BoxError>(())));
+        let all_in = std::sync::Barrier::new(64);
         std::thread::scope(|scope| {
             for _ in 0..64 {
                 scope.spawn(|| {
-                    let database = Database::open(&runner);
-                    let clients = [(); 2].map(|()| database.connect());
-                    assert_eq!(clients.map(|client| client.ask("SELECT 1")), ["1"; 2]);
-                    database.close();
+                    // Nothing panics before the barrier, where the others would wait for ever.
+                    let context = runner.start();
+                    let connect = |it: &ApplicationContext| Client::connect(&it.bean::<Url>().0);
+                    let clients = [(); 2].map(|()| context.as_ref().map(connect));
+                    all_in.wait();
+                    for client in clients {
+                        assert_eq!(client.unwrap().unwrap().ask("SELECT 1"), "1");
+                    }
                 });
             }
         });
@@ -188,6 +212,31 @@ mod with_files {
             &["tests/postgres/sql/linus.sql:1: ERROR: duplicate key"],
         );
     }
+}
+
+#[test]
+fn a_start_in_which_nothing_reads_the_database_fails_before_any_factory() {
+    let pool = |Property(_): Property<String>| -> u8 { panic!("a factory ran") };
+    let pool =
+        BeanDefinition::new("pool", pool).value(0, "${database.url:postgres://db.invalid/dev}");
+    let runner = (ContextRunner::new().configuration(Configuration::new("app").bean(pool)))
+        .configuration(
+            Postgres::new().migrate(|_| -> Result<(), BoxError> { panic!("it migrated") }),
+        )
+        .property("databse.url", "${postgres.url}");
+    let message = failure(&runner);
+    assert_has(&message, &["nothing reads", "postgres.url"]);
+    assert!(!message.contains("panicked"), "{message}");
+}
+
+#[test]
+fn a_bean_on_another_database_gets_a_warning() {
+    let replica = BeanDefinition::new("replica", |Property(url): Property<String>| url);
+    let replica = Configuration::new("replica").bean(replica.value(0, "${replica.url}"));
+    let runner = members().configuration(replica).deny_warnings();
+    let message = failure(&runner.property("replica.url", "postgres://u:hush@db.invalid/dev"));
+    assert_has(&message, &["replica.url", "other_database"]);
+    assert!(!message.contains("hush"), "{message}");
 }
 
 #[sql("tests/postgres/sql/grace.sql")]

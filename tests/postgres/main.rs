@@ -5,4 +5,7 @@ mod support;
 
 mod databases;
 mod migrations;
+mod outside;
+#[cfg(unix)]
+mod processes;
 mod reuse;

@@ -1,5 +1,8 @@
 //! No test can tell a reused database from a fresh copy.
 
+use std::collections::HashSet;
+use std::fmt::Debug;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use beanbed::postgres::Postgres;
@@ -8,7 +11,7 @@ use beanbed::prelude::*;
 use crate::support::{Client, Database, on, programs};
 
 /// What tests usually do, which must not cost them a new copy. `;;` parts two transactions.
-const USUAL: &[&str] = &[
+pub(crate) const USUAL: &[&str] = &[
     "SELECT FROM users, plans, cities",
     "INSERT INTO users (name, plan) VALUES ('b', 1), ('a', 3);; INSERT INTO posts (body) VALUES ('x')",
     "INSERT INTO posts (body) SELECT string_agg(md5(n::text), '') FROM generate_series(1, 999) n",
@@ -106,7 +109,7 @@ const OBSERVATIONS: &[&str] = &[
 ];
 
 /// Everything that a test could see, less the names that are meant to differ.
-fn appearance(database: &Database, pg_dump: &std::path::Path) -> String {
+fn appearance(database: &Database, pg_dump: &Path) -> String {
     let client = database.connect();
     let observe = |sql: &&str| format!("{sql}\n{}\n", client.ask(sql).replace(',', "\n"));
     let before: String = OBSERVATIONS[..3].iter().map(observe).collect();
@@ -123,7 +126,7 @@ fn appearance(database: &Database, pg_dump: &std::path::Path) -> String {
 }
 
 /// Makes the changes, and returns the connections, which may be in a transaction.
-fn change(database: &Database, changes: &[&str]) -> Vec<Client> {
+pub(crate) fn change(database: &Database, changes: &[&str]) -> Vec<Client> {
     let name = database.property("postgres.name");
     let change = |change: &&str| {
         let client = database.connect();
@@ -141,33 +144,69 @@ fn change(database: &Database, changes: &[&str]) -> Vec<Client> {
 
 /// Each caller has a template of its own, so that no other test takes its copies.
 #[track_caller]
-fn everything() -> ContextRunner {
+pub(crate) fn everything() -> ContextRunner {
     let postgres = Postgres::new().sql("tests/postgres/sql/everything.sql");
     on(postgres.migrate(|_| Ok::<_, BoxError>(())))
 }
 
-/// Makes each set of changes in turn, checks the next database, and says which were reused.
-fn check<'a>(runner: &ContextRunner, rounds: impl Iterator<Item = Vec<&'a str>>) -> Vec<bool> {
-    let fresh = Database::open(runner);
-    let pg_dump = programs(&fresh).join("pg_dump");
-    let expected = appearance(&fresh, &pg_dump);
-    let round = |changes: Vec<&str>| {
-        let used = Database::open(runner);
-        let (_left_open, oid) = (change(&used, &changes), used.property("postgres.name"));
-        let oid = fresh.ask(&format!(
-            "SELECT oid FROM pg_database WHERE datname = '{oid}'"
-        ));
-        used.close();
-        let next = Database::open(runner);
-        pretty_assertions::assert_str_eq!(appearance(&next, &pg_dump), expected, "{changes:#?}");
-        let is_reused = next.oid() == oid;
-        next.close();
-        is_reused
-    };
-    rounds.map(round).collect()
+/// Compares databases with a fresh copy of their template.
+pub(crate) struct Judge {
+    fresh: Database,
+    pg_dump: PathBuf,
+    expected: String,
 }
 
-fn rounds(usual: usize) -> usize {
+impl Judge {
+    pub(crate) fn new(runner: &ContextRunner) -> Self {
+        let fresh = Database::open(runner);
+        let pg_dump = programs(&fresh).join("pg_dump");
+        let expected = appearance(&fresh, &pg_dump);
+        Self {
+            fresh,
+            pg_dump,
+            expected,
+        }
+    }
+
+    /// It writes to `database`.
+    #[track_caller]
+    pub(crate) fn assert_as_fresh(&self, database: &Database, history: &dyn Debug) {
+        let actual = appearance(database, &self.pg_dump);
+        pretty_assertions::assert_str_eq!(actual, self.expected, "{history:#?}");
+    }
+
+    /// Asks elsewhere, since a connection leaves its traces.
+    fn oid(&self, database: &Database) -> String {
+        let name = database.property("postgres.name");
+        self.fresh.ask(&format!(
+            "SELECT oid FROM pg_database WHERE datname = '{name}'"
+        ))
+    }
+}
+
+/// Has each round's tests make their changes in turn. If the next test then gets a database that
+/// was used, it must be as a fresh one. Says after which rounds that was so.
+fn check<'a>(runner: &ContextRunner, rounds: impl Iterator<Item = Vec<Vec<&'a str>>>) -> Vec<bool> {
+    let (judge, mut used, mut reused) = (Judge::new(runner), HashSet::new(), Vec::new());
+    let mut database = Database::open(runner);
+    for tests in rounds {
+        for changes in &tests {
+            used.insert(judge.oid(&database));
+            let _left_open = change(&database, changes);
+            database.close();
+            database = Database::open(runner);
+        }
+        reused.push(used.contains(&judge.oid(&database)));
+        if reused.ends_with(&[true]) {
+            judge.assert_as_fresh(&database, &tests);
+            database.close();
+            database = Database::open(runner);
+        }
+    }
+    reused
+}
+
+pub(crate) fn rounds(usual: usize) -> usize {
     std::env::var("POSTGRES_ROUNDS").map_or(usual, |it| it.parse().unwrap())
 }
 
@@ -177,7 +216,10 @@ mod with_a_server {
 
     #[test]
     fn what_tests_usually_do_is_cleaned_away() {
-        let reused = check(&everything(), USUAL.iter().map(|change| vec![*change]));
+        let reused = check(
+            &everything(),
+            USUAL.iter().map(|change| vec![vec![*change]]),
+        );
         let copied = USUAL.iter().zip(reused).filter(|(_, is_reused)| !is_reused);
         let copied: Vec<_> = copied.collect();
         // A cleaning that is slow, or that another connection gets in the way of, is given up.
@@ -186,7 +228,10 @@ mod with_a_server {
 
     #[test]
     fn no_other_change_reaches_the_next_test() {
-        check(&everything(), UNUSUAL.iter().map(|change| vec![*change]));
+        check(
+            &everything(),
+            UNUSUAL.iter().map(|change| vec![vec![*change]]),
+        );
     }
 
     #[test]
@@ -201,9 +246,10 @@ mod with_a_server {
                 };
                 kind[random.usize(..kind.len())]
             };
-            (0..2 + seed % 6).map(pick).collect()
+            let changes: Vec<_> = (0..2 + seed % 7).map(pick).collect();
+            changes.chunks(3).map(<[_]>::to_vec).collect()
         };
-        let reused = check(&everything(), (0..rounds(12)).map(mix));
+        let reused = check(&everything(), (0..rounds(10)).map(mix));
         assert!(reused.contains(&true));
     }
 

@@ -1,8 +1,7 @@
 //! A blocking client, and contexts whose database it can reach.
 
-use std::path::Path;
-use std::process::Command;
-use std::{env, fs};
+use std::fs;
+use std::path::PathBuf;
 
 use beanbed::postgres::Postgres;
 use beanbed::prelude::*;
@@ -27,6 +26,8 @@ pub(crate) fn on(postgres: Postgres) -> ContextRunner {
     (ContextRunner::new().configuration(service))
         .configuration(postgres)
         .property("database.url", "${postgres.url}")
+        // These tests do to their server what nobody would want done to theirs.
+        .env("TEST_POSTGRES_URL", "")
 }
 
 /// A context, and the way to its database.
@@ -118,20 +119,10 @@ pub(crate) fn folder(files: &[(&str, &str)]) -> TempDir {
 }
 
 /// The folder of the programs of the server that `database` is on.
-pub(crate) fn programs(database: &Database) -> std::path::PathBuf {
-    let on_path = env::var_os("PATH").unwrap_or_default();
-    let version = database.ask("SELECT current_setting('server_version_num')::int / 10000");
-    let configured = database.ask("SELECT setting FROM pg_config WHERE name = 'BINDIR'");
-    let is_right = |folder: &Path| {
-        let output = Command::new(folder.join("postgres")).arg("-V").output();
-        output.is_ok_and(|it| String::from_utf8_lossy(&it.stdout).contains(&format!(" {version}.")))
-    };
-    let mut folders = [configured.into()]
-        .into_iter()
-        .chain(env::split_paths(&on_path));
-    folders
-        .find(|folder| is_right(folder))
-        .expect("the server's programs are installed")
+pub(crate) fn programs(database: &Database) -> PathBuf {
+    database
+        .ask("SELECT setting FROM pg_config WHERE name = 'BINDIR'")
+        .into()
 }
 
 #[track_caller]

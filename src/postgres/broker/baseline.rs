@@ -33,6 +33,9 @@ const FIRST_USER_OID: u32 = 16384;
 /// The indexes of a larger table do not come back to their size when it is refilled.
 const MOST_REFILLED_BYTES: u64 = 64 << 10;
 
+/// Reading more rows than this after each test would take longer than copying them.
+const MOST_READ_BYTES: u64 = 16 << 20;
+
 /// Code that runs at login, and storage that does not work as the heap does.
 const IS_OPAQUE: &str = "
     SELECT EXISTS (SELECT FROM pg_event_trigger WHERE evtevent = 'login')
@@ -89,6 +92,13 @@ impl Baseline {
         let session = connect(admin, template)?;
         if session.is_true(IS_OPAQUE)? {
             return Err("not all changes can be seen".into());
+        }
+        let is_large = format!(
+            "SELECT sum(pg_relation_size(oid)) > {MOST_READ_BYTES} FROM pg_class
+             WHERE oid >= {FIRST_USER_OID} AND relkind IN ('r', 'm')"
+        );
+        if session.is_true(&is_large)? {
+            return Err("a copy is quicker".into());
         }
         compact(admin, &session)?;
 

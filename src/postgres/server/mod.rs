@@ -45,6 +45,9 @@ host all all 127.0.0.1/32 password
 host replication all 127.0.0.1/32 password
 ";
 
+/// What the server says of a setting that it does not take.
+const WRONG_SETTING: &str = "contains errors";
+
 const START_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// It stops when it is dropped.
@@ -60,10 +63,13 @@ impl Server {
         let programs = Programs::find()?;
         let (cache, pg_ctl) = (Cache::of(&programs), programs.path("pg_ctl"));
         let folder = Folder::create(&pg_ctl)?;
-        if let Ok(password) = cache.restore(&folder)
-            && let Ok(server) = Self::launch(&programs, folder, &password, settings)
-        {
-            return Ok(server);
+        if let Ok(password) = cache.restore(&folder) {
+            match Self::launch(&programs, folder, &password, settings) {
+                Err(error) if !error.to_string().contains(WRONG_SETTING) => {}
+                outcome => return outcome,
+            }
+        } else {
+            drop(folder);
         }
         // Tools that trim `target/` leave the cache incomplete.
         cache.discard();

@@ -1,0 +1,149 @@
+//! `TEST_POSTGRES_URL`. The server that it names here is one that beanbed has started.
+
+use beanbed::postgres::Postgres;
+use beanbed::prelude::*;
+
+use crate::support::{Client, Database, assert_has, failure, on};
+
+/// A whole run, which ends with its context.
+fn run_on(url: &str, postgres: Postgres) -> ContextRunner {
+    on(postgres).env("TEST_POSTGRES_URL", url).dirties_context()
+}
+
+fn members() -> Postgres {
+    Postgres::new().sql("tests/postgres/sql/members.sql")
+}
+
+/// Creates a role on the server of `owner`, and returns a URL for it.
+fn login(owner: &Database, role: &str, rights: &str) -> String {
+    owner.ask(&format!(
+        "CREATE ROLE {role} LOGIN {rights} PASSWORD 'hush@/1'"
+    ));
+    let port = owner.property("postgres.port");
+    format!("postgres://{role}:hush%40%2F1@127.0.0.1:{port}/postgres")
+}
+
+#[test]
+fn a_wrong_url_is_explained_and_not_quoted() {
+    let cases = [
+        (
+            "host=db.invalid password=hush",
+            "it must start with postgres://",
+        ),
+        ("postgres://u:a@hush@db.invalid/x", "write that as %40"),
+        (
+            "postgres://u:hush@db.invalid:x/x",
+            "invalid value for option `port`",
+        ),
+        ("postgres:///x?password=hush", "it names no host"),
+        (
+            "postgres://u:hush@db.invalid/x?sslmode=verify-full",
+            "beanbed does not speak TLS",
+        ),
+    ];
+    for (url, cause) in cases {
+        let message = failure(&run_on(url, members()));
+        assert_has(&message, &["TEST_POSTGRES_URL is wrong", cause]);
+        assert!(!message.contains("hush"), "{message}");
+    }
+}
+
+#[enabled_if(beanbed::postgres::is_available)]
+mod with_a_server {
+    use std::thread;
+
+    use super::*;
+
+    #[test]
+    fn a_role_that_may_create_databases_is_enough_and_leaves_nothing() {
+        let owner = Database::open(&on(Postgres::new()));
+        let url = login(&owner, "modest", "CREATEDB") + "?sslmode=prefer&application_name=shop";
+        let its_own = "SELECT datname FROM pg_database WHERE datdba = 'modest'::regrole ORDER BY 1";
+        owner.ask("CREATE DATABASE beanbed_shop OWNER modest");
+        // What a run that was killed with its host has left.
+        owner.ask("CREATE DATABASE beanbed_0123456789abcdef_1 OWNER modest");
+
+        let postgres = members()
+            .setting("work_mem", "777kB")
+            .setting("fsync", "off");
+        let [first, second] = [(); 2].map(|()| Database::open(&run_on(&url, postgres.clone())));
+        first.ask("DELETE FROM members");
+        assert_eq!(first.property("postgres.password"), "hush@/1");
+        assert_eq!(
+            first.ask("SHOW application_name; SHOW work_mem"),
+            "shop,777kB"
+        );
+        first.close();
+        assert_eq!(
+            second.ask("SELECT current_user, name FROM members"),
+            "modest|ada"
+        );
+        second.close();
+
+        assert_eq!(owner.ask(its_own), "beanbed_shop");
+    }
+
+    #[test]
+    fn without_a_superuser_nothing_is_reused() {
+        let owner = Database::open(&on(Postgres::new()));
+        let runner = on(members()).env("TEST_POSTGRES_URL", login(&owner, "plain", "CREATEDB"));
+        let oids = [(); 2].map(|()| Database::open(&runner).oid());
+        assert_ne!(oids[0], oids[1]);
+    }
+
+    #[test]
+    fn a_refusal_says_what_to_do() {
+        let owner = Database::open(&on(Postgres::new()).dirties_context());
+        let url = login(&owner, "reader", "");
+        let refusal = |url: &str, postgres| {
+            let message = failure(&run_on(url, postgres));
+            assert!(!message.contains("hush"), "{message}");
+            message
+        };
+        assert_has(
+            &refusal(&url, members()),
+            &["may not create databases", "ALTER ROLE \"reader\" CREATEDB"],
+        );
+        assert_has(
+            &refusal(&url.replace("%40", ""), members()),
+            &["password authentication failed", "hint: give"],
+        );
+        assert_has(
+            &refusal(&format!("{url}x"), members()),
+            &["does not exist", "hint: end the URL"],
+        );
+        let logical = members().setting("wal_level", "logical");
+        assert_has(
+            &refusal(&owner.url, logical),
+            &["\"wal_level\"", "hint: set it in the configuration"],
+        );
+
+        let (client, rules) = (owner.connect(), owner.ask("SHOW hba_file"));
+        std::fs::write(rules, "hostssl all all 127.0.0.1/32 password").unwrap();
+        client.ask("SELECT pg_reload_conf()");
+        while Client::connect(&url).is_ok() {}
+        assert_has(&refusal(&url, members()), &["the server may demand TLS"]);
+    }
+
+    #[test]
+    fn sixty_four_tests_share_a_server_with_few_connections() {
+        let owner = Database::open(&on(Postgres::new().setting("max_connections", 50)));
+        let url = owner
+            .url
+            .replace(&owner.property("postgres.name"), "postgres");
+        let runner = on(members()).env("TEST_POSTGRES_URL", url);
+        thread::scope(|scope| {
+            for _ in 0..64 {
+                scope.spawn(|| {
+                    let database = Database::open(&runner);
+                    for client in [(); 2].map(|()| database.connect()) {
+                        assert_eq!(client.ask("SELECT name FROM members"), "ada");
+                    }
+                });
+            }
+        });
+        // One test may need more databases than there are seats.
+        let many = [(); 4].map(|()| Database::open(&runner));
+        assert_eq!(many[3].ask("SELECT name FROM members"), "ada");
+    }
+}
