@@ -118,6 +118,8 @@ impl Admin {
             outcomes.fold(Ok(()), Result::and)
         };
         let outcome = if drops_databases { drop_all() } else { Ok(()) };
+        // A server that has stopped with the run is no failure. The next run drops what is left.
+        let outcome = outcome.or_else(|error| slots[0].session().map_or(Ok(()), |_| Err(error)));
         slots.iter_mut().for_each(|slot| slot.session = None);
         outcome
     }

@@ -56,7 +56,7 @@ impl Database {
         Ok(session.value(&format!(
             "SELECT ROW(
                 to_jsonb(d) - '{{datname, datfrozenxid, datminmxid}}'::text[],
-                ARRAY(SELECT s FROM pg_db_role_setting s WHERE setdatabase = {oid} ORDER BY setrole),
+                ARRAY(SELECT s::text FROM pg_db_role_setting s WHERE setdatabase = {oid} ORDER BY setrole),
                 ARRAY(SELECT description FROM pg_shdescription WHERE objoid = {oid}),
                 ARRAY(SELECT label FROM pg_shseclabel WHERE objoid = {oid}),
                 ARRAY(SELECT subname FROM pg_subscription WHERE subdbid = {oid}),
