@@ -1,7 +1,8 @@
 //! What a fresh copy of a template holds, and how a used copy is brought back to that.
 //!
 //! A copy counts as clean only if it is *seen* to equal the template. The server's counters of
-//! writes prove nothing, since they come late, and a test can reset them or turn them off.
+//! writes can condemn it but never clear it, since they come late, and a test can reset them or turn
+//! them off.
 //!
 //! | Part | Seen by | If it differs |
 //! |---|---|---|
@@ -36,6 +37,9 @@ const MOST_REFILLED_BYTES: u64 = 64 << 10;
 /// Reading more rows than this after each test would take longer than copying them.
 const MOST_READ_BYTES: u64 = 16 << 20;
 
+/// Unlike `pg_relation_size`, it spares the server from loading the table's definition.
+const FILE_SIZE: &str = "(pg_stat_file(pg_relation_filepath(oid))).size";
+
 /// Code that runs at login, and storage that does not work as the heap does.
 const IS_OPAQUE: &str = "
     SELECT EXISTS (SELECT FROM pg_event_trigger WHERE evtevent = 'login')
@@ -54,6 +58,9 @@ pub(super) struct Baseline {
     tables: Vec<Table>,
     /// Of all that cannot be repaired.
     fixed: Probe,
+    /// A change that was rolled back leaves dead rows, of which only the counters know. Before
+    /// version 15, reading them means waiting for another process.
+    has_counted_catalog_writes: Option<String>,
     /// Lists the positions in `tables` of those that have been written to.
     find_written: String,
     set_sequences: String,
@@ -103,10 +110,12 @@ impl Baseline {
         compact(admin, &session)?;
 
         let (mut tables, mut written, mut files) = (Vec::new(), Vec::new(), Vec::new());
-        let mut fixed = session.column(&format!(
-            "SELECT oid::regclass FROM pg_class WHERE {} AND pg_relation_size(oid) > 0",
-            is_catalog()
+        let catalogs = session.rows(&format!(
+            "SELECT oid, oid::regclass, pg_relation_size(oid) FROM pg_class
+             WHERE oid < {FIRST_USER_OID} AND relkind = 'r' AND NOT relisshared"
         ))?;
+        let filled = catalogs.iter().filter(|[_, _, size]| size != "0");
+        let mut fixed: Vec<_> = filled.map(|[_, name, _]| name.clone()).collect();
         for (position, row) in session.rows(&describe_tables())?.into_iter().enumerate() {
             let [
                 name,
@@ -142,18 +151,24 @@ impl Baseline {
             });
         }
         if !files.is_empty() {
-            // Asking for a file's size spares the server from loading the table's definition.
             written.push(format!(
-                "SELECT DISTINCT n FROM (VALUES {}) file (n, oid)
-                 WHERE (pg_stat_file(pg_relation_filepath(oid))).size > 0",
+                "SELECT DISTINCT n FROM (VALUES {}) file (n, oid) WHERE {FILE_SIZE} > 0",
                 files.join(",")
             ));
         }
+        let catalogs: Vec<_> = catalogs.iter().map(|[oid, ..]| oid.as_str()).collect();
+        let catalogs = format!("unnest('{{{}}}'::oid[]) oid", catalogs.join(","));
         let set_sequences = set_sequences(&session)?;
         session.execute(&set_sequences)?;
         Ok(Self {
             tables,
-            fixed: Probe::take(&session, versions(&fixed))?,
+            fixed: Probe::take(&session, versions(&fixed, &catalogs))?,
+            has_counted_catalog_writes: (admin.version >= 15).then(|| {
+                format!(
+                    "SELECT sum(pg_stat_get_tuples_inserted(oid) + pg_stat_get_tuples_updated(oid)) > 0
+                     FROM {catalogs}"
+                )
+            }),
             find_written: written.join(";"),
             set_sequences,
             estimates: session.value(ESTIMATES)?,
@@ -170,8 +185,9 @@ impl Baseline {
     pub(super) fn restore(&self, admin: &Admin, copy: &str) -> Result<(), BoxError> {
         let session = connect(admin, copy)?;
         self.fixed.check(&session)?;
-        // A change that was rolled back leaves dead rows, which only the counters may know of.
-        if admin.version >= 15 && session.is_true(&has_counted_catalog_writes())? {
+        if let Some(query) = &self.has_counted_catalog_writes
+            && session.is_true(query)?
+        {
             return Err("a catalog was written to".into());
         }
         let written = self.written(&session)?;
@@ -296,28 +312,12 @@ fn reset_counters(admin: &Admin, mut session: Session, copy: &str) -> Result<(),
     Ok(session.execute("SELECT pg_stat_reset()")?)
 }
 
-fn is_catalog() -> String {
-    format!("oid < {FIRST_USER_OID} AND relkind = 'r' AND NOT relisshared")
-}
-
-fn has_counted_catalog_writes() -> String {
-    format!(
-        "SELECT sum(pg_stat_get_tuples_inserted(oid) + pg_stat_get_tuples_updated(oid)) > 0
-         FROM pg_class WHERE {}",
-        is_catalog()
-    )
-}
-
 /// A query whose answer changes with any row of `tables`, and with the size of any catalog.
-fn versions(tables: &[String]) -> String {
+fn versions(tables: &[String], catalogs: &str) -> String {
     let hash = |table| format!("hash_array_extended(ARRAY(SELECT xmin FROM ONLY {table}), 0)");
     let hashes: Vec<_> = tables.iter().map(hash).collect();
-    let sizes = format!(
-        "SELECT pg_relation_size(oid) FROM pg_class WHERE {}",
-        is_catalog()
-    );
     format!(
-        "SELECT ARRAY[{}] || ARRAY({sizes} ORDER BY oid)",
+        "SELECT ARRAY[{}] || ARRAY(SELECT {FILE_SIZE} FROM {catalogs})",
         hashes.join(",")
     )
 }
