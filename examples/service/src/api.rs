@@ -10,16 +10,19 @@ use axum::routing::{get, post};
 use axum::{Json, Router};
 use serde::Deserialize;
 
+use crate::greeter::Greeter;
 use crate::signup::{Error, Signup};
 use crate::store::{Member, Members};
 
 /// `POST /members`, `GET /members` and `GET /confirm/{token}`.
-pub fn router(signup: Arc<Signup>, members: Members) -> Router {
+pub fn router(signup: Arc<Signup>, members: Members, greeter: Arc<Greeter>) -> Router {
     Router::new()
         .route("/members", post(join).with_state(signup))
-        .route("/members", get(list))
-        .route("/confirm/{token}", get(confirm))
-        .with_state(members)
+        .route("/members", get(list).with_state(members.clone()))
+        .route(
+            "/confirm/{token}",
+            get(confirm).with_state((members, greeter)),
+        )
 }
 
 #[derive(Deserialize)]
@@ -36,11 +39,15 @@ async fn list(members: State<Members>) -> Result<Json<Vec<Member>>, Error> {
     Ok(Json(members.all().await?))
 }
 
-async fn confirm(members: State<Members>, token: Path<String>) -> Result<StatusCode, Error> {
-    Ok(match members.confirm(&token).await? {
-        true => StatusCode::OK,
-        false => StatusCode::NOT_FOUND,
-    })
+async fn confirm(
+    State((members, greeter)): State<(Members, Arc<Greeter>)>,
+    token: Path<String>,
+) -> Result<StatusCode, Error> {
+    if !members.confirm(&token).await? {
+        return Ok(StatusCode::NOT_FOUND);
+    }
+    greeter.wake();
+    Ok(StatusCode::OK)
 }
 
 impl IntoResponse for Error {

@@ -5,12 +5,13 @@ use std::net::{SocketAddr, TcpListener};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use beanbed_core::Shutdown;
 use beanbed_core::prelude::*;
 use sqlx::{PgPool, SqlitePool};
 
 use crate::api;
+use crate::greeter::Greeter;
 use crate::mail::{ConsoleMailer, Mailer, SmtpMailer};
-use crate::server::Server;
 use crate::signup::{Signup, SignupSettings};
 use crate::store::{self, Members};
 
@@ -34,13 +35,29 @@ pub mod app {
         TcpListener::bind(address)
     }
 
-    #[bean(destroy = Server::stop)]
-    fn server(
+    #[bean(task)]
+    async fn server(
         listener: &TcpListener,
         signup: Arc<Signup>,
         members: &Members,
-    ) -> io::Result<Server> {
-        Server::start(listener.try_clone()?, api::router(signup, members.clone()))
+        greeter: Arc<Greeter>,
+        shutdown: Shutdown,
+    ) -> io::Result<()> {
+        listener.set_nonblocking(true)?;
+        let listener = tokio::net::TcpListener::from_std(listener.try_clone()?)?;
+        println!("listening on http://{}", listener.local_addr()?);
+        let serve = axum::serve(listener, api::router(signup, members.clone(), greeter));
+        serve.with_graceful_shutdown(shutdown.requested()).await
+    }
+
+    #[bean]
+    fn greeter(members: &Members, mailer: Arc<dyn Mailer>) -> Greeter {
+        Greeter::new(members.clone(), mailer)
+    }
+
+    #[bean(task)]
+    async fn greeting(greeter: &Greeter, shutdown: Shutdown) -> sqlx::Result<()> {
+        greeter.run(shutdown.requested()).await
     }
 }
 
@@ -67,9 +84,7 @@ mod postgres {
 
     #[bean(destroy = PgPool::close)]
     async fn postgres_pool(#[value("${database.url}")] url: String) -> sqlx::Result<PgPool> {
-        let pool = PgPool::connect(&url).await?;
-        store::postgres::migrate(&pool).await?;
-        Ok(pool)
+        store::postgres::open(url).await
     }
 
     #[bean]

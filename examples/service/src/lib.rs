@@ -2,8 +2,8 @@
 
 pub mod api;
 pub mod beans;
+pub mod greeter;
 pub mod mail;
-pub mod server;
 pub mod signup;
 pub mod store;
 

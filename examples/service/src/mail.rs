@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Write};
 use std::net::TcpStream;
+use std::sync::Arc;
 use std::time::Duration;
 
 /// One message.
@@ -13,6 +14,14 @@ pub struct Mail {
     pub subject: String,
     /// Plain text.
     pub body: String,
+}
+
+impl Mail {
+    /// Sends it on a thread that may block.
+    pub async fn send_with(self, mailer: &Arc<dyn Mailer>) -> io::Result<()> {
+        let mailer = Arc::clone(mailer);
+        tokio::task::spawn_blocking(move || mailer.send(&self)).await?
+    }
 }
 
 /// A way to send mail.

@@ -47,9 +47,7 @@ impl Signup {
             subject: "Welcome to the club".to_owned(),
             body: format!("Please confirm: {}/confirm/{token}", self.settings.base_url),
         };
-        let mailer = Arc::clone(&self.mailer);
-        let sent = tokio::task::spawn_blocking(move || mailer.send(&mail)).await;
-        if let Err(error) = sent.map_err(io::Error::from).flatten() {
+        if let Err(error) = mail.send_with(&self.mailer).await {
             self.members.remove(email).await?;
             return Err(Error::Mail(error));
         }

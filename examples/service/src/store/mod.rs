@@ -53,6 +53,20 @@ impl Members {
         })
     }
 
+    /// The addresses of those who have confirmed, and have not been greeted.
+    pub async fn ungreeted(&self) -> sqlx::Result<Vec<String>> {
+        let sql = "SELECT email FROM members WHERE confirmed AND NOT greeted ORDER BY id";
+        on_either!(self, |pool| sqlx::query_scalar(sql).fetch_all(pool).await)
+    }
+
+    /// Notes that a member has been greeted.
+    pub async fn mark_greeted(&self, email: &str) -> sqlx::Result<()> {
+        let sql = "UPDATE members SET greeted = TRUE WHERE email = $1";
+        on_either!(self, |pool| {
+            sqlx::query(sql).bind(email).execute(pool).await.map(drop)
+        })
+    }
+
     /// Removes a member.
     pub async fn remove(&self, email: &str) -> sqlx::Result<()> {
         let sql = "DELETE FROM members WHERE email = $1";

@@ -4,7 +4,7 @@ use sqlx::PgPool;
 
 use super::migrations::migrator;
 
-const MIGRATIONS: [(&str, &str); 2] = [
+const MIGRATIONS: [(&str, &str); 3] = [
     (
         "members",
         include_str!("../../migrations/postgres/1_members.sql"),
@@ -13,11 +13,17 @@ const MIGRATIONS: [(&str, &str); 2] = [
         "confirmation",
         include_str!("../../migrations/postgres/2_confirmation.sql"),
     ),
+    (
+        "greeting",
+        include_str!("../../migrations/postgres/3_greeting.sql"),
+    ),
 ];
 
-/// Applies the migrations that the database lacks.
-pub async fn migrate(pool: &PgPool) -> sqlx::Result<()> {
-    Ok(migrator(&MIGRATIONS).run(pool).await?)
+/// Connects, and applies the migrations that the database lacks.
+pub async fn open(url: String) -> sqlx::Result<PgPool> {
+    let pool = PgPool::connect(&url).await?;
+    migrator(&MIGRATIONS).run(&pool).await?;
+    Ok(pool)
 }
 
 pub(super) async fn add(

@@ -7,7 +7,7 @@ use sqlx::sqlite::SqliteConnectOptions;
 
 use super::migrations::migrator;
 
-const MIGRATIONS: [(&str, &str); 2] = [
+const MIGRATIONS: [(&str, &str); 3] = [
     (
         "members",
         include_str!("../../migrations/sqlite/1_members.sql"),
@@ -15,6 +15,10 @@ const MIGRATIONS: [(&str, &str); 2] = [
     (
         "confirmation",
         include_str!("../../migrations/sqlite/2_confirmation.sql"),
+    ),
+    (
+        "greeting",
+        include_str!("../../migrations/sqlite/3_greeting.sql"),
     ),
 ];
 

@@ -25,6 +25,17 @@ on_both_stores! {
 
     #[test_beans(fake_mail)]
     #[test]
+    fn the_worker_greets_whoever_has_confirmed(client: &Client, outbox: &Outbox) {
+        assert_eq!(client.join("ada@club.example"), 201);
+        assert_eq!(client.join("bob@club.example"), 201);
+
+        assert_eq!(client.follow(&outbox.link_for("bob@club.example")), 200);
+
+        assert_eq!(outbox.wait_for("You are in").to, "bob@club.example");
+    }
+
+    #[test_beans(fake_mail)]
+    #[test]
     fn an_unknown_token_is_not_found(client: &Client) {
         assert_eq!(client.join("ada@club.example"), 201);
         assert_eq!(client.get("/confirm/0123").status_code, 404);

@@ -2,14 +2,10 @@
 
 use std::fs;
 use std::io::{self, BufRead, BufReader, Lines};
-use std::net::TcpListener;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
-use axum::Router;
 use beanbed::BoxError;
-use club::server::Server;
 use tempfile::TempDir;
-use tokio::runtime::Runtime;
 
 use crate::client::Client;
 
@@ -95,17 +91,5 @@ fn a_misspelt_profile_stops_it_before_it_touches_anything() -> Result<(), BoxErr
     assert!(!output.status.success());
     assert!(message.contains(r#"did you mean "beta""#), "{message}");
     assert!(!fs::exists(deployment.0.path().join("club.db"))?);
-    Ok(())
-}
-
-#[test]
-fn a_server_that_dies_fails_the_close() -> Result<(), BoxError> {
-    let doomed = Runtime::new()?;
-    let listener = TcpListener::bind("127.0.0.1:0")?;
-    let server = doomed.block_on(async { Server::start(listener, Router::new()) })?;
-    drop(doomed);
-
-    let error = Runtime::new()?.block_on(server.stop()).unwrap_err();
-    assert_eq!(error.to_string(), "the server died");
     Ok(())
 }

@@ -2,7 +2,6 @@
 
 mod client;
 mod outbox;
-mod postgres;
 mod resources;
 
 mod api;

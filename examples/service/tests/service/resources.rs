@@ -3,21 +3,29 @@
 use std::io;
 use std::net::TcpListener;
 
+use beanbed::postgres::Postgres;
 use beanbed::prelude::*;
 use tempfile::TempDir;
 
 use crate::client::Client;
-use crate::postgres::database_per_test;
 
 /// For `#[context_from]`.
 pub(crate) fn club_under_test() -> ContextRunner {
     ContextRunner::from(club::application())
         .configuration(test_resources)
         .property("server.address", "127.0.0.1:0")
-        .pass_env("TEST_POSTGRES_URL")
+        .configuration(postgres_database)
+        .property("database.url", "${postgres.url}")
 }
 
-#[configuration(import(sqlite_file, postgres_copy))]
+/// The service migrates when it starts, and keeps a record of that. So its own code migrates the
+/// template, and each test's start finds nothing left to do.
+fn postgres_database() -> Configuration {
+    let postgres = Postgres::new().migrate_async(club::store::postgres::open);
+    Configuration::from(postgres).annotate(Profile::new(["postgres"]))
+}
+
+#[configuration(import(sqlite_file))]
 mod test_resources {
     use super::*;
 
@@ -50,10 +58,6 @@ mod sqlite_file {
     }
 }
 
-#[configuration(import(database_per_test))]
-#[profile("postgres")]
-mod postgres_copy {}
-
 /// Makes a module of these tests for each store.
 macro_rules! on_both_stores {
     ($($tests:item)*) => {
@@ -65,7 +69,7 @@ macro_rules! on_both_stores {
 
         #[context_from(crate::resources::club_under_test)]
         #[active_profiles("postgres")]
-        #[enabled_if(crate::postgres::postgres_is_installed)]
+        #[enabled_if(beanbed::postgres::is_available)]
         mod on_postgres {
             use super::*;
             $($tests)*
