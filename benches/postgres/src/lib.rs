@@ -1,14 +1,18 @@
-//! A schema of 20 migrations, and what each test does with it.
+//! A schema of as many tables as the variable `TABLES` says, and what each test does with it.
 
+use std::env;
 use std::sync::LazyLock;
 
+use beanbed::postgres::Postgres;
+use beanbed::prelude::*;
 use sqlx::migrate::{Migration, MigrationType, Migrator};
 use sqlx::{AssertSqlSafe, PgPool, SqlSafeStr};
 
-/// Each migration adds a table with two more indexes and a reference to the first table.
+/// Each migration adds a table with two more indexes and a reference to the first table, which has
+/// five seed rows.
 pub static MIGRATOR: LazyLock<Migrator> = LazyLock::new(|| {
     let migration = |n: i64| {
-        let sql = AssertSqlSafe(format!(
+        let mut sql = format!(
             "CREATE TABLE t{n} (
                 id BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
                 name TEXT NOT NULL UNIQUE,
@@ -16,53 +20,76 @@ pub static MIGRATOR: LazyLock<Migrator> = LazyLock::new(|| {
                 created TIMESTAMPTZ NOT NULL DEFAULT now()
             );
             CREATE INDEX ON t{n} (owner);"
-        ));
-        Migration::new(
-            n,
-            format!("t{n}").into(),
-            MigrationType::Simple,
-            sql.into_sql_str(),
-            false,
-        )
+        );
+        if n == 1 {
+            sql += "INSERT INTO t1 (name) SELECT generate_series(1, 5);";
+        }
+        let (name, sql) = (format!("t{n}").into(), AssertSqlSafe(sql).into_sql_str());
+        Migration::new(n, name, MigrationType::Simple, sql, false)
     };
-    Migrator::with_migrations((1..=20).map(migration).collect())
+    let tables = env::var("TABLES").map_or(20, |it| it.parse().unwrap());
+    Migrator::with_migrations((1..=tables).map(migration).collect())
 });
 
-pub mod store {
-    pub mod postgres {
-        pub async fn migrate(pool: &sqlx::PgPool) -> sqlx::Result<()> {
-            Ok(crate::MIGRATOR.run(pool).await?)
-        }
+#[configuration]
+mod app {
+    use super::*;
+
+    #[bean(destroy = PgPool::close)]
+    async fn pool(#[value("${database.url}")] url: String) -> sqlx::Result<PgPool> {
+        PgPool::connect(&url).await
     }
 }
 
-/// Fails unless the database is fully migrated and this test's own.
-pub async fn exercise(pool: &PgPool) {
-    let insert = sqlx::query("INSERT INTO t20 (name) VALUES ('ada')");
-    insert.execute(pool).await.unwrap();
-    let count = sqlx::query_scalar::<_, i64>("SELECT count(*) FROM t20");
-    assert_eq!(count.fetch_one(pool).await.unwrap(), 1);
+/// With the migrator that `#[sqlx::test]` gets.
+pub fn runner() -> ContextRunner {
+    let migrate = async |url: String| MIGRATOR.run(&PgPool::connect(&url).await?).await;
+    ContextRunner::new()
+        .configuration(app)
+        .configuration(Postgres::new().migrate_async(migrate))
+        .property("database.url", "${postgres.url}")
+        // As the runner of an application does.
+        .ignore_process_env()
+}
+
+/// Writes to three tables, and in every fifth test to the seed rows too. It fails unless the
+/// database is fully migrated and as new.
+pub async fn exercise(pool: &PgPool, module: &str) {
+    let mut connection = pool.acquire().await.unwrap();
+    let mut tables = vec![(2, 1), (10, 1), (20, 1)];
+    if module.ends_with(['0', '5']) {
+        tables.push((1, 6));
+    }
+    for (n, expected) in tables {
+        let sql = format!(
+            "INSERT INTO t{n} (name, owner) VALUES ('ada', 1)
+             RETURNING id, (SELECT count(*) + 1 FROM t{n})"
+        );
+        let row = sqlx::query_as(AssertSqlSafe(sql)).fetch_one(&mut *connection);
+        let row: (i64, i64) = row.await.unwrap();
+        assert_eq!(row, (expected, expected));
+    }
 }
 
 /// Repeats some items in ten modules.
 #[macro_export]
 macro_rules! ten_times {
     ($($items:tt)*) => {
-        $crate::in_modules!([m0 m1 m2 m3 m4 m5 m6 m7 m8 m9] { use super::*; $($items)* });
+        $crate::in_modules!([m0 m1 m2 m3 m4 m5 m6 m7 m8 m9] { $($items)* });
     };
 }
 
-/// Repeats some items in 200 modules.
+/// Repeats some items in the modules `a::m0::m0` to `b::m9::m9`.
 #[macro_export]
 macro_rules! two_hundred_times {
     ($($items:tt)*) => {
         $crate::in_modules!([a b] {
-            use super::*;
             $crate::ten_times!($crate::ten_times!($($items)*););
         });
     };
 }
 
+/// Repeats a body in a module of each name.
 #[macro_export]
 macro_rules! in_modules {
     ([$($name:ident)*] $body:tt) => { $(mod $name $body)* };

@@ -1,8 +1,6 @@
-use sqlx::PgPool;
-
-club::two_hundred_times! {
-    #[sqlx::test(migrator = "club::MIGRATOR")]
-    async fn inserts(pool: PgPool) {
-        club::exercise(&pool).await;
+suite::two_hundred_times! {
+    #[sqlx::test(migrator = "suite::MIGRATOR")]
+    async fn inserts(pool: sqlx::PgPool) {
+        suite::exercise(&pool, module_path!()).await;
     }
 }
