@@ -95,9 +95,12 @@ pub use beanbed_macros::sql;
 /// # Reuse
 ///
 /// A used database is cleaned and renamed for the next test, if it can then be seen to equal the
-/// template. Otherwise it is dropped: after a change of the schema, after some hundred rows in one
-/// table, and always if the role is no superuser. Only the server's bookkeeping differs from a fresh
-/// copy's: numbers of objects and transactions, times and traffic in statistics, and sizes on disk.
+/// template. Only the server's bookkeeping differs from a fresh copy's: numbers of objects and
+/// transactions, times and traffic in statistics, and sizes on disk.
+///
+/// Otherwise it is dropped, as after a change of the schema or some hundred rows in one table. Each
+/// test gets a new copy before PostgreSQL 15, if the role is no superuser, or if the template has
+/// over 16 MB of rows.
 ///
 /// # When a test fails
 ///

@@ -206,6 +206,12 @@ fn check<'a>(runner: &ContextRunner, rounds: impl Iterator<Item = Vec<Vec<&'a st
     reused
 }
 
+fn is_ever_reused() -> bool {
+    Database::open(&on(Postgres::new()))
+        .ask("SELECT current_setting('server_version_num')::int >= 150000")
+        == "t"
+}
+
 pub(crate) fn rounds(usual: usize) -> usize {
     std::env::var("POSTGRES_ROUNDS").map_or(usual, |it| it.parse().unwrap())
 }
@@ -222,8 +228,11 @@ mod with_a_server {
         );
         let copied = USUAL.iter().zip(reused).filter(|(_, is_reused)| !is_reused);
         let copied: Vec<_> = copied.collect();
-        // A cleaning that is slow, or that another connection gets in the way of, is given up.
-        assert!(copied.len() <= USUAL.len() / 4, "{copied:#?}");
+        match is_ever_reused() {
+            // A cleaning that is slow, or that another connection gets in the way of, is given up.
+            true => assert!(copied.len() <= USUAL.len() / 4, "{copied:#?}"),
+            false => assert_eq!(copied.len(), USUAL.len()),
+        }
     }
 
     #[test]
@@ -250,7 +259,7 @@ mod with_a_server {
             changes.chunks(3).map(<[_]>::to_vec).collect()
         };
         let reused = check(&everything(), (0..rounds(10)).map(mix));
-        assert!(reused.contains(&true));
+        assert_eq!(reused.contains(&true), is_ever_reused());
     }
 
     #[test]

@@ -58,9 +58,8 @@ pub(super) struct Baseline {
     tables: Vec<Table>,
     /// Of all that cannot be repaired.
     fixed: Probe,
-    /// A change that was rolled back leaves dead rows, of which only the counters know. Before
-    /// version 15, reading them means waiting for another process.
-    has_counted_catalog_writes: Option<String>,
+    /// A change that was rolled back leaves dead rows, of which only the counters know.
+    has_counted_catalog_writes: String,
     /// Lists the positions in `tables` of those that have been written to.
     find_written: String,
     set_sequences: String,
@@ -95,6 +94,9 @@ impl Baseline {
     pub(super) fn take(admin: &Admin, template: &str) -> Result<Self, BoxError> {
         if !admin.is_superuser {
             return Err("only a superuser can read all catalogs".into());
+        }
+        if admin.version < 15 {
+            return Err("the server shows old counts for a while after their reset".into());
         }
         let session = connect(admin, template)?;
         if session.is_true(IS_OPAQUE)? {
@@ -163,12 +165,10 @@ impl Baseline {
         Ok(Self {
             tables,
             fixed: Probe::take(&session, versions(&fixed, &catalogs))?,
-            has_counted_catalog_writes: (admin.version >= 15).then(|| {
-                format!(
-                    "SELECT sum(pg_stat_get_tuples_inserted(oid) + pg_stat_get_tuples_updated(oid)) > 0
-                     FROM {catalogs}"
-                )
-            }),
+            has_counted_catalog_writes: format!(
+                "SELECT sum(pg_stat_get_tuples_inserted(oid) + pg_stat_get_tuples_updated(oid)) > 0
+                 FROM {catalogs}"
+            ),
             find_written: written.join(";"),
             set_sequences,
             estimates: session.value(ESTIMATES)?,
@@ -185,9 +185,7 @@ impl Baseline {
     pub(super) fn restore(&self, admin: &Admin, copy: &str) -> Result<(), BoxError> {
         let session = connect(admin, copy)?;
         self.fixed.check(&session)?;
-        if let Some(query) = &self.has_counted_catalog_writes
-            && session.is_true(query)?
-        {
+        if session.is_true(&self.has_counted_catalog_writes)? {
             return Err("a catalog was written to".into());
         }
         let written = self.written(&session)?;
@@ -220,7 +218,9 @@ impl Baseline {
         }
         session.execute(&self.set_sequences)?;
         self.check_storage(&session, &vacuumed)?;
-        reset_counters(admin, session, copy)
+        // A connection reports its counts late, and the reset has to come after the cleaning's.
+        session.execute("SELECT pg_stat_force_next_flush()")?;
+        Ok(session.execute("SELECT pg_stat_reset()")?)
     }
 
     fn written(&self, session: &Session) -> Result<Vec<&Table>, BoxError> {
@@ -293,23 +293,6 @@ fn vacuum<'a>(
         session.execute(&format!("VACUUM ({options}) {tables}"))?;
     }
     Ok(())
-}
-
-/// A connection reports its counts late, and the reset has to come after those of the cleaning.
-fn reset_counters(admin: &Admin, mut session: Session, copy: &str) -> Result<(), BoxError> {
-    if admin.version >= 15 {
-        session.execute("SELECT pg_stat_force_next_flush()")?;
-    } else {
-        let old = session.value("SELECT pg_backend_pid()")?;
-        drop(session);
-        session = connect(admin, copy)?;
-        while session.is_true(&format!(
-            "SELECT count(*) > 0 FROM pg_stat_get_activity({old})"
-        ))? {
-            session.execute("SELECT pg_sleep(0.001)")?;
-        }
-    }
-    Ok(session.execute("SELECT pg_stat_reset()")?)
 }
 
 /// A query whose answer changes with any row of `tables`, and with the size of any catalog.
