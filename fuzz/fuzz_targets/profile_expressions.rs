@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 use beanbed_core::Environment;
 
 static ENVIRONMENT: LazyLock<Environment> = LazyLock::new(|| {
-    let application = beanbed_fuzz::application().profile_group("a", ["b"]);
-    beanbed_fuzz::environment_of(application.active_profiles(["a"])).unwrap()
+    let application = beanbed_fuzz::application().default_profiles(["a"]);
+    beanbed_fuzz::environment_of(application).unwrap()
 });
 
 libfuzzer_sys::fuzz_target!(|expression: &str| {

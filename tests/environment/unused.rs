@@ -236,3 +236,17 @@ fn a_matrix_finds_the_typo_in_a_profile_that_no_test_starts() {
         assert!(message.contains(part), "{message}");
     }
 }
+
+#[test]
+fn a_key_that_waits_for_a_dynamic_property_is_used() {
+    let folder = Folder::of(&[(
+        "base.yaml",
+        "mail: {port: '${server.port}', relay: r, sender: s}",
+    )]);
+    let port = BeanDefinition::new("port", || 25_u16).dynamic_property::<u16>("server.port");
+    let runner = runner(&folder).configuration(Configuration::new("server").bean(port));
+    let runner = runner
+        .property("database.url", "x:${server.port}")
+        .deny_warnings();
+    assert_eq!(unused(runner, &folder), [""; 0]);
+}

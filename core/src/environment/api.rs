@@ -8,12 +8,12 @@ use serde_core::de::DeserializeOwned;
 use super::bind::{self, Expression, Reads};
 use super::cursor::{Cursor, leaves};
 use super::origin::Origin;
-use super::placeholder::{Expander, Text};
+use super::placeholder::Expander;
 use super::profiles::Profiles;
 use super::properties::{Lookup, Properties, property_error};
-use super::secrets::without_passwords;
+use super::secrets::{Text, without_passwords};
 use super::source::{Place, Source};
-use super::tree::{Supplied, Value};
+use super::tree::Value;
 use crate::error::{Error, ErrorKind};
 use crate::sort::sort_by_key;
 
@@ -214,11 +214,7 @@ impl Environment {
 
     /// A copy whose questions count as no reads.
     pub(crate) fn unrecorded(&self) -> Self {
-        Self {
-            properties: self.properties.unrecorded(),
-            profiles: Arc::clone(&self.profiles),
-            unread_folders: Vec::new(),
-        }
+        self.with_properties(self.properties.unrecorded())
     }
 
     /// Whether both have the same profiles and the same values from the same places, before any
@@ -239,16 +235,21 @@ impl Environment {
         if let Some(slot) = slot {
             slot.get_or_init(|| {
                 let text = value();
-                let holds_secret = self.scrub(&text) != without_passwords(&text);
-                Supplied { text, holds_secret }
+                // Its bean may have put the value of a secret property in it.
+                let secret = self.scrub(&text) != without_passwords(&text);
+                Text { text, secret }
             });
         }
     }
 
     /// A copy that notes what it is asked.
     pub(crate) fn recording(&self) -> Self {
+        self.with_properties(self.properties.recording())
+    }
+
+    fn with_properties(&self, properties: Properties) -> Self {
         Self {
-            properties: self.properties.recording(),
+            properties,
             profiles: Arc::clone(&self.profiles),
             unread_folders: Vec::new(),
         }

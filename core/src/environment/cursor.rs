@@ -96,13 +96,10 @@ pub(super) fn leaves<'e>(cursors: &[Cursor<'e>]) -> Vec<Cursor<'e>> {
 /// for variables, whose order is chance, capitals and the fewest underscores.
 pub(super) fn foremost<'e>(rivals: &[Cursor<'e>]) -> Option<Cursor<'e>> {
     let precedence = |it: &Cursor<'e>| {
-        let name = it.is_variable().then(|| it.entry.label());
-        let is_in_capitals = name.is_some_and(|name| !name.contains(char::is_lowercase));
-        (
-            it.exact,
-            is_in_capitals,
-            Reverse((name.map(str::len), name)),
-        )
+        let name = it.entry.label();
+        let is_in_capitals = !name.contains(char::is_lowercase);
+        let by_name = (is_in_capitals, Reverse((name.len(), name)));
+        (it.exact, it.is_variable().then_some(by_name))
     };
     rivals.iter().copied().max_by_key(precedence)
 }

@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use super::placeholder::Expander;
 use super::profile_expression::profile_names;
 use super::properties::Lookup;
-use super::secrets::{scrubbed, shown};
+use super::secrets::scrubbed;
 use super::tree::Value;
 use crate::wording::{counted, listed, plain, quoted};
 
@@ -22,17 +22,13 @@ impl Environment {
     }
 
     pub(crate) fn explain_property(&self, key: &str) -> String {
-        let value = self.properties.find_value_or_item(key);
-        let Some(found) =
-            value.filter(|found| self.properties.find(key).is_some_and(|v| v.is(found)))
-        else {
-            let has_items =
-                value.is_some() || !self.properties.under(key).iter().all(Cursor::is_variable);
-            return if has_items {
-                self.explain_prefix(key)
-            } else {
-                self.properties.absence(key)
-            };
+        let properties = &self.properties;
+        let found = match (properties.find_value_or_item(key), properties.find(key)) {
+            (Some(first), Some(value)) if first.is(&value) => value,
+            (None, _) if properties.under(key).iter().all(Cursor::is_variable) => {
+                return properties.absence(key);
+            }
+            _ => return self.explain_prefix(key),
         };
         let (name, origin) = (quoted(key), found.origin());
         // A dynamic value differs from run to run, and was not there when conditions looked.
@@ -50,9 +46,8 @@ impl Environment {
         if found.is_empty() {
             return format!("nothing is set under {}", quoted(prefix));
         }
-        let keys = found
-            .iter()
-            .map(|f| format!("{} ({})", plain(&f.safe_label()), f.origin()));
+        let place = |it: &Cursor<'_>| format!("{} ({})", plain(&it.safe_label()), it.origin());
+        let keys = found.iter().map(place);
         match prefix {
             // Listing these would print the names of all variables.
             "" => format!("all properties were read: {}", counted(found.len(), "key")),
@@ -62,12 +57,9 @@ impl Environment {
 
     fn explain_expression(&self, expression: &str) -> String {
         let profiles = &self.profiles;
-        let state = |name: &str| {
-            if profiles.is_on(name) {
-                "active"
-            } else {
-                "not active"
-            }
+        let state = |name: &str| match profiles.is_on(name) {
+            true => "active",
+            false => "not active",
         };
         let mut names: Vec<_> = profile_names(expression).collect();
         if names == [expression.trim()] {
@@ -76,52 +68,35 @@ impl Environment {
         let mut seen = HashSet::new();
         names.retain(|name| seen.insert(*name));
         let holds = profiles.accept(expression).is_ok_and(|holds| holds);
-        format!(
-            "profile expression {} is {holds} ({})",
-            quoted(expression),
-            listed(
-                names
-                    .iter()
-                    .map(|name| format!("{} is {}", plain(name), state(name)))
-            ),
-        )
+        let with_state = |name: &&str| format!("{} is {}", plain(name), state(name));
+        let (expression, states) = (quoted(expression), listed(names.iter().map(with_state)));
+        format!("profile expression {expression} is {holds} ({states})")
     }
 
     pub(crate) fn profile_summary(&self) -> String {
         let profiles = &self.profiles;
         let defaults = listed(profiles.defaults.iter().map(|name| quoted(name)));
+        let active = listed(profiles.active.iter().map(|name| plain(name)));
         match (profiles.active.len(), profiles.defaults.len()) {
             (0, 0) => "active profiles: none".to_owned(),
             (0, 1) => format!("active profiles: none, so {defaults} applies"),
             (0, _) => format!("active profiles: none, so {defaults} apply"),
-            _ => format!(
-                "active profiles: {}",
-                listed(profiles.active.iter().map(|p| plain(p)))
-            ),
+            _ => format!("active profiles: {active}"),
         }
     }
 
     /// One way in which `other` differs from this environment.
     pub(crate) fn difference(&self, other: &Self) -> String {
         if self.profiles.active != other.profiles.active {
-            return format!(
-                "{}, then {}",
-                self.profile_summary(),
-                other.profile_summary()
-            );
+            return [self, other].map(Self::profile_summary).join(", then ");
         }
         let values = [self.properties.all(), other.properties.all()].concat();
         let differs = |it: &&Cursor<'_>| {
-            let key = &it.entry.key;
-            let [here, there] =
-                [self, other].map(|side| side.properties.find(key).map(|f| &f.entry.value));
-            here != there
+            let [here, there] = [self, other].map(|side| side.properties.find(&it.entry.key));
+            here.map(|it| &it.entry.value) != there.map(|it| &it.entry.value)
         };
         match values.iter().find(differs) {
-            Some(it) => format!(
-                "property {} differs",
-                shown(&it.entry.key, it.has_secret_name())
-            ),
+            Some(it) => format!("property {} differs", quoted(&it.safe_label())),
             None => "the same values come from other places".to_owned(),
         }
     }
@@ -134,11 +109,11 @@ impl Environment {
             let Some(raw) = found.entry.value.raw() else {
                 continue;
             };
-            let secret = found.is_secret();
-            if !secret && !raw.contains('@') && !raw.contains("://") && !raw.contains("${") {
-                continue;
+            // `Debug` output holds the escaped form.
+            let may_be_quoted = message.contains(raw.trim()) || message.contains('\\');
+            if may_be_quoted || ["@", "://", "${", "="].iter().any(|it| raw.contains(it)) {
+                values.push((raw.to_owned(), found.is_secret()));
             }
-            values.push((raw.to_owned(), secret));
             if raw.contains("${")
                 && let Ok(expanded) = Expander::new(&properties).value(found)
                 && expanded.text.len() <= message.len()

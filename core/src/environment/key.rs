@@ -57,13 +57,7 @@ impl Style {
         self.without_separators(rest).is_empty()
     }
 
-    /// What is left of `key` after the dotted `prefix`, if it starts with that.
-    pub(super) fn strip_prefix<'k>(self, key: &'k str, prefix: &str) -> Option<&'k str> {
-        Self::Dotted
-            .elements(prefix)
-            .try_fold(key, |rest, element| self.strip_element(rest, element))
-    }
-
+    /// What is left of `key` after `element`, if it starts with some spelling of that.
     pub(super) fn strip_element<'k>(self, mut key: &'k str, element: &str) -> Option<&'k str> {
         if let Some((first, rest)) = self.split_first(key)
             && first == element

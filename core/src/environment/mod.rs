@@ -32,10 +32,8 @@ pub(crate) use self::load::{
     ConfigPath, EnvironmentSettings, Loader, Location, Root, Serialized, VariableNames, Variables,
 };
 pub use self::origin::Origin;
-pub(crate) use self::placeholder::Text;
-pub(crate) use self::profile_expression::profile_expression_flaw;
-pub(crate) use self::profile_expression::profile_names;
+pub(crate) use self::profile_expression::{profile_expression_flaw, profile_names};
 pub(crate) use self::properties::Lookup;
-pub(crate) use self::secrets::{is_secret, shown};
+pub(crate) use self::secrets::{Text, is_secret, shown};
 #[cfg(feature = "checks")]
 pub(crate) use self::usage::{Unread, Usage};

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::cursor::Cursor;
 use super::properties::{Lookup, Properties, property_error};
-use super::secrets::{is_secret, passwords_in_value, shown};
+use super::secrets::{Text, is_secret, passwords_in_value, shown};
 use super::tree::{EntryId, Value};
 use crate::error::{Error, ErrorKind};
 use crate::limits::{MAX_BYTES, MAX_DEPTH, MAX_EXPANDED_BYTES, too_deep};
@@ -15,20 +15,6 @@ use crate::wording::plain;
 
 /// The search for a near match reads every key, so one read must not do it for every value.
 const MAX_SUGGESTIONS: usize = 8;
-
-/// Text with its placeholders expanded.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Text {
-    pub(crate) text: String,
-    /// Whether any of it came from a secret key.
-    pub(crate) secret: bool,
-}
-
-impl Text {
-    pub(crate) fn shown(&self) -> String {
-        shown(&self.text, self.secret)
-    }
-}
 
 /// Expands the values of one read.
 pub(super) struct Expander<'e> {
@@ -60,7 +46,8 @@ impl<'t> Template<'t> {
     fn new(text: &'t str, backslashes: &'t [usize]) -> Self {
         let mut open = Vec::new();
         let mut placeholders = Vec::new();
-        for (at, byte) in text.bytes().enumerate() {
+        let first = text.find("${").unwrap_or(text.len());
+        for (at, byte) in text.bytes().enumerate().skip(first) {
             if byte == b'{' {
                 open.push(at);
             } else if byte == b'}'
@@ -80,10 +67,8 @@ impl<'t> Template<'t> {
 
     fn first_in(&self, range: &Range<usize>) -> Option<(usize, usize)> {
         let next = self.placeholders.partition_point(|p| p.0 < range.start);
-        self.placeholders
-            .get(next)
-            .copied()
-            .filter(|p| p.0 < range.end)
+        let next = self.placeholders.get(next)?;
+        (next.0 < range.end).then_some(*next)
     }
 
     fn is_escaped(&self, at: usize) -> bool {
@@ -148,16 +133,8 @@ impl<'e> Expander<'e> {
 
     fn whole(&mut self, text: &str, backslashes: &[usize], depth: usize) -> Result<Text, Error> {
         let mut out = Text::default();
-        if text.contains("${") {
-            self.expand(
-                &Template::new(text, backslashes),
-                0..text.len(),
-                depth,
-                &mut out,
-            )?;
-        } else {
-            self.write(text, &mut out)?;
-        }
+        let template = Template::new(text, backslashes);
+        self.expand(&template, 0..text.len(), depth, &mut out)?;
         Ok(out)
     }
 
@@ -166,23 +143,23 @@ impl<'e> Expander<'e> {
         // `!Env HOME` must not pass for the text `HOME`. The tag may be a part of a password.
         if found.tag().is_some() {
             return Err(property_error(format!(
-                "{} has a YAML tag, which only an enum can read\n  \
+                "property {} has a YAML tag, which only an enum can read\n  \
                  hint: put a value that starts with `!` in quotes",
-                describe(&found)
+                found.describe()
             )));
         }
         if let Value::Dynamic { supplier, .. } = found.entry.value {
             self.suppliers.push(supplier);
         }
-        let mut text = match (&found.entry.value, found.entry.value.raw()) {
-            (Value::Template(template), _) => self.template(found, template, &[], depth)?,
-            (Value::Unescaped(template, backslashes), _) => {
-                self.template(found, template, backslashes, depth)?
+        let (text, secret) = match (&found.entry.value, found.entry.value.raw()) {
+            (Value::Template(template, backslashes), _) => {
+                self.refuse_cycle(found)?;
+                self.path.push(found);
+                let expanded = self.whole(template, backslashes, depth);
+                self.path.pop();
+                expanded.map(|it| (it.text, it.secret))?
             }
-            (_, Some(literal)) => Text {
-                text: literal.to_owned(),
-                secret: false,
-            },
+            (_, Some(literal)) => (literal.to_owned(), false),
             (Value::Dynamic { supplier, .. }, None) => {
                 self.awaited = Some(*supplier);
                 return Err(property_error(format!(
@@ -195,22 +172,8 @@ impl<'e> Expander<'e> {
                 return Err(property_error(message));
             }
         };
-        text.secret |= found.is_secret();
-        Ok(text)
-    }
-
-    fn template(
-        &mut self,
-        found: Cursor<'e>,
-        text: &str,
-        backslashes: &[usize],
-        depth: usize,
-    ) -> Result<Text, Error> {
-        self.refuse_cycle(found)?;
-        self.path.push(found);
-        let expanded = self.whole(text, backslashes, depth);
-        self.path.pop();
-        expanded
+        let secret = secret || found.is_secret();
+        Ok(Text { text, secret })
     }
 
     fn expand(
@@ -249,17 +212,17 @@ impl<'e> Expander<'e> {
         let key_range = inside.start..separator.unwrap_or(inside.end);
         self.expand(template, key_range, depth, &mut key)?;
         key.text = key.text.replace("\\:", ":");
-        if !key.secret {
-            self.properties
-                .record(|| Lookup::Property(key.text.clone()));
-        }
         // A key may itself contain a colon, and then it wins over the reading with a default.
         let is_flat = separator.is_some() && template.first_in(&inside).is_none();
         let whole = is_flat.then(|| self.properties.find(&template.text[inside.clone()]));
-        match (
-            whole.flatten().or_else(|| self.target(&key.text)),
-            separator,
-        ) {
+        let target = whole.flatten().or_else(|| self.target(&key.text));
+        let is_unresolved = target.is_none() && separator.is_none() && !is_secret(&key.text);
+        key.secret |= is_unresolved && self.is_in_password(template.text, &inside);
+        if !key.secret {
+            let lookup = || Lookup::Property(key.text.clone());
+            self.properties.record(lookup);
+        }
+        match (target, separator) {
             (Some(found), _) => self.insert(found, depth, out),
             (None, Some(colon)) => {
                 let start = out.text.len();
@@ -274,7 +237,6 @@ impl<'e> Expander<'e> {
             (None, None) => {
                 let itself = self.properties.find(&key.text);
                 itself.map_or(Ok(()), |found| self.refuse_cycle(found))?;
-                key.secret |= !is_secret(&key.text) && self.is_in_password(template.text, &inside);
                 Err(self.unresolved(&key))
             }
         }
@@ -288,9 +250,8 @@ impl<'e> Expander<'e> {
             passwords.push(0..text.len());
         }
         let whole = inside.start - 2..inside.end + 1;
-        passwords
-            .iter()
-            .any(|it| it.contains(&whole.start) && *it != whole)
+        passwords.retain(|it| it.contains(&whole.start) && *it != whole);
+        !passwords.is_empty()
     }
 
     /// What `${key}` refers to. In `api-key: ${api_key:x}`, and in the shell's `A=${A:-x}`, that
@@ -351,7 +312,7 @@ impl<'e> Expander<'e> {
         let keys: Vec<_> = circle.map(|step| plain(&step.safe_label())).collect();
         let mut message = format!("placeholders form a cycle: {}", keys.join(" -> "));
         for step in &self.path[start..] {
-            message += &format!("\n  {}", describe(step));
+            message += &format!("\n  property {}", step.describe());
         }
         Err(property_error(message))
     }
@@ -369,7 +330,8 @@ impl<'e> Expander<'e> {
             return property_error(absence);
         };
         let name = if key.secret { "…" } else { &key.text };
-        let mut message = format!("{} refers to ${{{}}}", describe(holder), plain(name));
+        let (holder, name) = (holder.describe(), plain(name));
+        let mut message = format!("property {holder} refers to ${{{name}}}");
         if self.path.len() > 1 {
             message += &format!(", on behalf of {}", self.subject());
         }
@@ -377,10 +339,7 @@ impl<'e> Expander<'e> {
     }
 
     fn subject(&self) -> String {
-        self.path.first().map_or("the text".to_owned(), describe)
+        let property = |it: &Cursor<'_>| format!("property {}", it.describe());
+        self.path.first().map_or("the text".to_owned(), property)
     }
-}
-
-fn describe(found: &Cursor<'_>) -> String {
-    format!("property {}", found.describe())
 }

@@ -69,19 +69,14 @@ const fn ends_name(byte: u8) -> bool {
 }
 
 pub(super) fn evaluate(expression: &str, is_on: &dyn Fn(&str) -> bool) -> Result<bool, Error> {
-    match profile_expression_flaw(expression) {
-        None => Ok(group(&mut { expression }, is_on)),
-        Some(flaw) => Err(Error::new(
-            match flaw {
-                TOO_DEEP => ErrorKind::Limit,
-                _ => ErrorKind::Profile,
-            },
-            format!(
-                "malformed profile expression {}: {flaw}",
-                quoted(expression)
-            ),
-        )),
-    }
+    let (kind, flaw) = match profile_expression_flaw(expression) {
+        None => return Ok(group(&mut { expression }, is_on)),
+        Some(TOO_DEEP) => (ErrorKind::Limit, TOO_DEEP),
+        Some(flaw) => (ErrorKind::Profile, flaw),
+    };
+    let expression = quoted(expression);
+    let message = format!("malformed profile expression {expression}: {flaw}");
+    Err(Error::new(kind, message))
 }
 
 /// The names in `expression`.

@@ -149,17 +149,13 @@ impl Properties {
 
     /// A copy that notes what it is asked.
     pub(super) fn recording(&self) -> Self {
-        Self {
-            shared: Arc::clone(&self.shared),
-            recorder: Recorder::Decision(Arc::default()),
-        }
+        let (shared, recorder) = (self.shared.clone(), Recorder::Decision(Arc::default()));
+        Self { shared, recorder }
     }
 
     pub(super) fn unrecorded(&self) -> Self {
-        Self {
-            shared: Arc::clone(&self.shared),
-            recorder: Recorder::Off,
-        }
+        let (shared, recorder) = (self.shared.clone(), Recorder::Off);
+        Self { shared, recorder }
     }
 
     pub(super) fn record(&self, lookup: impl Fn() -> Lookup) {

@@ -17,9 +17,8 @@ pub(super) fn decimal(text: &str) -> Cow<'_, str> {
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
     let sign = &text[..text.len() - unsigned.len()];
     for (mark, radix) in [("0x", 16), ("0X", 16), ("#", 16), ("0o", 8)] {
-        if let Some(digits) = unsigned
-            .strip_prefix(mark)
-            .filter(|it| !it.starts_with('+'))
+        if let Some(digits) = unsigned.strip_prefix(mark)
+            && !digits.starts_with('+')
             && let Ok(number) = u128::from_str_radix(digits, radix)
         {
             return format!("{sign}{number}").into();
@@ -31,14 +30,12 @@ pub(super) fn decimal(text: &str) -> Cow<'_, str> {
 /// Also YAML's `.inf` and `.nan`, and whole numbers in any spelling.
 pub(super) fn float(text: &str) -> Option<f64> {
     let text = decimal(text);
-    text.parse()
-        .ok()
-        .or_else(|| match text.to_ascii_lowercase().as_str() {
-            ".inf" | "+.inf" => Some(f64::INFINITY),
-            "-.inf" => Some(f64::NEG_INFINITY),
-            ".nan" => Some(f64::NAN),
-            _ => None,
-        })
+    match text.strip_prefix('+').unwrap_or(&text) {
+        ".inf" | ".Inf" | ".INF" => Some(f64::INFINITY),
+        "-.inf" | "-.Inf" | "-.INF" => Some(f64::NEG_INFINITY),
+        ".nan" | ".NaN" | ".NAN" => Some(f64::NAN),
+        _ => text.parse().ok(),
+    }
 }
 
 /// Whether `text` is a number to anyone's eye: `-7`, `0.5` or `1e3`, but not `007`, `+1` or `inf`.
@@ -85,10 +82,8 @@ fn times(number: &str, unit: i128) -> Option<i128> {
 
 fn iso_8601(text: &str) -> Option<i128> {
     let sign = if text.starts_with('-') { -1 } else { 1 };
-    let body = text
-        .strip_prefix(['+', '-'])
-        .unwrap_or(text)
-        .strip_prefix('p')?;
+    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let body = unsigned.strip_prefix('p')?;
     if body.is_empty() || body.ends_with('t') {
         return None;
     }

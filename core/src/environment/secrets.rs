@@ -8,6 +8,20 @@ use crate::wording::quoted;
 
 pub(super) const MASK: &str = "******";
 
+/// A value that is ready to be read: any placeholders in it are expanded.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Text {
+    pub(crate) text: String,
+    /// Whether any of it came from a secret key.
+    pub(crate) secret: bool,
+}
+
+impl Text {
+    pub(crate) fn shown(&self) -> String {
+        shown(&self.text, self.secret)
+    }
+}
+
 /// Whether the value of `key` must never be shown.
 pub(crate) fn is_secret(key: &str) -> bool {
     const ANYWHERE: [&str; 10] = [

@@ -58,14 +58,11 @@ impl Source {
     /// Restoring a variable can move it within the process's list, and properties can be set in
     /// any order. That matters only among the spellings of one key, and a stable sort keeps it.
     fn sorted_entries(&self) -> Vec<(String, &Entry)> {
-        let mut entries = Vec::new();
-        for entry in self.entries() {
-            let key = match self.place {
-                Place::Variables => entry.label().to_owned(),
-                _ => key::squashed(&entry.key),
-            };
-            entries.push((key, entry));
-        }
+        let key = |entry: &Entry| match self.place {
+            Place::Variables => entry.label().to_owned(),
+            _ => key::squashed(&entry.key),
+        };
+        let mut entries = Vec::from_iter(self.entries().iter().map(|it| (key(it), it)));
         sort_by(&mut entries, |a, b| a.0.cmp(&b.0));
         entries
     }

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use super::key::{self, Style};
+use super::secrets::Text;
 use crate::limits::{MAX_DEPTH, MAX_EXPANDED_BYTES};
 use crate::sort::sort;
 
@@ -31,25 +32,16 @@ pub(super) struct Entry {
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Value {
-    /// Text in which placeholders are expanded.
-    Template(String),
-    /// A template, and the offsets of those backslashes in it that escape nothing.
-    Unescaped(String, Box<[usize]>),
+    /// Text in which placeholders are expanded, and the offsets of the backslashes in it that
+    /// escape nothing.
+    Template(String, Vec<usize>),
     Literal(String),
     NotUnicode(OsString),
     /// The text is empty until the bean with the id `supplier` has started.
     Dynamic {
         supplier: usize,
-        text: OnceLock<Supplied>,
+        text: OnceLock<Text>,
     },
-}
-
-/// The value of a dynamic property.
-#[derive(Clone, PartialEq)]
-pub(super) struct Supplied {
-    pub(super) text: String,
-    /// Whether its bean has put the value of a secret property in it.
-    pub(super) holds_secret: bool,
 }
 
 /// The type that a source gives a value. Its text is kept as it was written, whatever the type.
@@ -236,13 +228,13 @@ impl PartialEq for Children {
 
 impl Value {
     pub(super) fn holds_secret(&self) -> bool {
-        matches!(self, Self::Dynamic { text, .. } if text.get().is_some_and(|it| it.holds_secret))
+        matches!(self, Self::Dynamic { text, .. } if text.get().is_some_and(|it| it.secret))
     }
 
     /// The text as it was written, if there is any.
     pub(super) fn raw(&self) -> Option<&str> {
         match self {
-            Self::Template(text) | Self::Unescaped(text, _) | Self::Literal(text) => Some(text),
+            Self::Template(text, _) | Self::Literal(text) => Some(text),
             Self::Dynamic { text, .. } => text.get().map(|it| it.text.as_str()),
             Self::NotUnicode(_) => None,
         }

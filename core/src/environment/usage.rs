@@ -55,7 +55,7 @@ impl Environment {
     /// The keys of the placeholders in the value that `key` has, not in those that it overrides.
     pub(crate) fn keys_behind(&self, key: &str) -> Vec<String> {
         match self.properties.find(key).map(|found| &found.entry.value) {
-            Some(Value::Template(text) | Value::Unescaped(text, _)) => self.keys_in(text),
+            Some(Value::Template(text, _)) => self.keys_in(text),
             _ => Vec::new(),
         }
     }
@@ -91,7 +91,7 @@ impl<'e> Usage<'e> {
             usage.add_prefix(key);
         }
         for Cursor { entry, .. } in properties.all() {
-            if let Value::Template(text) | Value::Unescaped(text, _) = &entry.value {
+            if let Value::Template(text, _) = &entry.value {
                 usage.add_placeholders(text);
             }
         }

@@ -11,7 +11,7 @@ use super::node::{Assignment, Form, Node};
 use super::schema::{Field, Schema, user_type_name};
 use super::shape::{Names, Shape};
 use crate::environment::cursor::Cursor;
-use crate::environment::placeholder::Text;
+use crate::environment::secrets::Text;
 use crate::error::Error;
 
 /// A node, and the place in the type that reads it.

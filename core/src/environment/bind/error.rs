@@ -71,10 +71,8 @@ impl Complaint {
 
     /// In a trial, whether a type has met a probe.
     pub(super) fn is_of_probe(&self) -> bool {
-        matches!(
-            self,
-            Self::WrongShape(_) | Self::WrongKind(DraftKind::Probe, _)
-        )
+        use DraftKind::Probe;
+        matches!(self, Self::WrongShape(_) | Self::WrongKind(Probe, _))
     }
 
     /// What the type would have taken, if it says.

@@ -3,8 +3,9 @@
 use std::cell::RefCell;
 use std::collections::HashSet;
 
-use crate::environment::placeholder::{Expander, Text};
+use crate::environment::placeholder::Expander;
 use crate::environment::properties::Properties;
+use crate::environment::secrets::Text;
 use crate::environment::tree::EntryId;
 use crate::error::Error;
 

@@ -37,15 +37,13 @@ fn split_line(text: &str) -> (&str, &str) {
 fn checked_name(written: &str, line: usize) -> Result<&str, ParseError> {
     let name = written.trim_matches(BLANKS);
     let exported = name
-        .strip_prefix("export")
-        .filter(|rest| rest.starts_with(BLANKS));
+        .strip_prefix("export ")
+        .or(name.strip_prefix("export\t"));
     let name = exported.map_or(name, |rest| rest.trim_start_matches(BLANKS));
     let is_allowed = |c: char| c.is_alphanumeric() || "_.-[]".contains(c);
     if name.is_empty() || !name.chars().all(is_allowed) {
-        return Err(ParseError::at(
-            line,
-            "expected a name of letters, digits and `_` before the `=`",
-        ));
+        let message = "expected a name of letters, digits and `_` before the `=`";
+        return Err(ParseError::at(line, message));
     }
     Ok(name)
 }
@@ -66,11 +64,8 @@ fn read_value<'t>(
         (template(&inside[..end], true, names), &inside[end + 1..])
     } else {
         let (bare, rest) = split_line(text);
-        let comment = [" #", "\t#"]
-            .iter()
-            .filter_map(|mark| bare.find(mark))
-            .min();
-        let bare = &bare[..comment.unwrap_or(bare.len())];
+        let before = |mark| bare.find(mark).unwrap_or(bare.len());
+        let bare = &bare[..before(" #").min(before("\t#"))];
         return Ok((template(bare.trim_matches(BLANKS), false, names), rest));
     };
     let (tail, rest) = split_line(after);
@@ -140,8 +135,5 @@ fn template(mut text: &str, is_quoted: bool, names: &HashSet<&str>) -> Value {
         text = &text[length..];
     }
     value.push_str(text);
-    match backslashes.is_empty() {
-        true => Value::Template(value),
-        false => Value::Unescaped(value, backslashes.into()),
-    }
+    Value::Template(value, backslashes)
 }

@@ -37,10 +37,7 @@ fn utf_16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, ParseError> 
 fn windows_1252(bytes: &[u8]) -> Result<String, ParseError> {
     // With real UTF-8 in the same file, either reading would garble a part of it.
     if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
-        let valid = bytes
-            .utf8_chunks()
-            .next()
-            .map_or(0, |chunk| chunk.valid().len());
+        let valid = str::from_utf8(bytes).map_or_else(|it| it.valid_up_to(), str::len);
         let message = "the file mixes UTF-8 with another encoding; save it as UTF-8";
         return Err(ParseError::at(line_at(bytes, valid), message));
     }

@@ -11,6 +11,8 @@ use super::nested::{MAX_VALUES, document, scalar, too_deep, too_many, twice};
 use crate::environment::tree::{Entry, ValueType};
 use crate::limits::MAX_DEPTH;
 
+const LAST_COMMA: &str = "malformed JSON: remove the last comma";
+
 pub(super) fn parse(text: &str) -> Result<Vec<Entry>, ParseError> {
     read(text, false)
 }
@@ -74,6 +76,10 @@ impl<'t> JsonReader<'t> {
         is_next
     }
 
+    fn malformed(&self, problem: &str) -> ParseError {
+        ParseError::at(self.line, format!("malformed JSON: {problem}"))
+    }
+
     fn expected(&self, wanted: &str) -> ParseError {
         let why = match self.rest.chars().next() {
             None => ", but the file ends",
@@ -82,7 +88,7 @@ impl<'t> JsonReader<'t> {
             Some('\'' | '‘' | '“' | '”' | '„') => "; only straight double quotes will do",
             Some(_) => "",
         };
-        malformed(self.line, &format!("expected {wanted}{why}"))
+        self.malformed(&format!("expected {wanted}{why}"))
     }
 
     fn value(&mut self, depth: usize) -> Result<Entry, ParseError> {
@@ -120,7 +126,7 @@ impl<'t> JsonReader<'t> {
         }
         let (line, is_last) = (self.line, self.eat(close));
         match is_last && !self.allows_comments {
-            true => Err(malformed(line, "remove the last comma")),
+            true => Err(ParseError::at(line, LAST_COMMA)),
             false => Ok(!is_last),
         }
     }
@@ -179,14 +185,9 @@ impl<'t> JsonReader<'t> {
                 Some(b'"') => return Ok(text),
                 Some(b'\\') => text.to_mut().push(self.escape()?),
                 None | Some(b'\n') => {
-                    return Err(malformed(self.line, "the quote is not closed on its line"));
+                    return Err(self.malformed("the quote is not closed on its line"));
                 }
-                Some(_) => {
-                    return Err(malformed(
-                        self.line,
-                        "escape a control character, as in `\\t`",
-                    ));
-                }
+                Some(_) => return Err(self.malformed("escape a control character, as in `\\t`")),
             }
         }
     }
@@ -208,30 +209,21 @@ impl<'t> JsonReader<'t> {
 
     fn unicode_escape(&mut self) -> Result<char, ParseError> {
         let Some(first) = self.code_unit("u") else {
-            return Err(malformed(
-                self.line,
-                "unknown escape; write `\\\\` for a backslash",
-            ));
+            return Err(self.malformed("unknown escape; write `\\\\` for a backslash"));
         };
         let is_half = char::from_u32(first.into()).is_none();
         let second = is_half.then(|| self.code_unit("\\u")).flatten();
         let character = char::decode_utf16([first].into_iter().chain(second)).next();
-        let half = || malformed(self.line, "a `\\u` escape is half of a surrogate pair");
+        let half = || self.malformed("a `\\u` escape is half of a surrogate pair");
         character.and_then(Result::ok).ok_or_else(half)
     }
 
     fn code_unit(&mut self, mark: &str) -> Option<u16> {
         let (digits, rest) = self.rest.strip_prefix(mark)?.split_at_checked(4)?;
-        let unit = u16::from_str_radix(digits, 16)
-            .ok()
-            .filter(|_| !digits.starts_with('+'))?;
         self.rest = rest;
-        Some(unit)
+        let unit = u16::from_str_radix(digits, 16).ok();
+        unit.filter(|_| !digits.starts_with('+'))
     }
-}
-
-fn malformed(line: usize, problem: &str) -> ParseError {
-    ParseError::at(line, format!("malformed JSON: {problem}"))
 }
 
 fn is_number(word: &str) -> bool {

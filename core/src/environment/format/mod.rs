@@ -24,6 +24,8 @@ use super::tree::Entry;
 use crate::error::Error;
 use crate::limits::MAX_BYTES;
 
+pub(super) const FILE_TOO_LARGE: &str = "the file is past the limit of 16 MiB";
+
 /// Parses text whose lines end in `\n`, into the root of each document.
 type Parser = fn(&str) -> Result<Vec<Entry>, ParseError>;
 
@@ -33,7 +35,8 @@ pub(super) fn read_documents(
     shown: &Path,
     format_hint: Option<&str>,
 ) -> Result<Vec<Source>, Error> {
-    let (parse, style) = format_of(shown, format_hint).map_err(|error| error.in_file(shown))?;
+    let (parse, style) =
+        format_of(shown, format_hint).map_err(|it| ParseError::new(it).in_file(shown))?;
     let text = encoding::with_unix_line_ends(read_text(on_disk, shown)?);
     let documents = parse(&text)
         .map_err(|error| invisible::blame(error, &text))
@@ -47,10 +50,7 @@ pub(super) fn read_documents(
 /// The text of a file, in whichever usual encoding it was saved.
 pub(crate) fn read_text(on_disk: &Path, shown: &Path) -> Result<String, Error> {
     let text = match read_bytes(on_disk) {
-        Ok(bytes) if bytes.len() > MAX_BYTES => Err(ParseError::past(
-            None,
-            "the file is past the limit of 16 MiB",
-        )),
+        Ok(bytes) if bytes.len() > MAX_BYTES => Err(ParseError::past(None, FILE_TOO_LARGE)),
         Ok(bytes) => encoding::decode(bytes),
         Err(error) => Err(ParseError::new(format!("cannot read the file: {error}"))),
     };
@@ -74,12 +74,9 @@ pub(super) fn is_env_file(path: &Path, hint: Option<&str>) -> bool {
     matches!(format_of(path, hint), Ok((_, Style::Variable)))
 }
 
-fn format_of(path: &Path, hint: Option<&str>) -> Result<(Parser, Style), ParseError> {
-    let name = path
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase();
+fn format_of(path: &Path, hint: Option<&str>) -> Result<(Parser, Style), &'static str> {
+    let name = path.file_name().unwrap_or_default();
+    let name = name.to_string_lossy().to_lowercase();
     let ending = hint.or_else(|| Some(name.rsplit_once('.')?.1));
     match ending.unwrap_or_default() {
         // Boot's way to import a `.env` file is `.env[.properties]`.
@@ -87,24 +84,20 @@ fn format_of(path: &Path, hint: Option<&str>) -> Result<(Parser, Style), ParseEr
         "properties" => Ok((properties::parse, Style::Dotted)),
         #[cfg(feature = "yaml")]
         "yml" | "yaml" => Ok((yaml::parse, Style::Nested)),
-        #[cfg(not(feature = "yaml"))]
-        "yml" | "yaml" => Err(ParseError::new(
-            "reading YAML needs beanbed's `yaml` feature",
-        )),
         #[cfg(feature = "toml")]
         "toml" => Ok((toml::parse, Style::Nested)),
-        #[cfg(not(feature = "toml"))]
-        "toml" => Err(ParseError::new(
-            "reading TOML needs beanbed's `toml` feature",
-        )),
         // `config_dir` finds these by their name alone, and they may be written for another reader.
         "json" if name.starts_with("application") => Ok((json::parse_with_comments, Style::Nested)),
         "json" => Ok((json::parse, Style::Nested)),
         "env" => Ok((dotenv::parse, Style::Variable)),
+        #[cfg(not(feature = "yaml"))]
+        "yml" | "yaml" => Err("reading YAML needs beanbed's `yaml` feature"),
+        #[cfg(not(feature = "toml"))]
+        "toml" => Err("reading TOML needs beanbed's `toml` feature"),
         _ if name.starts_with(".env.") => Ok((dotenv::parse, Style::Variable)),
-        _ => Err(ParseError::new(
+        _ => Err(
             "unknown kind of property file; the known endings are .json, .properties, .yml, \
              .yaml, .toml and .env",
-        )),
+        ),
     }
 }

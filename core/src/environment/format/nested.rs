@@ -12,7 +12,7 @@ pub(super) fn scalar(text: &str, mut value_type: ValueType) -> Entry {
     if text.contains("${") {
         value_type = ValueType::Untyped;
     }
-    Entry::scalar(Value::Template(text.to_owned()), value_type)
+    Entry::scalar(Value::Template(text.to_owned(), Vec::new()), value_type)
 }
 
 pub(super) fn document(table: Entry) -> Result<Entry, ParseError> {

@@ -37,7 +37,9 @@ pub(super) fn parse(text: &str) -> Result<Vec<Entry>, ParseError> {
                 logical.pop();
                 last = lines
                     .next()
-                    .map_or("", |(line, _)| line.trim_start_matches(BLANKS));
+                    .unwrap_or_default()
+                    .0
+                    .trim_start_matches(BLANKS);
                 logical.push_str(last);
             }
             let (key, value) = split(&logical);
@@ -56,7 +58,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Entry>, ParseError> {
                 return Err(too_deep(number));
             }
             if let Some(document) = documents.last_mut().filter(|_| !key.is_empty()) {
-                document.push(Entry::new(key, Value::Template(value)).at(number));
+                document.push(Entry::new(key, Value::Template(value, vec![])).at(number));
             }
         }
         above = line;
@@ -89,9 +91,7 @@ fn unescape(mut text: &str, line: usize) -> Result<String, ParseError> {
         // Characters beyond U+FFFF are written as two escapes in a row.
         let mut units = Vec::new();
         while let Some(rest) = text.strip_prefix("\\u") {
-            let digits = rest
-                .get(..4)
-                .filter(|d| d.bytes().all(|b| b.is_ascii_hexdigit()));
+            let digits = rest.get(..4).filter(|digits| !digits.starts_with('+'));
             let unit = digits.and_then(|digits| u16::from_str_radix(digits, 16).ok());
             let message = "`\\u` needs four hexadecimal digits; write `\\\\` for a backslash";
             units.push(unit.ok_or_else(|| ParseError::at(line, message))?);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::environment::key::Style;
+use crate::environment::cursor::Cursor;
 use crate::environment::profiles::Profiles;
 use crate::environment::source::Source;
 use crate::environment::{Environment, bind};
@@ -60,18 +60,16 @@ impl Activation {
 }
 
 fn refuse_misspelt_keys(document: &Environment) -> Result<(), Error> {
-    let is_under = |key: &str, known| Style::Dotted.strip_prefix(key, known).is_some();
-    for found in document
-        .properties
-        .under("spring")
-        .iter()
-        .filter(|f| !f.is_variable())
-    {
+    let properties = &document.properties;
+    let known = [properties.under(ON_PROFILE), properties.under(ON_PLATFORM)].concat();
+    let steering = properties.under("spring.config.activate");
+    for found in properties.under("spring") {
+        let is_among = |values: &[Cursor<'_>]| values.iter().any(|it| it.is(&found));
         let key = found.entry.key.as_str();
         let stem = key.split('[').next().unwrap_or(key);
-        let meant = if is_under(key, ON_PROFILE) || is_under(key, ON_PLATFORM) {
+        let meant = if found.is_variable() || is_among(&known) {
             None
-        } else if is_under(key, "spring.config.activate") || stem == "spring.profiles" {
+        } else if is_among(&steering) || stem == "spring.profiles" {
             nearest(stem, [ON_PLATFORM]).or(Some(ON_PROFILE))
         } else {
             nearest(stem, [ON_PROFILE])

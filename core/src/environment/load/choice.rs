@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::activation::{ACTIVE, DEFAULT, GROUP, INCLUDE, list_in};
 use super::settings::EnvironmentSettings;
+use crate::environment::cursor::Cursor;
 use crate::environment::key;
 use crate::environment::placeholder::Expander;
 use crate::environment::profiles::Profiles;
@@ -96,12 +97,9 @@ impl ProfileChoice<'_> {
         let Some(variable) = self.variable else {
             return Ok(Vec::new());
         };
-        let last_in = |source| {
-            Source::all(source)
-                .into_iter()
-                .rfind(|it| it.is_variable() && it.entry.key == variable)
-        };
-        let Some(found) = sources.iter().map(Arc::as_ref).find_map(last_in) else {
+        let is_it = |it: &Cursor<'_>| it.is_variable() && it.entry.key == variable;
+        let mut last_of_each = sources.iter().map(|it| it.all().into_iter().rfind(is_it));
+        let Some(found) = last_of_each.find_map(|found| found) else {
             return Ok(Vec::new());
         };
         let all = Environment::new(sources.to_vec(), Profiles::default());
@@ -112,17 +110,13 @@ impl ProfileChoice<'_> {
 }
 
 fn no_profile(variable: &str, mut known: Vec<String>) -> Error {
-    let mut message = format!(
-        "no profile is chosen: the variable {} is unset or empty",
-        plain(variable)
-    );
+    let variable = plain(variable);
+    let mut message = format!("no profile is chosen: the variable {variable} is unset or empty");
     sort(&mut known);
     known.dedup();
     if !known.is_empty() {
-        message += &format!(
-            "\n  known profiles: {}",
-            listed(known.iter().map(|it| plain(it)))
-        );
+        let known = listed(known.iter().map(|it| plain(it)));
+        message += &format!("\n  known profiles: {known}");
     }
     message += "\n  hint: set it, or give the application `default_profiles`";
     Error::new(ErrorKind::Profile, message)
@@ -156,10 +150,8 @@ fn check_name(name: &str) -> Result<&str, Error> {
 
 fn check_names(names: &[String]) -> Result<Vec<String>, Error> {
     let names = names.iter().map(|name| name.trim());
-    let names = names.filter(|name| !name.is_empty());
-    names
-        .map(|name| check_name(name).map(str::to_owned))
-        .collect()
+    let checked = names.filter(|name| !name.is_empty()).map(check_name);
+    checked.map(|name| name.map(str::to_owned)).collect()
 }
 
 fn checked(names: &[String], key: &str, all: &Environment) -> Result<Vec<String>, Error> {

@@ -69,10 +69,8 @@ impl FileImport {
             return Ok(Self::nothing(location));
         };
         let pattern = Pattern::new(&folder, "", &[&ENDINGS[..], &UNSUPPORTED].concat());
-        let base = ENDINGS
-            .iter()
-            .find_map(|ending| base.strip_suffix(ending))
-            .unwrap_or(base);
+        let stem = ENDINGS.iter().find_map(|ending| base.strip_suffix(ending));
+        let base = stem.unwrap_or(base);
         let files = pattern.files(base);
         if !files.iter().any(|file| is_there(&location.root.join(file))) {
             let message = format!(
@@ -107,9 +105,7 @@ impl FileImport {
         if let Some((scheme, rest)) = target.split_once(':')
             && !matches!(scheme, "file" | "classpath")
             && scheme.len() > 1
-            && scheme
-                .chars()
-                .all(|c| c.is_ascii_alphanumeric() || c == '-')
+            && !scheme.contains(|c: char| !c.is_ascii_alphanumeric() && c != '-')
         {
             if is_optional && (rest.is_empty() || !root.join(rest).exists()) {
                 return Ok(Vec::new());
@@ -157,9 +153,8 @@ impl FileImport {
 
     /// A name for it in messages.
     pub(super) fn path(&self) -> &Path {
-        self.location
-            .find()
-            .unwrap_or(self.location.first_candidate())
+        let location = &self.location;
+        location.find().unwrap_or(location.first_candidate())
     }
 
     /// The files that exist for `profile`, or for none, highest first.
@@ -230,10 +225,8 @@ impl Pattern {
     fn names(&self, root: &Root) -> Vec<String> {
         let name_of = |file: &OsString| {
             let rest = file.to_str()?.strip_prefix(self.start.to_str()?)?;
-            let name = self
-                .endings
-                .iter()
-                .find_map(|e| rest.strip_suffix(e.to_str()?))?;
+            let mut endings = self.endings.iter();
+            let name = endings.find_map(|it| rest.strip_suffix(it.to_str()?))?;
             // Editors keep hidden copies.
             (!name.starts_with('.')).then(|| name.to_owned())
         };
@@ -247,9 +240,7 @@ impl Pattern {
 fn property_files(folder: &Path) -> Vec<String> {
     let names = names_in(folder).into_iter();
     let names = names.map(|name| plain(&name.to_string_lossy()));
-    names
-        .filter(|name| ENDINGS.iter().any(|ending| name.ends_with(ending)))
-        .collect()
+    Vec::from_iter(names.filter(|name| ENDINGS.iter().any(|ending| name.ends_with(ending))))
 }
 
 fn inventory(files: &[String]) -> String {

@@ -84,11 +84,8 @@ impl Loader<'_> {
             }
         }
         if let Some(application) = self.application {
-            roots.extend(
-                overrides(application)?
-                    .into_iter()
-                    .map(hold_for_application),
-            );
+            let sources = overrides(application)?.into_iter();
+            roots.extend(sources.map(hold_for_application));
         }
         roots.extend(self.variables.sources.iter().cloned().map(hold));
         for path in self.overlay.iter().flat_map(|it| it.files.iter().rev()) {
@@ -154,14 +151,10 @@ fn overrides(application: &EnvironmentSettings) -> Result<Vec<Arc<Source>>, Erro
 
 fn properties(place: Place, properties: &[(String, String)]) -> Arc<Source> {
     // A key that is set again leaves no trace, so that equal settings make one cached context.
-    let mut seen = HashSet::new();
-    let mut entries = Vec::new();
-    for (key, text) in properties
-        .iter()
-        .rev()
-        .filter(|(key, _)| seen.insert(&**key))
-    {
-        entries.push(Entry::new(key.clone(), Value::Template(text.clone())));
+    let (mut seen, mut entries) = (HashSet::new(), Vec::new());
+    for (key, text) in properties.iter().rev().filter(|it| seen.insert(&*it.0)) {
+        let value = Value::Template(text.clone(), Vec::new());
+        entries.push(Entry::new(key.clone(), value));
     }
     entries.reverse();
     Arc::new(Source::new(place, Style::Dotted, entries))
@@ -172,9 +165,5 @@ fn dynamic_source(keys: &[(&str, usize)]) -> Arc<Source> {
         let text = OnceLock::new();
         Entry::new(key.to_owned(), Value::Dynamic { supplier, text })
     });
-    Arc::new(Source::new(
-        Place::Dynamic,
-        Style::Dotted,
-        entries.collect(),
-    ))
+    Source::new(Place::Dynamic, Style::Dotted, entries.collect()).into()
 }

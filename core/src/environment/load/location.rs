@@ -88,9 +88,8 @@ impl Location {
         location.candidates = if let Some(path) = text.strip_prefix("classpath:") {
             // A folder from Spring Boot is its own class path.
             let folders = root.class_path.iter().map(Path::new).chain(folder);
-            folders
-                .map(|f| tidy(&f.join(path.trim_start_matches('/'))))
-                .collect()
+            let path = path.trim_start_matches('/');
+            folders.map(|folder| tidy(&folder.join(path))).collect()
         } else if let Some(path) = text.strip_prefix("file:") {
             vec![tidy(Path::new(path))]
         } else {
@@ -172,11 +171,9 @@ impl Location {
 /// reading those fails with the cause, where passing over them would hide it.
 pub(super) fn is_there(path: &Path) -> bool {
     use io::ErrorKind::{InvalidFilename, InvalidInput, NotADirectory, NotFound};
-    let kind = path.symlink_metadata().err().map(|error| error.kind());
-    !matches!(
-        kind,
-        Some(NotFound | NotADirectory | InvalidFilename | InvalidInput)
-    )
+    let absent = [NotFound, NotADirectory, InvalidFilename, InvalidInput];
+    let error = path.symlink_metadata().err();
+    error.is_none_or(|error| !absent.contains(&error.kind()))
 }
 
 /// The names in a folder, in order. There are none if it cannot be listed.
@@ -189,8 +186,5 @@ pub(super) fn names_in(folder: &Path) -> Vec<OsString> {
 
 /// Drops each `.`, so that an origin reads `config/a.yml` and not `config/./a.yml`.
 fn tidy(path: &Path) -> PathBuf {
-    let components = path.components();
-    components
-        .filter(|part| *part != Component::CurDir)
-        .collect()
+    PathBuf::from_iter(path.components().filter(|it| *it != Component::CurDir))
 }

@@ -186,21 +186,16 @@ impl<'n> Pass<'n> {
         for path in import.files(profile) {
             let on_disk = root.join(&path);
             // Reading each file once is also what ends a circle of imports.
-            if on_disk
-                .canonicalize()
-                .is_ok_and(|real| !self.read.insert(real))
-            {
+            let real = on_disk.canonicalize();
+            if real.is_ok_and(|real| !self.read.insert(real)) {
                 continue;
             }
             let hint = import.location.format_hint.as_deref();
-            for document in format::read_documents(&on_disk, &path, hint)?
-                .into_iter()
-                .rev()
-            {
+            let documents = format::read_documents(&on_disk, &path, hint)?;
+            for document in documents.into_iter().rev() {
+                let (names, entries) = (self.variable_names, document.entries());
                 let sources = match document.style {
-                    Style::Variable => self
-                        .variable_names
-                        .sources(&document.place, document.entries().to_vec()),
+                    Style::Variable => names.sources(&document.place, entries.to_vec()),
                     _ => vec![document],
                 };
                 for source in sources {
@@ -216,10 +211,8 @@ impl<'n> Pass<'n> {
             refuse_profile_choice(&document, "a file that belongs to a profile")?;
         }
         let activation = Activation::of(&document)?;
-        let names = activation
-            .expressions
-            .iter()
-            .flat_map(|it| profile_names(it));
+        let expressions = activation.expressions.iter();
+        let names = expressions.flat_map(|it| profile_names(it));
         self.mentioned.extend(names.map(str::to_owned));
         Ok(SourceTree {
             activation,

@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use super::location::Location;
 use super::variables::VariableNames;
-use crate::environment::format::read_bytes;
+use crate::environment::format::{FILE_TOO_LARGE, read_bytes};
 use crate::environment::key::Style;
 use crate::environment::source::{Place, Source};
 use crate::environment::tree::{Entry, Value};
@@ -16,6 +16,7 @@ use crate::wording::plain;
 
 /// Links can make a small folder look endless.
 const MAX_FILES: usize = 100_000;
+const TOO_LARGE: &str = "the folder is past the limit of 100,000 files or 128 MiB";
 
 pub(super) fn read(location: &Location, names: &VariableNames) -> Result<Vec<Source>, Error> {
     if location.root.hides_secrets {
@@ -53,10 +54,7 @@ fn entries_of_one_version(on_disk: &Path, shown: &Path) -> Result<Vec<Entry>, Er
             return entries;
         }
     }
-    let message = format!(
-        "{}: the folder keeps changing",
-        plain(&shown.to_string_lossy())
-    );
+    let message = plain(&shown.to_string_lossy()) + ": the folder keeps changing";
     Err(Error::new(ErrorKind::File, message))
 }
 
@@ -72,15 +70,10 @@ fn entries(on_disk: &Path, shown: &Path) -> Result<Vec<Entry>, Error> {
         };
         let unreadable = |cause| error(ErrorKind::File, &format!("cannot read it: {cause}"));
         let path = on_disk.join(&name);
-        let too_large = || {
-            error(
-                ErrorKind::Limit,
-                "the folder is past the limit of 100,000 files or 128 MiB",
-            )
-        };
+        let past = |limit| error(ErrorKind::Limit, limit);
         files += 1;
         if files > MAX_FILES {
-            return Err(too_large());
+            return Err(past(TOO_LARGE));
         }
         match path.metadata() {
             Ok(it) if it.is_file() => {}
@@ -93,15 +86,11 @@ fn entries(on_disk: &Path, shown: &Path) -> Result<Vec<Entry>, Error> {
             _ => continue,
         }
         let content = read_bytes(&path).map_err(unreadable)?;
-        if content.len() > MAX_BYTES {
-            return Err(error(
-                ErrorKind::Limit,
-                "the file is past the limit of 16 MiB",
-            ));
-        }
         bytes += content.len();
-        if bytes > MAX_EXPANDED_BYTES {
-            return Err(too_large());
+        if content.len() > MAX_BYTES {
+            return Err(past(FILE_TOO_LARGE));
+        } else if bytes > MAX_EXPANDED_BYTES {
+            return Err(past(TOO_LARGE));
         }
         entries.push(Entry::new(name, value_of(&content)));
     }
@@ -113,11 +102,8 @@ fn children(folder: &Path, path: &str) -> io::Result<Vec<String>> {
     let mut children = Vec::new();
     for child in fs::read_dir(folder)? {
         // Kubernetes keeps a second copy of everything in `..data`.
-        match child?
-            .file_name()
-            .to_str()
-            .filter(|name| !name.starts_with('.'))
-        {
+        let name = child?.file_name();
+        match name.to_str().filter(|name| !name.starts_with('.')) {
             Some(name) if path.is_empty() => children.push(name.to_owned()),
             Some(name) => children.push(format!("{path}/{name}")),
             None => {}

@@ -98,13 +98,11 @@ impl Variables {
             let Ok(key) = name.into_string() else {
                 continue;
             };
-            let value = value.into_string();
-            let text = if are_literal {
-                Value::Literal
-            } else {
-                Value::Template
+            let value = match value.into_string() {
+                Ok(text) if are_literal => Value::Literal(text),
+                Ok(text) => Value::Template(text, Vec::new()),
+                Err(bytes) => Value::NotUnicode(bytes),
             };
-            let value = value.map_or_else(Value::NotUnicode, text);
             entries.push(Entry::new(key, value));
         }
         let sources = names.sources(&Place::Variables, entries);

@@ -46,10 +46,7 @@ impl<'k, 'e> Assignment<'k, 'e> {
             if key.is_variable() {
                 // `LABELS_ENABLED` is meant for `labels_enabled`, if there is one, and not `labels`.
                 matches.retain(|&(field, after)| shape_of(field).is_meant_by(after));
-                let read = matches
-                    .iter()
-                    .position(|&(field, it)| shape_of(field).reads(it));
-                matches.drain(..read.unwrap_or(0));
+                sort_by_key(&mut matches, |&(at, after)| !shape_of(at).reads(after));
                 matches.truncate(1);
             }
             for (field, after) in matches.drain(..) {
@@ -115,10 +112,8 @@ impl<'k, 'e> Assignment<'k, 'e> {
             let Some(identity) = identity(field, &cursors) else {
                 continue;
             };
-            match seen
-                .iter()
-                .find(|it| it.0 == identity && !it.2.is_beside(&highest))
-            {
+            let mut same = seen.iter().filter(|it| it.0 == identity);
+            match same.find(|it| !it.2.is_beside(&highest)) {
                 Some(&(_, first, _)) => {
                     let mut members = mem::take(&mut self.by_field[field]);
                     self.by_field[first].append(&mut members);

@@ -4,9 +4,8 @@ use super::Node;
 use crate::environment::bind::error::Outcome;
 use crate::environment::bind::shape::Shape;
 use crate::environment::cursor::{Cursor, leaves};
-use crate::environment::placeholder::Text;
 use crate::environment::properties::property_error;
-use crate::environment::secrets::{has_password, shown};
+use crate::environment::secrets::{Text, has_password, shown};
 use crate::sort::sort_by_key;
 
 type Nodes<'n, 'e> = Box<dyn Iterator<Item = Node<'e>> + 'n>;

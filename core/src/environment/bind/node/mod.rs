@@ -16,8 +16,7 @@ use super::session::Session;
 use super::shape::Shape;
 use crate::environment::cursor::{Cursor, foremost};
 use crate::environment::key::{self, Style};
-use crate::environment::placeholder::Text;
-use crate::environment::secrets::{is_secret, shown};
+use crate::environment::secrets::{Text, is_secret, shown};
 use crate::environment::tree::ValueType;
 use crate::limits::{MAX_DEPTH, too_deep};
 
@@ -159,10 +158,8 @@ impl<'e> Node<'e> {
             return Ok(!self.is_absent() && self.cursors.iter().all(is_empty));
         }
         // Only a value that may be blank is read, so that another does not count as used.
-        let written = self
-            .scalar()
-            .and_then(|it| it.entry.value.raw())
-            .filter(|_| !self.is_piece);
+        let scalar = self.scalar().filter(|_| !self.is_piece);
+        let written = scalar.and_then(|it| it.entry.value.raw());
         let may_be_blank = written.is_none_or(|it| it.trim().is_empty() || it.contains("${"));
         let is_value = self.form() == Form::Scalar && !self.is_tagged();
         Ok(is_value && may_be_blank && self.text()?.text.trim().is_empty())

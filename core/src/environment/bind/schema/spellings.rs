@@ -17,50 +17,28 @@ pub(super) fn beginnings(key: Cursor<'_>) -> impl Iterator<Item = &str> {
         let end = written.len() - after.rest.map_or(0, str::len);
         written[..end].trim_matches(['.', '_'])
     });
-    let count = if key.source.style == Style::Variable {
-        MOST_WORDS - 1
-    } else {
-        0
-    };
+    let count = usize::from(key.source.style == Style::Variable) * (MOST_WORDS - 1);
     let first = first.map(|(element, _)| element);
-    first
-        .into_iter()
-        .chain(longer.take(count))
-        .chain(key.compound_name())
+    let by_elements = first.into_iter().chain(longer.take(count));
+    by_elements.chain(key.compound_name())
 }
 
 /// `name` as it is, and in each case that serde's `rename_all` knows.
 pub(super) fn spellings(name: &str) -> Vec<String> {
     let words = words(name);
     let capitalized = |word: &String| {
-        let mut letters = word.chars();
-        letters
-            .next()
-            .into_iter()
-            .flat_map(char::to_uppercase)
-            .chain(letters)
-            .collect::<String>()
+        let (first, rest) = word.split_at(word.chars().next().map_or(0, char::len_utf8));
+        first.to_uppercase() + rest
     };
     let (snake, kebab) = (words.join("_"), words.join("-"));
     let tail: String = words.iter().skip(1).map(capitalized).collect();
     let first = words.first().cloned().unwrap_or_default();
-    let cases = [
-        name.to_owned(),
-        snake.clone(),
-        kebab.clone(),
-        first.clone() + &tail,
-        capitalized(&first) + &tail,
-        words.concat(),
-        snake.to_uppercase(),
-        kebab.to_uppercase(),
-    ];
-    let mut distinct = Vec::new();
-    for case in cases {
-        if !distinct.contains(&case) {
-            distinct.push(case);
-        }
-    }
-    distinct
+    let (pascal, camel) = (capitalized(&first) + &tail, first + &tail);
+    let capitals = [snake.to_uppercase(), kebab.to_uppercase()];
+    let mut cases = vec![name.to_owned(), snake, kebab, camel, pascal, words.concat()];
+    cases.extend(capitals);
+    cases.dedup();
+    cases
 }
 
 fn words(name: &str) -> Vec<String> {

@@ -160,6 +160,9 @@ impl TableStage {
         keys: &[Cursor<'e>],
     ) -> (MapEntries<'e>, Rc<Schema>) {
         let schema = self.map_values(table, keys);
+        if keys.is_empty() {
+            return (Vec::new(), schema);
+        }
         let (shape, is_map) = (schema.shape(), schema.abilities().is_map);
         let has_field = &|key: Cursor<'_>| {
             let mut fields = Vec::new();
