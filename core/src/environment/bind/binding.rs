@@ -14,11 +14,13 @@ use crate::environment::cursor::Cursor;
 use crate::environment::secrets::Text;
 use crate::error::Error;
 
+type Locate<'e> = Box<dyn Fn(&str) -> Rc<Schema> + 'e>;
+
 /// A node, and the place in the type that reads it.
 pub(super) struct Binding<'e> {
     pub(super) node: Node<'e>,
     /// Finds the schema, given `type_name`. Most values are read without theirs.
-    locate: Box<dyn Fn(&str) -> Rc<Schema> + 'e>,
+    locate: Locate<'e>,
     schema: OnceCell<Rc<Schema>>,
     type_name: Cell<&'static str>,
     /// The variant that an enum has read here.
@@ -28,7 +30,7 @@ pub(super) struct Binding<'e> {
 }
 
 impl<'e> Binding<'e> {
-    fn new(node: Node<'e>, locate: Box<dyn Fn(&str) -> Rc<Schema> + 'e>) -> Rc<Self> {
+    fn new(node: Node<'e>, locate: Locate<'e>) -> Rc<Self> {
         Rc::new(Self {
             node,
             locate,
