@@ -46,13 +46,15 @@ mod postgres_host {
     }
 }
 
+type ReadPart = fn(&Lease) -> String;
+
 /// The files of one `#[sql]`.
 struct TestScripts(Vec<PathBuf>);
 
 pub(super) fn database_per_context(steps: Vec<Step>, settings: Vec<Setting>) -> Configuration {
     static MADE: Made<(Vec<Step>, Vec<Setting>)> = Made::new();
     MADE.once((steps, settings), |(steps, settings)| {
-        let parts: [(&str, fn(&Lease) -> String); 6] = [
+        let parts: [(&str, ReadPart); 6] = [
             ("url", |lease| lease.address.url()),
             ("host", |lease| lease.address.host.clone()),
             ("port", |lease| lease.address.port.to_string()),
