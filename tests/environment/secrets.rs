@@ -226,8 +226,9 @@ fn a_secret_among_random_punctuation_is_in_no_message() {
         let mut noise =
             || String::from_iter((0..rng.u8(..3)).map(|_| pieces[rng.usize(..pieces.len())]));
         let secret = [noise(), SECRET.to_owned(), noise()].concat();
-        // That is how a file says where its secret is.
-        if secret.trim_matches([' ', '\'', '"']) == format!("${{{SECRET}}}") {
+        // A placeholder that is the whole password is how a file says where its secret is.
+        let bare = secret.trim_matches([' ', '#', '\'', '"']);
+        if bare.starts_with("${") && bare.ends_with('}') {
             continue;
         }
         let (name, template) = files[rng.usize(..files.len())];
