@@ -2,16 +2,21 @@
 
 use std::future::poll_fn;
 use std::pin::Pin;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::sync::Arc;
 use std::task::{Poll, Waker};
 use std::thread;
 use std::time::{Duration, Instant};
+
+use crate::threads::Mailbox;
+
+/// Takes the waker of the latest poll, or `None` to end.
+type Timer = Arc<Mailbox<Option<Waker>>>;
 
 /// A moment that a future can wait for. That takes a thread, which ends with this value.
 pub(crate) struct Deadline {
     /// `None` for never.
     at: Option<Instant>,
-    timer: Option<Sender<Waker>>,
+    timer: Option<Timer>,
 }
 
 impl Deadline {
@@ -38,23 +43,32 @@ impl Deadline {
     fn has_passed(&mut self, waker: &Waker) -> bool {
         let Some(at) = self.at else { return false };
         let timer = self.timer.get_or_insert_with(|| {
-            let (sender, receiver) = channel();
-            thread::spawn(move || wake_at(at, &receiver));
-            sender
+            let timer = Timer::default();
+            let wakers = Arc::clone(&timer);
+            thread::spawn(move || wake_at(at, &wakers));
+            timer
         });
         // If the timer has ended without this waker, the moment has passed.
-        let _ = timer.send(waker.clone());
+        timer.put(Some(waker.clone()));
         Instant::now() >= at
     }
 }
 
-fn wake_at(at: Instant, wakers: &Receiver<Waker>) {
+impl Drop for Deadline {
+    fn drop(&mut self) {
+        if let Some(timer) = &self.timer {
+            timer.put(None);
+        }
+    }
+}
+
+fn wake_at(at: Instant, wakers: &Timer) {
     let mut waker = Waker::noop().clone();
     loop {
-        match wakers.recv_timeout(at.saturating_duration_since(Instant::now())) {
-            Ok(newer) => waker = newer,
-            Err(RecvTimeoutError::Timeout) => return waker.wake(),
-            Err(RecvTimeoutError::Disconnected) => return,
+        match wakers.take_within(at.saturating_duration_since(Instant::now())) {
+            Some(Some(newer)) => waker = newer,
+            Some(None) => return,
+            None => return waker.wake(),
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Locks and helper threads.
 
 use std::panic::resume_unwind;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
+use std::time::Duration;
 
 /// Locks through poison: a panic in one factory must not fail later look-ups.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -13,6 +14,28 @@ pub(crate) fn cells<T>(count: usize) -> Vec<OnceLock<T>> {
     let mut cells = Vec::new();
     cells.resize_with(count, OnceLock::new);
     cells
+}
+
+/// Hands the latest value to another thread. Each type of channel would add 5,000 lines of LLVM
+/// IR, or one percent, to every user's build.
+pub(crate) struct Mailbox<T>(Mutex<Option<T>>, Condvar);
+
+impl<T> Default for Mailbox<T> {
+    fn default() -> Self {
+        Self(Mutex::new(None), Condvar::new())
+    }
+}
+
+impl<T> Mailbox<T> {
+    pub(crate) fn put(&self, value: T) {
+        *lock(&self.0) = Some(value);
+        self.1.notify_one();
+    }
+
+    pub(crate) fn take_within(&self, limit: Duration) -> Option<T> {
+        let waited = (self.1).wait_timeout_while(lock(&self.0), limit, |it| it.is_none());
+        waited.unwrap_or_else(PoisonError::into_inner).0.take()
+    }
 }
 
 /// A thread with a large stack. It has the name of this one, which panics print.

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::future::poll_fn;
 use std::pin::{Pin, pin};
-use std::sync::mpsc::channel;
+use std::sync::Arc;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ use super::executor::{Executor, block_on};
 use crate::clock::Deadline;
 use crate::error::BoxError;
 use crate::panics::catch;
-use crate::threads::namesake;
+use crate::threads::{Mailbox, namesake};
 
 /// How a call of a factory, a hook or a task went wrong.
 pub(crate) enum CallError {
@@ -81,15 +81,16 @@ pub(super) fn within<T: Send + 'static>(
     limit: Duration,
     call: Box<dyn FnOnce() -> Result<T, CallError> + Send>,
 ) -> Result<T, CallError> {
-    let (sender, receiver) = channel();
+    let sender = Arc::new(Mailbox::default());
+    let receiver = Arc::clone(&sender);
     #[cfg(feature = "tokio")]
     let runtime = tokio::runtime::Handle::try_current().ok();
     let helper = namesake().spawn(move || {
         #[cfg(feature = "tokio")]
         let _entered = runtime.as_ref().map(|it| it.enter());
-        drop(sender.send(call()));
+        sender.put(call());
     });
     helper.map_err(|error| CallError::Failed(error.into()))?;
-    let outcome = receiver.recv_timeout(limit);
+    let outcome = receiver.take_within(limit);
     outcome.unwrap_or(Err(CallError::TimedOut(limit)))
 }
