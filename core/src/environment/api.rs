@@ -12,7 +12,7 @@ use super::placeholder::Expander;
 use super::profiles::Profiles;
 use super::properties::{Lookup, Properties, property_error};
 use super::secrets::{Text, without_passwords};
-use super::source::{Place, Source};
+use super::source::Source;
 use super::tree::Value;
 use crate::error::{Error, ErrorKind};
 use crate::sort::sort_by_key;
@@ -175,12 +175,6 @@ impl Environment {
         self.properties.note_binding(keys, type_name, target);
     }
 
-    /// The expanded value of `key`.
-    pub(crate) fn text(&self, key: &str) -> Option<Result<Text, Error>> {
-        let mut expander = Expander::new(&self.properties);
-        self.properties.find(key).map(|found| expander.value(found))
-    }
-
     /// The expanded value of `key`, or if it is a list, those of its items with commas between.
     pub(crate) fn joined_text(&self, key: &str) -> Result<Option<String>, Error> {
         let properties = &self.properties;
@@ -215,14 +209,6 @@ impl Environment {
     /// A copy whose questions count as no reads.
     pub(crate) fn unrecorded(&self) -> Self {
         self.with_properties(self.properties.unrecorded())
-    }
-
-    /// Whether both have the same profiles and the same values from the same places, before any
-    /// dynamic property has its value.
-    pub(crate) fn starts_as(&self, other: &Self) -> bool {
-        let fixed = |source: &&Source| source.place != Place::Dynamic;
-        let [ours, theirs] = [self, other].map(|it| it.properties.sources().filter(fixed));
-        self.profiles == other.profiles && ours.eq(theirs)
     }
 
     /// Gives the dynamic property that the bean `id` supplies its value.

@@ -85,22 +85,6 @@ impl Environment {
         }
     }
 
-    /// One way in which `other` differs from this environment.
-    pub(crate) fn difference(&self, other: &Self) -> String {
-        if self.profiles.active != other.profiles.active {
-            return [self, other].map(Self::profile_summary).join(", then ");
-        }
-        let values = [self.properties.all(), other.properties.all()].concat();
-        let differs = |it: &&Cursor<'_>| {
-            let [here, there] = [self, other].map(|side| side.properties.find(&it.entry.key));
-            here.map(|it| &it.entry.value) != there.map(|it| &it.entry.value)
-        };
-        match values.iter().find(differs) {
-            Some(it) => format!("property {} differs", quoted(&it.safe_label())),
-            None => "the same values come from other places".to_owned(),
-        }
-    }
-
     /// A message from users' code, with this environment's secrets masked.
     pub(crate) fn scrub(&self, message: &str) -> String {
         let properties = self.properties.unrecorded();
@@ -111,8 +95,8 @@ impl Environment {
             };
             // `Debug` output holds the escaped form.
             let may_be_quoted = message.contains(raw.trim()) || message.contains('\\');
-            if may_be_quoted || ["@", "://", "${", "="].iter().any(|it| raw.contains(it)) {
-                values.push((raw.to_owned(), found.is_secret()));
+            if may_be_quoted || raw.contains(['@', '$', '=']) {
+                values.push((raw.to_owned(), may_be_quoted && found.is_secret()));
             }
             if raw.contains("${")
                 && let Ok(expanded) = Expander::new(&properties).value(found)

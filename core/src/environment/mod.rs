@@ -22,18 +22,16 @@ mod tree;
 mod usage;
 
 pub use self::api::Environment;
-#[cfg(feature = "checks")]
-pub(crate) use self::bind::Target;
 pub(crate) use self::bind::{Expression, Reads};
 pub(crate) use self::format::read_text;
-#[cfg(feature = "checks")]
-pub(crate) use self::load::check_variables;
 pub(crate) use self::load::{
     ConfigPath, EnvironmentSettings, Loader, Location, Root, Serialized, VariableNames, Variables,
 };
 pub use self::origin::Origin;
 pub(crate) use self::profile_expression::{profile_expression_flaw, profile_names};
 pub(crate) use self::properties::Lookup;
-pub(crate) use self::secrets::{Text, is_secret, shown};
+pub(crate) use self::secrets::{is_secret, shown};
 #[cfg(feature = "checks")]
 pub(crate) use self::usage::{Unread, Usage};
+#[cfg(feature = "checks")]
+pub(crate) use self::{bind::Target, load::check_variables, secrets::Text};

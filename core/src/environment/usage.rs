@@ -10,8 +10,10 @@ use super::key::{self, Style};
 use super::origin::Origin;
 use super::placeholder::Expander;
 use super::properties::{Lookup, Properties};
-use super::source::Place;
+use super::secrets::Text;
+use super::source::{Place, Source};
 use super::tree::{EntryId, Value};
+use crate::error::Error;
 use crate::wording::{at_most, nearest, plain, quoted};
 
 /// The keys that loading itself reads.
@@ -40,11 +42,41 @@ pub(crate) struct Unread {
     pub(crate) origin: Origin,
 }
 
-/// What the checks ask.
+/// What only the checks and the harness ask.
 impl Environment {
     pub(crate) fn journal(&self) -> Journal {
         let journal = self.properties.journal();
         journal.as_deref().cloned().unwrap_or_default()
+    }
+
+    /// The expanded value of `key`.
+    pub(crate) fn text(&self, key: &str) -> Option<Result<Text, Error>> {
+        let mut expander = Expander::new(&self.properties);
+        self.properties.find(key).map(|found| expander.value(found))
+    }
+
+    /// Whether both have the same profiles and the same values from the same places, before any
+    /// dynamic property has its value.
+    pub(crate) fn starts_as(&self, other: &Self) -> bool {
+        let fixed = |source: &&Source| source.place != Place::Dynamic;
+        let [ours, theirs] = [self, other].map(|it| it.properties.sources().filter(fixed));
+        self.profiles == other.profiles && ours.eq(theirs)
+    }
+
+    /// One way in which `other` differs from this environment.
+    pub(crate) fn difference(&self, other: &Self) -> String {
+        if self.profiles.active != other.profiles.active {
+            return [self, other].map(Self::profile_summary).join(", then ");
+        }
+        let values = [self.properties.all(), other.properties.all()].concat();
+        let differs = |it: &&Cursor<'_>| {
+            let [here, there] = [self, other].map(|side| side.properties.find(&it.entry.key));
+            here.map(|it| &it.entry.value) != there.map(|it| &it.entry.value)
+        };
+        match values.iter().find(differs) {
+            Some(it) => format!("property {} differs", quoted(&it.safe_label())),
+            None => "the same values come from other places".to_owned(),
+        }
     }
 
     /// The keys of all placeholders in `text`.
