@@ -4,7 +4,7 @@ use super::finding::Finding;
 use super::spelling::{is_lookalike, is_slip, letters};
 use crate::definition::{BeanDefinition, BeanType, Parameter, Want};
 use crate::environment::Expression;
-use crate::plan::{Graph, Id};
+use crate::plan::{Graph, Id, Link};
 use crate::wording::{outline, plain, quoted};
 
 /// The search for what a parameter has meant reads all beans, so it is made for this many.
@@ -14,27 +14,30 @@ pub(super) fn mistakes_in_beans(graph: &Graph) -> Vec<Finding> {
     let (mut findings, mut searches) = (Vec::new(), 0..MAX_SEARCHES);
     let mut is_taken = vec![false; graph.catalog.len()];
     for id in 0..graph.catalog.len() {
-        graph.dependencies(id).for_each(|it| is_taken[it] = true);
-    }
-    for (id, bean) in graph.catalog.definitions() {
-        if !graph.is_buildable(id) {
-            continue;
-        }
-        if !is_taken[id] {
-            findings.extend(unawaited_future(graph, id, bean));
-        }
-        for (parameter, link) in bean.parameters.iter().zip(graph.links(id)) {
-            let is_suspect = match parameter.want {
-                Want::One(_) => false,
-                Want::Property(_) => true,
-                _ => link.targets().is_empty() && searches.next().is_some(),
+        for (position, link) in graph.links(id).iter().enumerate() {
+            link.targets().iter().for_each(|&it| is_taken[it] = true);
+            let is_suspect = match link {
+                Link::Property(_) => true,
+                Link::Nothing | Link::Beans(_) => {
+                    link.targets().is_empty() && searches.next().is_some()
+                }
+                _ => false,
             };
             if is_suspect {
+                let parameter = &graph.definition(id).parameters[position];
                 findings.extend(mistake_in_parameter(graph, parameter, &|| {
                     graph.describe(id)
                 }));
             }
         }
+    }
+    for id in (0..is_taken.len()).filter(|&id| !is_taken[id] && graph.is_buildable(id)) {
+        findings.extend(
+            graph
+                .catalog
+                .bean(id)
+                .and_then(|it| unawaited_future(graph, id, it)),
+        );
     }
     findings
 }
