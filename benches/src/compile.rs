@@ -70,7 +70,7 @@ pub fn rebuild(rounds: usize) {
     table::header(&["", "rebuild", "no debug info in dependencies"]);
     table::row("rstest, with a fixture", &[usual[0], lean[0]].map(duration));
     table::row("beanbed, with a bean", &[usual[1], lean[1]].map(duration));
-    table::targets(&[("beanbed / rstest", usual[1] / usual[0], 1.2)]);
+    table::targets(&[("beanbed / rstest", usual[1] / usual[0], 1.6)]);
 }
 
 /// With rstest, and with beanbed.
@@ -173,7 +173,7 @@ pub fn clean_build(rounds: usize) {
         &[duration(leaner)],
     );
     table::targets(&[
-        ("beanbed / those four", beanbed / usual, 1.5),
+        ("beanbed / those four", beanbed / usual, 1.9),
         ("without `rstest` / those four", lean / usual, 1.5),
     ]);
 }

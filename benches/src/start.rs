@@ -72,7 +72,7 @@ pub fn run(rounds: usize) {
         |peer, times: [f64; 5]| times[Contestant::Beanbed as usize] / times[peer as usize];
     let (dill, shaku) = (Contestant::Dill, Contestant::Shaku);
     table::targets(&[
-        ("start, beanbed / dill", against(dill, start), 0.75),
+        ("start, beanbed / dill", against(dill, start), 0.64),
         (
             "start, beanbed / shaku (an aim)",
             against(shaku, start),
