@@ -27,6 +27,7 @@ async fn wait_for(worker: &Doomed) {
 }
 
 #[mockall::automock]
+#[allow(dead_code, reason = "nothing sends, so the expectation is unmet")]
 trait Mailer: Send + Sync {
     fn send(&self);
 }
