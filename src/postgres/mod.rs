@@ -211,6 +211,7 @@ impl From<Postgres> for Configuration {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl IntoConfiguration for Postgres {
     fn into_import(self) -> ConfigImport {
         Configuration::from(self).into_import()

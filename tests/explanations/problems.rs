@@ -194,7 +194,7 @@ fn files_and_libraries_are_explained_too() {
     let anything = OnResource::new("classpath:banner.txt")
         .or(OnLibrary::new("sqlx"))
         .or(OnLibrary::new("serde"))
-        .or(OnFeature::new("postgres"));
+        .or(OnFeature::new("mysql"));
     let app = Configuration::new("app")
         .package(beanbed::package!())
         .bean(number("one").annotate(Conditional::new(anything)))
@@ -209,11 +209,11 @@ fn files_and_libraries_are_explained_too() {
         r#"
 sum needs u8, but the only one was skipped
   one: u8, in app (problems.rs:N)
-    (conditional_on_resource("classpath:banner.txt") or conditional_on_library("sqlx") or conditional_on_library("serde") or conditional_on_feature("postgres")) did not match
+    (conditional_on_resource("classpath:banner.txt") or conditional_on_library("sqlx") or conditional_on_library("serde") or conditional_on_feature("mysql")) did not match
       resource "classpath:banner.txt" does not exist (looked for: tests/resources/banner.txt, resources/banner.txt)
       library "sqlx" is not a dependency in this build
       library "serde" is hidden by the test
-      feature "postgres" is not on in this build
+      feature "mysql" is not on in this build
   needed by parameter 0 of sum: (), in app (problems.rs:N)
   active profiles: none, so "default" applies"#,
     );
