@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::panic::Location;
 
+use beanbed_core::extend::Parameter;
 use beanbed_core::{Conditional, Error, Package};
 
 use super::ContextRunner;
@@ -34,9 +35,15 @@ impl ContextRunner {
         self.change_variable(name, value)
     }
 
-    /// Says that a parameter of the test has this `#[value]` text or `#[bind]` prefix.
+    /// Says that a parameter of the test has this `#[value]` text.
     pub(crate) fn test_reads(mut self, text: &'static str) -> Self {
         self.review.parameter(text);
+        self
+    }
+
+    /// Says that the test has this `#[bind]` parameter.
+    pub(crate) fn test_binds(mut self, parameter: Parameter) -> Self {
+        self.review.binding(parameter);
         self
     }
 

@@ -17,7 +17,9 @@ use std::mem::take;
 use std::panic::Location;
 use std::path::Path;
 
+use beanbed_core::extend::Parameter;
 use beanbed_core::{Condition, Conditional, IntoConfiguration, Package};
+use serde_core::de::DeserializeOwned;
 
 use super::outcome::ShouldPanic;
 use super::serial::Lock;
@@ -129,6 +131,11 @@ impl Collector {
     /// A parameter has a `#[value]` or `#[bind]` with this text.
     pub fn reads(&mut self, text: &'static str) {
         self.summary.properties.push(text);
+    }
+
+    /// A parameter binds a `T` at this prefix.
+    pub fn binds<T: DeserializeOwned + Send + 'static>(&mut self, prefix: &'static str) {
+        self.summary.bindings.push(Parameter::bind::<T>("", prefix));
     }
 
     /// A module sets this key, and one of its tests names it.

@@ -1,7 +1,7 @@
 //! What is known of a test without evaluating the arguments of its attributes.
 
 use beanbed_core::Package;
-use beanbed_core::extend::Launcher;
+use beanbed_core::extend::{Launcher, Parameter};
 
 use super::outcome::ShouldPanic;
 use super::serial::Lock;
@@ -50,8 +50,10 @@ pub(super) struct Summary {
     pub(super) package: Option<Package>,
     /// The locks of serial_test that it asks for, outermost first.
     pub(super) locks: Vec<Lock>,
-    /// The texts of its `#[value]` and `#[bind]` parameters.
+    /// The texts of its `#[value]` parameters.
     pub(super) properties: Vec<&'static str>,
+    /// Its `#[bind]` parameters.
+    pub(super) bindings: Vec<Parameter>,
     /// The keys that its modules set for the sake of any of their tests.
     pub(super) shared_keys: Vec<&'static str>,
     pub(super) should_panic: Option<ShouldPanic>,

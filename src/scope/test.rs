@@ -86,6 +86,9 @@ impl Test {
         for text in &summary.properties {
             runner = runner.test_reads(text);
         }
+        for binding in &summary.bindings {
+            runner = runner.test_binds(binding.clone());
+        }
         for key in &summary.shared_keys {
             runner = runner.other_tests_read(key);
         }

@@ -120,17 +120,31 @@ fn a_parameter_of_the_test_counts(#[value("${postgres.name}")] name: String) {
     assert_eq!(name, "test_1");
 }
 
+#[derive(serde::Deserialize)]
+struct Database {
+    url: String,
+}
+
+#[derive(serde::Deserialize)]
+struct Settings {
+    database: Database,
+}
+
+#[context_from(only_the_database)]
+#[test_properties("database.url" = "${postgres.url}")]
+#[test]
+fn the_test_may_bind_it_with_other_settings(#[bind("")] settings: Settings) {
+    assert_eq!(settings.database.url, "postgres://localhost/test_1");
+}
+
+#[context_from(only_the_database)]
+#[test_properties("database.url" = "dev", "database.link" = "${postgres.url}")]
+#[test]
+#[should_panic(expected = "nothing reads \"postgres.url\"")]
+fn but_only_keys_of_its_type_count(#[bind("database")] _database: Database) {}
+
 #[test]
 fn a_bean_may_bind_it_with_other_settings() {
-    #[derive(serde::Deserialize)]
-    struct Database {
-        url: String,
-    }
-    #[derive(serde::Deserialize)]
-    struct Settings {
-        database: Database,
-    }
-
     let whole = BeanDefinition::new("url", |it: Property<Settings>| it.0.database.url);
     let part = || BeanDefinition::new("url", |it: Property<Database>| it.0.url);
     let file = folder(&[("application.properties", "database.url=postgres://dev")]);

@@ -13,6 +13,7 @@ use super::function::Function;
 use super::neighbours::{self, Supplier};
 use super::{own_runtime, parameters, rstest};
 use crate::paths;
+use crate::source::Source;
 use crate::test_attribute::TestAttribute;
 
 pub(super) fn prepare(
@@ -114,8 +115,11 @@ fn take_parameters(
             description.add(EntryKind::Borrowed, ty.to_token_stream());
         }
     }
-    for text in parameters::properties(sig) {
-        description.add(EntryKind::Property, text.to_token_stream());
+    for (source, text, ty) in parameters::properties(sig) {
+        match source {
+            Source::Bind => description.add(EntryKind::Binding, quote!(::<#ty>(#text))),
+            _ => description.add(EntryKind::Value, text.to_token_stream()),
+        }
     }
     parameters::take_all(sig, awaits, errors)
 }

@@ -49,7 +49,12 @@ pub(super) fn statements(
                 continue;
             }
             EntryKind::Borrowed => continue,
-            EntryKind::Property => {
+            EntryKind::Binding => {
+                let call = entry.arguments();
+                statements.extend(quote!(#collector.binds #call;));
+                continue;
+            }
+            EntryKind::Value => {
                 let text = entry.arguments();
                 statements.extend(quote!(#collector.reads(#text);));
                 continue;

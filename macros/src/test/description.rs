@@ -84,8 +84,10 @@ pub(super) enum EntryKind {
     Level,
     /// The type behind a reference parameter, which could be the runner under an alias.
     Borrowed,
-    /// The argument of a parameter's `#[value]` or `#[bind]`.
-    Property,
+    /// The argument of a parameter's `#[value]`.
+    Value,
+    /// The type and the prefix of a `#[bind]` parameter, as `::<Type>(prefix)`.
+    Binding,
 }
 
 impl Keyword for EntryKind {
@@ -93,7 +95,8 @@ impl Keyword for EntryKind {
         match word {
             "level" => Some(Self::Level),
             "borrowed" => Some(Self::Borrowed),
-            "property" => Some(Self::Property),
+            "value" => Some(Self::Value),
+            "binding" => Some(Self::Binding),
             _ => TestAttribute::named(word).map(Self::Attribute),
         }
     }
@@ -103,7 +106,8 @@ impl Keyword for EntryKind {
             Self::Attribute(attribute) => attribute.word(),
             Self::Level => "level",
             Self::Borrowed => "borrowed",
-            Self::Property => "property",
+            Self::Value => "value",
+            Self::Binding => "binding",
         }
     }
 }

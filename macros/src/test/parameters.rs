@@ -148,8 +148,8 @@ pub(super) fn borrowed(sig: &Signature) -> impl Iterator<Item = &Type> {
     })
 }
 
-/// The arguments of `#[value]` and `#[bind]`, where they mean the same outside the function.
-pub(super) fn properties(sig: &Signature) -> Vec<Expr> {
+/// Each `#[value]` and `#[bind]` with its argument and type, where they mean the same outside the function.
+pub(super) fn properties(sig: &Signature) -> Vec<(Source, Expr, &Type)> {
     let mut texts = Vec::new();
     for parameter in typed(sig) {
         if let [attribute] = &parameter.attrs[..]
@@ -160,7 +160,7 @@ pub(super) fn properties(sig: &Signature) -> Vec<Expr> {
                 Expr::Lit(_) | Expr::Path(_) | Expr::Macro(_)
             )
         {
-            texts.push(text);
+            texts.push((source, text, &*parameter.ty));
         }
     }
     texts

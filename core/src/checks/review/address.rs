@@ -67,6 +67,7 @@ impl Review {
             };
             let mut read = readers.keys_of_beans();
             read.extend(readers.keys_below(&self.keys_of_the_test(&readers.environment)));
+            read.extend(readers.keys_of(&self.bindings));
             read.extend(late.iter().cloned());
             if !readers.lead_to_the_address(read) {
                 let others = readers.all_other_urls();

@@ -40,8 +40,10 @@ pub(super) enum Moment {
 #[derive(Clone, Default)]
 pub struct Review {
     statements: Vec<Statement>,
-    /// The `#[value]` texts and `#[bind]` prefixes of the test's own parameters.
+    /// The `#[value]` texts of the test's own parameters.
     parameters: Vec<&'static str>,
+    /// Its `#[bind]` parameters, whose types say which keys they read.
+    bindings: Vec<Parameter>,
     /// What the test's own conditions have asked.
     lookups_of_conditions: Vec<Lookup>,
     /// Whether the plan has left something for the closing to settle.
@@ -49,9 +51,14 @@ pub struct Review {
 }
 
 impl Review {
-    /// Takes note that the test has a parameter with this `#[value]` text or `#[bind]` prefix.
+    /// Takes note that the test has a parameter with this `#[value]` text.
     pub fn parameter(&mut self, text: &'static str) {
         self.parameters.push(text);
+    }
+
+    /// Takes note that the test has this `#[bind]` parameter.
+    pub fn binding(&mut self, parameter: Parameter) {
+        self.bindings.push(parameter);
     }
 
     /// Hands `judge` what the plan shows, and later each assertion on it that cannot fail.
@@ -126,14 +133,11 @@ impl Review {
         findings
     }
 
-    /// The keys and prefixes that the test's parameters and conditions read.
+    /// The keys and prefixes that the test's `#[value]` parameters and conditions read.
     fn keys_of_the_test(&self, environment: &Environment) -> Vec<String> {
         let mut keys = Vec::new();
         for text in &self.parameters {
-            match text.contains("${") {
-                true => keys.extend(environment.keys_in(text)),
-                false => keys.push((*text).to_owned()),
-            }
+            keys.extend(environment.keys_in(text));
         }
         for lookup in &self.lookups_of_conditions {
             if let Lookup::Property(key) | Lookup::Prefix(key) = lookup {

@@ -4,7 +4,7 @@ use super::address::is_of_an_address;
 use super::statement::Says;
 use super::{Moment, Review};
 use crate::checks::unused::{property_parameters, usage};
-use crate::definition::{BeanType, Conditional};
+use crate::definition::{BeanType, Conditional, Want};
 use crate::environment::{Environment, Expression, Lookup, Usage};
 use crate::plan::{Graph, Id};
 
@@ -59,6 +59,11 @@ impl Review {
         }
         for key in self.keys_of_the_test(unrecorded) {
             usage.add_prefix(&key);
+        }
+        for parameter in &self.bindings {
+            if let (Want::Property(wanted), Some(keys)) = (parameter.want, &parameter.expression) {
+                usage.add_parameter(keys, wanted.target);
+            }
         }
         usage
     }
