@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use beanbed::prelude::*;
+use beanbed::{Warning, prelude::*};
 
 use crate::PROFILE;
 use crate::table::{self, duration};
@@ -48,6 +48,8 @@ impl Workload {
             .configuration(beans.fold(Configuration::new("app"), Configuration::bean))
             .active_profiles(["large"])
             .property("nodes.enabled", true)
+            // Without conditions, nothing asks for either.
+            .allow_warnings([Warning::UnknownProfile, Warning::UnreadProperty])
             .start()
             .unwrap()
     }
