@@ -5,6 +5,10 @@ mod awaiting;
 mod messages;
 mod process;
 mod profiles;
+#[path = "../common/specimen.rs"]
+mod specimen;
 mod starting;
 mod support;
+#[path = "../common/text.rs"]
+mod text;
 mod under_test;

@@ -1,9 +1,10 @@
-use std::env;
 use std::path::Path;
-use std::process::Command;
 use std::sync::{Arc, Mutex};
 
 use beanbed::{Application, prelude::*};
+
+use crate::specimen;
+pub(crate) use crate::text::assert_has;
 
 pub(crate) struct Pool;
 pub(crate) struct Store;
@@ -61,22 +62,10 @@ pub(crate) fn folder_of(files: &[(&str, &str)]) -> tempfile::TempDir {
 /// Gives what it wrote to standard error.
 #[track_caller]
 pub(crate) fn run_alone(test: &str, folder: &Path, variables: &[(&str, &str)]) -> String {
-    let mut command = Command::new(env::current_exe().unwrap());
-    command
-        .args(["--exact", test, "--ignored"])
-        .current_dir(folder);
-    command.env_clear().envs(variables.iter().copied());
-    for name in ["LD_LIBRARY_PATH", "SYSTEMROOT"] {
-        command.envs(env::var_os(name).map(|value| (name, value)));
-    }
+    let mut command = specimen::command(&["--exact", test, "--ignored"]);
+    command.current_dir(folder).envs(variables.iter().copied());
     let output = command.output().unwrap();
     let [stdout, stderr] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
     assert!(stdout.contains("ok. 1 passed"), "{stdout}{stderr}");
     stderr
-}
-
-#[track_caller]
-pub(crate) fn assert_has(message: impl ToString, part: &str) {
-    let message = message.to_string();
-    assert!(message.contains(part), "no {part:?} in:\n{message}");
 }

@@ -9,8 +9,9 @@ use std::time::Duration;
 use beanbed::{Application, prelude::*};
 use tokio::time::{sleep, timeout};
 
-use crate::specimen::{self, assert_has};
+use crate::specimen::Run;
 use crate::support::{Log, Tag, configuration_of, runner_of, tag};
+use crate::text::assert_has;
 
 fn slow_to_close(log: &Log, name: &'static str) -> BeanDefinition {
     let log = log.clone();
@@ -100,7 +101,7 @@ async fn specimen_of_a_cancelled_start() {
 
 #[test]
 fn a_cancelled_start_points_to_its_own_limit() {
-    let (_, output) = specimen::run("specimen_of_a_cancelled_start", &[]);
+    let Run { output, .. } = Run::ignored("specimen_of_a_cancelled_start", &[]);
     assert_has(
         &output,
         "the destroy hook of pool is async, and was not run",

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use beanbed::{CurrentTest, prelude::*};
 
-use crate::specimen::assert_has;
 use crate::support::{Log, runner_of};
+use crate::text::assert_has;
 
 fn guard(log: &Log) -> BeanDefinition {
     let log = log.clone();

@@ -9,12 +9,15 @@ mod current_test;
 mod random_lives;
 #[cfg(feature = "tokio")]
 mod spawned;
+#[path = "../common/specimen.rs"]
 mod specimen;
 #[path = "../plan/support.rs"]
 mod support;
 #[cfg(feature = "tokio")]
 mod tasks;
 mod teardown;
+#[path = "../common/text.rs"]
+mod text;
 #[cfg(feature = "tokio")]
 mod timeouts;
 mod waits;

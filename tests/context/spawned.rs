@@ -8,7 +8,8 @@ use beanbed::{Warning, prelude::*};
 use tokio::sync::Mutex;
 use tokio::task::JoinHandle;
 
-use crate::specimen::{assert_has, run};
+use crate::specimen::Run;
+use crate::text::assert_has;
 
 type Doomed = Mutex<JoinHandle<()>>;
 
@@ -136,18 +137,18 @@ mod specimen {
 )]
 fn it_gets_a_warning(#[case] test: &str, #[case] kind: &str, #[case] cause: &str) {
     let test = format!("spawned::specimen::{test}");
-    let (passed, output) = run(&test, &[]);
+    let Run { passed, output } = Run::ignored(&test, &[]);
     assert!(passed, "{output}");
     assert_has(&output, &format!("[{kind} in {test}]"));
     assert_has(&output, cause);
 
-    let (_, output) = run(&test, &[("BEANBED_WARNINGS", "fail")]);
+    let Run { output, .. } = Run::ignored(&test, &[("BEANBED_WARNINGS", "fail")]);
     assert_has(&output, "1 failed");
 }
 
 #[test]
 fn it_may_be_allowed() {
-    let (passed, output) = run(
+    let Run { passed, output } = Run::ignored(
         "spawned::specimen::allowed",
         &[("BEANBED_WARNINGS", "fail")],
     );

@@ -9,8 +9,9 @@ use beanbed::{Application, ErrorKind, Property, Shutdown, prelude::*};
 use tokio::sync::Notify;
 use tokio::time::{Instant, sleep};
 
-use crate::specimen::assert_has;
+use crate::specimen::Run;
 use crate::support::{Log, Tag, configuration_of, runner_of, tag};
+use crate::text::assert_has;
 
 fn application_of(beans: impl IntoIterator<Item = BeanDefinition>) -> Application {
     Application::new().configuration(configuration_of("app", beans))
@@ -171,7 +172,7 @@ fn a_failure_keeps_secrets() {
 
 #[test]
 fn a_cached_context_fails_every_test_after_its_task_has() {
-    let (passed, output) = crate::specimen::run("tasks::cached_specimen", &[]);
+    let Run { passed, output } = Run::ignored("tasks::cached_specimen", &[]);
     assert!(!passed, "{output}");
     assert_has(&output, "ok. 1 passed");
     assert_has(&output, "at the end of the run, the task worker failed");

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use beanbed::{Application, ErrorKind, Shutdown, prelude::*};
 
-use crate::specimen::assert_has;
 use crate::support::{Log, configuration_of};
+use crate::text::assert_has;
 
 /// Long enough for a step that does not wait, on a busy machine.
 const LIMIT: Duration = Duration::from_millis(500);

@@ -4,8 +4,9 @@ use std::{process, thread, time::Duration};
 
 use beanbed::prelude::*;
 
-use crate::specimen::{assert_has, run};
+use crate::specimen::Run;
 use crate::support::{Tag, runner_of, tag};
+use crate::text::assert_has;
 
 /// Each takes longer than we wait in silence, and then ends, so that the test does too.
 mod slow {
@@ -56,8 +57,9 @@ fn specimen_that_is_slow_at_exit() {
 
 #[test]
 fn a_step_that_takes_five_seconds_is_named() {
-    let at_exit = thread::spawn(|| run("specimen_that_is_slow_at_exit", &[]));
-    let ((passed, output), (_, at_exit)) = (run("waits::slow::", &[]), at_exit.join().unwrap());
+    let at_exit = thread::spawn(|| Run::ignored("specimen_that_is_slow_at_exit", &[]).output);
+    let Run { passed, output } = Run::ignored("waits::slow::", &[]);
+    let at_exit = at_exit.join().unwrap();
     assert!(passed, "{output}");
     assert_has(
         &output,
@@ -96,7 +98,7 @@ fn specimen_that_exits_in_a_hook() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_shared_beans_hook_may_exit() {
-    let (passed, output) = run("specimen_that_exits_in_a_hook", &[]);
+    let Run { passed, output } = Run::ignored("specimen_that_exits_in_a_hook", &[]);
     assert!(!passed, "{output}");
     assert_has(&output, "a destroy hook called `process::exit`");
     assert_has(&output, "closed pool");
@@ -113,7 +115,7 @@ fn specimen_that_exits_in_a_factory() {
 #[test]
 #[cfg(unix)]
 fn a_lazy_factory_of_a_cached_context_may_exit() {
-    let (passed, output) = run("specimen_that_exits_in_a_factory", &[]);
+    let Run { passed, output } = Run::ignored("specimen_that_exits_in_a_factory", &[]);
     assert!(!passed, "{output}");
     assert_has(&output, "closed pool");
 }
@@ -128,7 +130,8 @@ fn specimen_that_is_slow_to_close() {
 
 #[test]
 fn statistics_show_the_time_of_closing() {
-    let (_, output) = run("specimen_that_is_slow_to_close", &[("BEANBED_STATS", "1")]);
+    let Run { output, .. } =
+        Run::ignored("specimen_that_is_slow_to_close", &[("BEANBED_STATS", "1")]);
     let table = output.split_once("took longest to close").unwrap().1;
     for bean in ["own", "shared"] {
         let row = table

@@ -21,6 +21,8 @@ mod secrets;
 mod serde_assumptions;
 mod shapes;
 mod sources;
+#[path = "../common/specimen.rs"]
+mod specimen;
 mod spring_answers;
 mod support;
 mod unused;

@@ -332,11 +332,8 @@ fn specimen_that_reads_nothing_of_its_folder() {
 
 #[test]
 fn config_dir_on_a_layered_folder_warns_a_test_past_the_capture() {
-    let output = std::process::Command::new(std::env::current_exe().unwrap())
-        .args(["--ignored", "specimen_that_reads_nothing_of_its_folder"])
-        .env_remove("RUST_TEST_NOCAPTURE")
-        .output()
-        .unwrap();
+    let arguments = ["--ignored", "specimen_that_reads_nothing_of_its_folder"];
+    let output = crate::specimen::command(&arguments).output().unwrap();
     let stderr = String::from_utf8(output.stderr).unwrap();
     assert!(output.status.success(), "{stderr}");
     assert!(

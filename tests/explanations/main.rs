@@ -6,5 +6,7 @@ mod problems;
 mod reports;
 mod secrets;
 mod shop;
+#[path = "../common/specimen.rs"]
+mod specimen;
 mod support;
 mod tasks;

@@ -387,14 +387,9 @@ fn specimen_with_an_unmet_expectation() {
 
 #[test]
 fn an_unmet_expectation_is_printed_once() {
-    let output = std::process::Command::new(std::env::current_exe().unwrap())
-        .args([
-            "--ignored",
-            "--nocapture",
-            "specimen_with_an_unmet_expectation",
-        ])
-        .output()
-        .unwrap();
+    let specimen = "specimen_with_an_unmet_expectation";
+    let mut command = crate::specimen::command(&["--ignored", "--nocapture", specimen]);
+    let output = command.output().unwrap();
     let stderr = String::from_utf8(output.stderr).unwrap();
     assert_eq!(
         stderr.matches("expected one request").count(),

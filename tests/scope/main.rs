@@ -23,6 +23,7 @@ mod parameters;
 #[cfg(feature = "tokio")]
 mod shared_runtime;
 mod should_panic;
+#[path = "../common/specimen.rs"]
 mod specimen;
 mod start;
 mod stress;

@@ -1,7 +1,6 @@
 //! The end of a run, seen from outside: each test runs some of the specimens in a child process.
 
 use std::env;
-use std::process::Command;
 
 use beanbed::prelude::*;
 use pretty_assertions::assert_eq;
@@ -95,20 +94,16 @@ struct Run {
 }
 
 fn run(specimens: &[&str], stats: &str) -> Run {
-    let output = Command::new(env::current_exe().unwrap())
-        .args(["--ignored", "--exact", "--nocapture", "--test-threads=1"])
-        .args(
-            specimens
-                .iter()
-                .map(|name| format!("exit::specimen::{name}")),
-        )
-        .envs([
-            ("SPECIMEN", "1"),
-            ("BEANBED_STATS", stats),
-            ("RUST_BACKTRACE", "0"),
-        ])
-        .output()
-        .unwrap();
+    let output =
+        crate::specimen::command(&["--ignored", "--exact", "--nocapture", "--test-threads=1"])
+            .args(
+                specimens
+                    .iter()
+                    .map(|name| format!("exit::specimen::{name}")),
+            )
+            .envs([("SPECIMEN", "1"), ("BEANBED_STATS", stats)])
+            .output()
+            .unwrap();
     let stdout = String::from_utf8(output.stdout).unwrap();
     let closed = stdout
         .lines()

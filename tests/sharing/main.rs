@@ -6,4 +6,6 @@ mod cached;
 mod dynamic;
 mod exit;
 mod shared;
+#[path = "../common/specimen.rs"]
+mod specimen;
 mod suite;

@@ -1,13 +1,12 @@
 //! What becomes of a warning: by default, denied and allowed.
 
-use std::process::Command;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use beanbed::Warning;
 use beanbed::prelude::*;
 
-use crate::specimen::Run;
+use crate::specimen::{Run, command};
 use crate::support::*;
 
 #[context_configuration(app)]
@@ -54,20 +53,9 @@ mod specimen {
 }
 
 fn run(filter: &str, level: &str) -> Run {
-    let output = Command::new(std::env::current_exe().unwrap())
-        .args([
-            "--ignored",
-            "--test-threads=1",
-            &format!("levels::specimen::{filter}"),
-        ])
-        .env("BEANBED_WARNINGS", level)
-        .env_remove("RUST_TEST_NOCAPTURE")
-        .output()
-        .unwrap();
-    Run {
-        passed: output.status.success(),
-        output: String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
-    }
+    let filter = format!("levels::specimen::{filter}");
+    let mut command = command(&["--ignored", "--test-threads=1", &filter]);
+    Run::from(command.env("BEANBED_WARNINGS", level))
 }
 
 #[test]

@@ -8,8 +8,7 @@ mod levels;
 mod matrix;
 mod profiles;
 mod properties;
-#[allow(dead_code)]
-#[path = "../scope/specimen.rs"]
+#[path = "../common/specimen.rs"]
 mod specimen;
 mod support;
 mod variables;

@@ -1,9 +1,8 @@
-use std::process::Command;
-
 use beanbed::Application;
 use beanbed::Warning::UnreadProperty;
 use beanbed::prelude::*;
 
+use crate::specimen::command;
 use crate::support::*;
 
 fn application() -> ContextRunner {
@@ -96,8 +95,7 @@ fn specimen_without_a_prefix() {
 
 #[test]
 fn without_a_prefix_they_are_those_that_a_bean_would_read() {
-    let output = Command::new(std::env::current_exe().unwrap())
-        .args(["--ignored", "specimen_without_a_prefix"])
+    let output = command(&["--ignored", "specimen_without_a_prefix"])
         .envs([("DATABASE_URL", "hush"), ("EDITOR", "ed")])
         .output()
         .unwrap();
@@ -116,10 +114,7 @@ fn one_notice_names_the_variables_that_were_kept_out() {
         "APP_MEANT",
         "EDITOR",
     ];
-    let output = Command::new(std::env::current_exe().unwrap())
-        .args(["--ignored", "specimen_of_an_application"])
-        .env_remove("APP_TOKEN")
-        .env_remove("APP_DATABASE_URL")
+    let output = command(&["--ignored", "specimen_of_an_application"])
         .envs(names.map(|name| (name, "hush")))
         .env("BEANBED_WARNINGS", "fail")
         .output()

@@ -1,7 +1,6 @@
 //! `.ci/run` points beanbed at serial_test 3, as the manual says to.
 
-#[allow(dead_code)]
-#[path = "../../../tests/scope/specimen.rs"]
+#[path = "../../../tests/common/specimen.rs"]
 mod specimen;
 
 use beanbed::prelude::*;

@@ -8,8 +8,7 @@ mod identifiers;
 mod in_house;
 mod no_temp_env;
 mod on_runtime;
-#[allow(dead_code)]
-#[path = "../../../tests/scope/specimen.rs"]
+#[path = "../../../tests/common/specimen.rs"]
 mod specimen;
 mod with_actix;
 mod with_googletest;

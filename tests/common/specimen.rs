@@ -1,5 +1,7 @@
 //! Runs tests of this binary in another process, to see how they fail and what they print.
 
+#![allow(dead_code, reason = "each test program uses a part")]
+
 use std::env;
 use std::process::Command;
 
@@ -15,7 +17,17 @@ impl Run {
     }
 
     pub(crate) fn with(arguments: &[&str]) -> Self {
-        let output = command(arguments).output().unwrap();
+        Self::from(&mut command(arguments))
+    }
+
+    /// Runs the ignored tests whose names contain `filter`, side by side.
+    pub(crate) fn ignored(filter: &str, variables: &[(&str, &str)]) -> Self {
+        let mut command = command(&[filter, "--ignored", "--test-threads=8"]);
+        Self::from(command.envs(variables.iter().copied()))
+    }
+
+    pub(crate) fn from(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
         Self {
             passed: output.status.success(),
             output: String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
