@@ -211,7 +211,6 @@ async fn cancels_a_close() {
     let last = BeanDefinition::new("last", || 0_u8).destroy_async(async |_: &u8| get_stuck().await);
     let context = service_and(&log, last).start_async().await.unwrap();
     cancel_when_stuck(context.close_async()).await;
-    drop(context);
     assert_eq!(log.take(), format!("{OPENED}, close store, close pool"));
 }
 

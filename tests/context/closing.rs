@@ -63,27 +63,58 @@ async fn a_hook_may_close_its_own_context() {
     context.close().unwrap();
 }
 
-#[tokio::test]
-async fn a_close_that_was_cancelled_is_taken_up_by_the_next() {
+/// Cancels a close in the hook of `stuck`, and gives the hooks that had run by then, and by the end
+/// of a second close.
+async fn cancel_and_close_again(application: Application) -> [Vec<String>; 2] {
     let log = Log::default();
-    let stuck = tag("stuck").destroy_async(async |_: &Tag| pending::<()>().await);
+    let noted = log.clone();
     let beans = [
         slow_to_close(&log, "pool"),
+        tag("file").destroy(move |_: &Tag| noted.add("file")),
         slow_to_close(&log, "store"),
-        stuck,
+        tag("stuck").destroy_async(async |_: &Tag| pending::<()>().await),
     ];
-    let application = Application::new().configuration(configuration_of("app", beans));
+    let application = application.configuration(configuration_of("app", beans));
     let context = application.start_async().await.unwrap();
-    assert!(
-        timeout(Duration::from_millis(1), context.close_async())
-            .await
-            .is_err()
-    );
+    let first = timeout(Duration::from_millis(1), context.close_async()).await;
+    assert!(first.is_err());
+    let at_once = log.events();
+    context.close_async().await.unwrap();
+    [at_once, log.events()]
+}
+
+#[tokio::test]
+async fn a_cancelled_close_runs_the_sync_hooks_and_the_next_runs_the_others() {
+    let [at_once, all] = cancel_and_close_again(Application::new()).await;
+    assert_eq!(at_once, ["file"]);
+    assert_eq!(all, ["file", "store", "pool"]);
+}
+
+#[tokio::test]
+async fn with_a_close_timeout_every_hook_keeps_its_turn() {
+    let application = Application::new().close_timeout(Duration::from_secs(60));
+    let [at_once, all] = cancel_and_close_again(application).await;
+    assert_eq!(at_once, [""; 0]);
+    assert_eq!(all, ["store", "file", "pool"]);
+}
+
+#[tokio::test]
+#[ignore = "a specimen"]
+async fn specimen_of_a_cancelled_close() {
+    let stuck = tag("stuck").destroy_async(async |_: &Tag| pending::<()>().await);
+    let context = runner_of([stuck]).start_async().await.unwrap();
+    let closed = timeout(Duration::from_millis(1), context.close_async()).await;
+    assert!(closed.is_err());
+}
+
+#[test]
+fn the_hook_that_a_test_cancels_is_named_and_fails_nothing() {
+    let Run { passed, output } = Run::ignored("specimen_of_a_cancelled_close", &[]);
+    assert!(passed, "{output}");
     assert_has(
-        context.close_async().await.unwrap_err(),
+        output,
         "the destroy hook of stuck did not finish: closing was cancelled",
     );
-    assert_eq!(log.events(), ["store", "pool"]);
 }
 
 #[tokio::test]

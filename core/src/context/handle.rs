@@ -140,9 +140,11 @@ impl ApplicationContext {
     /// As [`close`](Self::close), and awaits tasks and async hooks on the caller's runtime. The
     /// future is not `Send`, because a hook's need not be.
     ///
-    /// If the future is dropped, so is the hook that it was awaiting. The next call, or else the
-    /// drop of the context, goes on with the next bean. To limit the time, prefer
-    /// [`close_timeout`](crate::Application::close_timeout).
+    /// If the future is dropped, so is the hook that it was awaiting, which is named on standard
+    /// error. The sync hooks that are left run at once, in case the program exits next, and the
+    /// next call runs the async ones. So to limit the time, prefer
+    /// [`close_timeout`](crate::Application::close_timeout). With it every hook keeps its turn,
+    /// also after a cancelled call: the next one, or else the drop of the context, goes on.
     ///
     /// # Errors
     ///

@@ -9,7 +9,8 @@ use std::thread;
 
 use super::built::{Built, release};
 use super::call::CallError;
-use super::executor::{Executor, block_on, enter};
+use super::executor::{Executor, NO_RUNTIME, block_on, enter};
+use super::harness::print;
 use super::label::{BeanLabel, Step};
 use super::leftover::Leftover;
 use super::running::{Closing, Remains, Running};
@@ -154,6 +155,24 @@ impl<'r> Closer<'r> {
         self.finish()
     }
 
+    /// Gives up the hook that was being awaited. A hook runs once, so it is not tried again.
+    fn cancel(&mut self) {
+        let (graph, store) = (&*self.running.plan.0, &self.running.store);
+        let &(id, _) = self.remains.beans.last().expect("its hook has begun");
+        let cut_short = BeanLabel::new(graph, id).word(Step::DestroyHook, &CallError::Cancelled);
+        print(&format!("beanbed: {cut_short}"));
+        self.release_last(Ok(()));
+
+        // A caller who has set no limit cancels in place of one, and may exit next.
+        if store.timeouts.close.is_none() {
+            let beans = take(&mut self.remains.beans).into_iter();
+            let (awaited, others) = beans.partition(|&(id, _)| graph.definition(id).closes_async());
+            self.remains.beans = others;
+            self.run(&NO_RUNTIME);
+            self.remains.beans = awaited;
+        }
+    }
+
     #[inline]
     fn release_last(&mut self, destroyed: Result<(), CallError>) {
         let (id, bean) = self.remains.beans.pop().expect("its hook has just run");
@@ -194,9 +213,8 @@ impl<'r> Closer<'r> {
 
 impl Drop for Closer<'_> {
     fn drop(&mut self) {
-        // A hook runs once, so one that was cut short is not tried again.
         if self.is_in_hook {
-            self.release_last(Err(CallError::Cancelled));
+            self.cancel();
         }
         let mut closing = lock(&self.running.closing);
         (closing.remains, closing.closer) = (take(&mut self.remains), None);
