@@ -1,7 +1,6 @@
 //! Builds beans in the order of their schedule, and keeps what their factories return.
 
-use std::any::Any;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::built::Built;
 use super::call::CallError;
@@ -9,6 +8,7 @@ use super::executor::enter;
 use super::harness::BeanRequest;
 use super::label::{BeanLabel, Step};
 use super::schedule::Schedule;
+use super::slot::{Held, Slot, is_built};
 use super::steps::Steps;
 use super::store::Store;
 use crate::definition::{Argument, BeanType, Instance};
@@ -16,33 +16,6 @@ use crate::error::Error;
 use crate::plan::explain::{cannot_wait, with_needers};
 use crate::plan::{Graph, Id};
 use crate::threads::lock;
-
-pub(super) type Slot = OnceLock<Result<Held, Error>>;
-
-/// What a harness keeps beside a bean of its own.
-pub(crate) type Handle = Arc<dyn Any + Send + Sync>;
-
-#[cfg_attr(not(feature = "checks"), expect(dead_code))]
-pub(crate) enum Held {
-    Own(Arc<Built>),
-    External(Arc<Built>, Handle),
-    /// There is no instance here. The plan lets nothing take one.
-    Remote(Handle),
-    /// The value of a dynamic property.
-    Text(Box<str>),
-    /// Its arguments wait among the store's tasks.
-    Task,
-}
-
-impl Held {
-    #[inline]
-    pub(super) fn built(&self) -> &Arc<Built> {
-        match self {
-            Self::Own(built) | Self::External(built, _) => built,
-            _ => unreachable!("the plan lets nothing take it"),
-        }
-    }
-}
 
 /// A store, for as long as it cannot close.
 pub(crate) struct OpenStore<'s> {
@@ -240,7 +213,7 @@ impl<'s> OpenStore<'s> {
 
     #[inline]
     pub(crate) fn is_built(&self, id: Id) -> bool {
-        matches!(self.slots[id].get(), Some(Ok(_)))
+        is_built(&self.slots[id])
     }
 
     #[inline]

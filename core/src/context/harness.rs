@@ -3,10 +3,11 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use super::construct::{Held, OpenStore};
+use super::construct::OpenStore;
 use super::executor::{Executor, NO_RUNTIME};
 use super::label::{BeanLabel, Step};
 use super::leftover::Leftover;
+use super::slot::Held;
 use super::teardown::Teardown;
 use crate::error::Error;
 use crate::panics::catch;

@@ -16,6 +16,7 @@ mod running;
 mod schedule;
 #[cfg(all(feature = "tokio", any(unix, windows)))]
 mod signals;
+mod slot;
 mod steps;
 mod store;
 #[cfg_attr(not(feature = "tokio"), path = "no_tasks.rs")]
@@ -36,6 +37,7 @@ pub use self::teardown::Teardown;
 pub(crate) use self::{
     built::{Built, release},
     call::CallError,
-    construct::{Handle, Held, Trigger},
+    construct::Trigger,
     executor::enter,
+    slot::{Handle, Held},
 };

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::slice;
 
-use super::construct::Slot;
+use super::slot::{Slot, is_built};
 use crate::environment::Reads;
 use crate::error::Error;
 use crate::plan::explain::refuse;
@@ -47,14 +47,14 @@ impl<'g> Schedule<'g> {
                 continue;
             };
             let id = frame.id;
-            if self.is_built(id) {
+            if is_built(&self.slots[id]) {
                 self.stack.pop();
                 continue;
             }
             if !std::mem::replace(&mut self.stack[height - 1].is_waiting, true) {
                 for link in self.graph.links(id) {
                     for &target in link.targets() {
-                        if !self.is_built(target) {
+                        if !is_built(&self.slots[target]) {
                             self.stack.push(Frame::new(target));
                         }
                     }
@@ -78,11 +78,6 @@ impl<'g> Schedule<'g> {
         path(&self.stack).rev().skip(1).collect()
     }
 
-    #[inline]
-    fn is_built(&self, id: Id) -> bool {
-        matches!(self.slots[id].get(), Some(Ok(_)))
-    }
-
     /// A dynamic property that `id` reads and that has no value yet. The plan knows only the
     /// first that each parameter comes across.
     fn awaited_supplier(&self, id: Id) -> Result<Option<Id>, Error> {
@@ -92,7 +87,7 @@ impl<'g> Schedule<'g> {
                 Link::Property(Some(_)) => {
                     let mut reads = Reads::default();
                     parameter.read(&graph.environment, &mut reads);
-                    let is_due = |&id: &Id| graph.is_wired(id) && !self.is_built(id);
+                    let is_due = |&id: &Id| graph.is_wired(id) && !is_built(&self.slots[id]);
                     let Some(supplier) = reads.awaited.filter(is_due) else {
                         continue;
                     };
@@ -106,7 +101,9 @@ impl<'g> Schedule<'g> {
                 Link::Environment => {
                     let mut suppliers = graph.catalog.suppliers.iter().copied();
                     let is_due = |&id: &Id| {
-                        graph.is_wired(id) && !self.is_built(id) && self.way_back(id).is_none()
+                        graph.is_wired(id)
+                            && !is_built(&self.slots[id])
+                            && self.way_back(id).is_none()
                     };
                     if let Some(supplier) = suppliers.find(is_due) {
                         return Ok(Some(supplier));
@@ -124,7 +121,8 @@ impl<'g> Schedule<'g> {
         let mut pending = vec![id];
         while let Some(next) = pending.pop() {
             let dependencies = self.graph.dependencies(next);
-            pending.extend(dependencies.filter(|&id| !self.is_built(id) && needed.insert(id)));
+            pending
+                .extend(dependencies.filter(|&id| !is_built(&self.slots[id]) && needed.insert(id)));
         }
         (self.stack.iter()).position(|frame| frame.is_waiting && needed.contains(&frame.id))
     }

@@ -3,10 +3,11 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use super::built::{Built, release};
-use super::construct::{Held, OpenStore, Slot, Trigger};
+use super::construct::{OpenStore, Trigger};
 use super::executor::{Executor, enter};
 use super::harness::Harness;
 use super::label::{BeanLabel, Step};
+use super::slot::{Held, Slot};
 use super::steps::Steps;
 use super::tasks::Tasks;
 use crate::definition::{BeanType, Instance};
