@@ -1,12 +1,13 @@
 //! The calls that std does not offer. All of hosting's `unsafe` is here.
 #![allow(unsafe_code)]
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
+use std::ptr::null_mut;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -103,15 +104,26 @@ pub(super) struct Exit(&'static OnceLock<c_int>);
 impl Exit {
     pub(super) fn prepare() -> Self {
         static STATUS: OnceLock<c_int> = OnceLock::new();
-        extern "C" fn skip_the_rest() {
+        extern "C" fn skip_the_rest(status: c_int, _: *mut c_void) {
+            // SAFETY: null stands for all of C's streams.
+            unsafe { libc::fflush(null_mut()) };
+            exit_at_once(status);
+        }
+        extern "C" fn if_status_is_known() {
             if let Some(&status) = STATUS.get() {
-                // SAFETY: null stands for all of C's streams.
-                unsafe { libc::fflush(std::ptr::null_mut()) };
-                exit_at_once(status);
+                skip_the_rest(status, null_mut());
             }
         }
+        // Only glibc tells a handler the status, which is needed if the bean's own code exits.
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        {
+            unsafe extern "C" {
+                safe fn on_exit(_: extern "C" fn(c_int, *mut c_void), _: *mut c_void) -> c_int;
+            }
+            on_exit(skip_the_rest, null_mut());
+        }
         // SAFETY: it has no precondition. The C library calls the newest handler first.
-        unsafe { libc::atexit(skip_the_rest) };
+        unsafe { libc::atexit(if_status_is_known) };
         Self(&STATUS)
     }
 

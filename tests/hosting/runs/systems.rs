@@ -37,3 +37,16 @@ fn a_host_runs_every_constructor_and_only_the_exit_handlers_of_its_bean() {
     let [test, destructor] = [events[0], events[1]].map(|it| stage.wait_for(it).process);
     assert_eq!(destructor, test);
 }
+
+#[test]
+#[cfg(target_env = "gnu")]
+fn a_factory_that_exits_runs_no_destructor_either() {
+    let mut stage = Stage::new();
+    stage.variables.push(("NOTE_DESTRUCTORS", "1"));
+    stage.direct("exit build server", "3");
+    let output = stage.cargo("test --test second").fails();
+    super::stage::assert_shows(&output, "the host of server died (exit status: 3)", 1);
+    assert_eq!(stage.count("destructor"), 1);
+    let [test, destructor] = ["start", "destructor"].map(|it| stage.wait_for(it).process);
+    assert_eq!(destructor, test);
+}

@@ -39,6 +39,9 @@ pub fn step(event: &str) -> Result<(), String> {
     if let Some(message) = direction("panic") {
         panic!("{message}");
     }
+    if let Some(status) = direction("exit") {
+        process::exit(status.parse().unwrap());
+    }
     direction("fail").map_or(Ok(()), Err)
 }
 
