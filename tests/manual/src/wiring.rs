@@ -1,8 +1,17 @@
-//! The wiring that docs/programs.md shows, for the tests on that page.
+//! The wiring that docs/programs.md shows, for the tests on that page. They must not drift apart:
+//!
+//! ```
+//! let unformatted = |text: &str| text.replace([' ', '\n', ','], "");
+//! let (_, code) = include_str!("wiring.rs").split_once("\npub fn").unwrap();
+//! let page = include_str!("../../../docs/programs.md");
+//! assert!(unformatted(page).contains(&unformatted(code)));
+//! ```
 
 use beanbed_core::{Shutdown, prelude::*};
 use sqlx::PgPool;
 use std::{io, net::TcpListener};
+
+use crate as news;
 
 /// What `main` runs.
 pub fn application() -> Application {
@@ -35,7 +44,7 @@ mod app {
     #[bean(task)]
     async fn server(listener: &TcpListener, pool: &PgPool, shutdown: Shutdown) -> io::Result<()> {
         let listener = tokio::net::TcpListener::from_std(listener.try_clone()?)?;
-        let serve = axum::serve(listener, crate::router(pool.clone()));
+        let serve = axum::serve(listener, news::router(pool.clone()));
         serve.with_graceful_shutdown(shutdown.requested()).await
     }
 }
