@@ -49,6 +49,10 @@ resolver = "3"
 
 [workspace.dependencies]
 inherited = { package = "shared-real", path = "stubs/shared-real" }
+
+# As in the projects of tests/hosting, whose build of beanbed this shares.
+[profile.dev]
+debug = 0
 "#;
 
 const APP: &str = r#"
@@ -180,6 +184,7 @@ impl Scratch {
             .arg("--offline")
             .current_dir(self.0.join("app"))
             .env("CARGO_TARGET_DIR", self.0.with_file_name("scratch-target"))
+            .env("CARGO_INCREMENTAL", "0")
             .output()
             .unwrap();
         let [out, err] = [&output.stdout, &output.stderr].map(|b| String::from_utf8_lossy(b));

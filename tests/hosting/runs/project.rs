@@ -40,10 +40,8 @@ pub(crate) static PROJECT: LazyLock<Project> = LazyLock::new(|| {
         if write(&place.join("versions"), versions) {
             write(&place.join("Cargo.lock"), versions);
         }
-        let mut cargo = command(env!("CARGO"), &folder);
-        cargo
-            .current_dir(place)
-            .args(["test", "--no-run", features]);
+        let mut cargo = command(env!("CARGO"), place);
+        cargo.args(["test", "--no-run", features]);
         let built = cargo.output().unwrap();
         let messages = String::from_utf8_lossy(&built.stderr).into_owned();
         assert!(built.status.success(), "{messages}");
@@ -108,10 +106,12 @@ pub(crate) fn command(program: impl AsRef<OsStr>, folder: &Path) -> Command {
             command.env_remove(name);
         }
     }
+    // tests/conditions/libraries.rs builds there too, so beanbed is compiled once for both.
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("scratch-target");
     command
         .current_dir(folder)
-        .env("CARGO_TARGET_DIR", folder.join("target"))
-        .env("CARGO_BUILD_BUILD_DIR", folder.join("target"))
+        .env("CARGO_TARGET_DIR", &target)
+        .env("CARGO_BUILD_BUILD_DIR", &target)
         .env("CARGO_TERM_COLOR", "never")
         .env("CARGO_INCREMENTAL", "0")
         .env("CARGO_NET_OFFLINE", "true")
