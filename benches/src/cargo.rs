@@ -1,6 +1,7 @@
 //! Runs Cargo, on this crate and on generated ones.
 
 use std::fs;
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -50,14 +51,31 @@ impl Project {
         project
     }
 
-    /// One under `target/generated`, with Cargo's default profiles and our lock file's versions. It
-    /// reuses the dependencies built for this crate.
+    /// One under `target/generated`, with Cargo's default profiles and our lock file's versions.
     pub fn generated(name: &str, dependencies: &str) -> Self {
-        let generated = Self::in_folder(&format!("target/generated/{name}"));
-        let package = format!("[package]\nname = \"{name}\"\nedition = \"2024\"\n[workspace]");
-        generated.write("Cargo.toml", &format!("{package}\n{dependencies}"));
-        generated.write("Cargo.lock", include_str!("../Cargo.lock"));
-        generated
+        let package = format!("[package]\nname = \"{name}\"\nedition = \"2024\"");
+        Self::standalone(name, &format!("{package}\n{dependencies}"))
+    }
+
+    /// A package in a folder of this crate, outside our workspace, whose size would add to the time
+    /// of each Cargo command. It has links to the `parts` of the original.
+    pub fn apart(folder: &str, parts: &[&str]) -> Self {
+        let original = Self::at(folder);
+        let manifest = fs::read_to_string(original.path("Cargo.toml")).expect("it is a package");
+        let library = format!("{:?}", original.path("../.."));
+        let project = Self::standalone(folder, &manifest.replace(r#""../..""#, &library));
+        for part in parts {
+            let _ = fs::remove_file(project.path(part));
+            symlink(original.path(part), project.path(part)).expect("the folder is writable");
+        }
+        project
+    }
+
+    fn standalone(name: &str, manifest: &str) -> Self {
+        let project = Self::in_folder(&format!("target/generated/{name}"));
+        project.write("Cargo.toml", &format!("{manifest}\n[workspace]\n"));
+        project.write("Cargo.lock", include_str!("../../Cargo.lock"));
+        project
     }
 
     fn in_folder(folder: &str) -> Self {

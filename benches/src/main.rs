@@ -9,8 +9,8 @@ use beanbed_benches::{
 };
 
 const USAGE: &str = "\
-usage: cargo run --release --manifest-path benches/Cargo.toml -- [SECTION...] [OPTION...]
-       cargo run --release --manifest-path benches/Cargo.toml -- (loop | grow) COUNT
+usage: cargo run --release -p beanbed-benches -- [SECTION...] [OPTION...]
+       cargo run --release -p beanbed-benches -- (loop | grow) COUNT
 
 sections (all of them, unless some are named):
   start        start and look-up by type, beside the peers

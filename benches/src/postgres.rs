@@ -85,10 +85,10 @@ pub fn run(rounds: usize) {
         ),
     );
     let bench = Bench {
-        project: Project::at("postgres"),
+        project: Project::apart("postgres", &["src", "benches"]),
         scratch: Scratch::new(&memory_or_disk(), 0o711),
     };
-    output_of(&mut bench.project.cargo(&["test", "--no-run"]));
+    output_of(&mut bench.project.cargo(&["test", "--benches", "--no-run"]));
     // The first run ever makes the files that each server starts from.
     bench.time(RUNNERS[0].1, "on_beanbed", ONE, &[]);
 
@@ -177,7 +177,7 @@ impl Bench {
         variables: &[(&str, &str)],
     ) -> f64 {
         let mut command = self.project.cargo(runner);
-        command.args(["--test", file, "--"]).args(tests.0);
+        command.args(["--bench", file, "--"]).args(tests.0);
         command
             .env_remove("TEST_POSTGRES_URL")
             .env("TMPDIR", &self.scratch.0);

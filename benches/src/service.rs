@@ -9,6 +9,8 @@ use crate::timing::{medians, time};
 
 const MIB: f64 = (1 << 20) as f64;
 
+const STRIP: &str = "--config=profile.release.strip=true";
+
 /// Each with its package and its features.
 const BUILDS: [(&str, &str, &[&str]); 4] = [
     ("by hand, with `config`", "by_hand", &[]),
@@ -35,7 +37,11 @@ pub fn run(rounds: usize) {
     let times = medians(rounds, [0, 1, 2, 3], |&index| {
         let (_, package, features) = BUILDS[index];
         project.clean();
-        let arguments = [&["build", "--release", "--package", package], features].concat();
+        let arguments = [
+            &["build", "--release", STRIP, "--package", package],
+            features,
+        ]
+        .concat();
         let (seconds, program) = time(|| project.build(&arguments));
         let mut run = Command::new(&program);
         run.current_dir(project.path(""))

@@ -1,5 +1,5 @@
 suite::two_hundred_times! {
-    #[sqlx::test(migrator = "suite::MIGRATOR")]
+    #[sqlx_macros::test(migrator = "suite::MIGRATOR")]
     async fn inserts(pool: sqlx::PgPool) {
         suite::exercise(&pool, module_path!()).await;
     }
