@@ -10,12 +10,13 @@ use crate::timing::{medians, time};
 const MIB: f64 = (1 << 20) as f64;
 
 const STRIP: &str = "--config=profile.release.strip=true";
+const CONFIG_DEFAULTS: &str = "--features=config/default";
 
 /// Each with its package and its features.
 const BUILDS: [(&str, &str, &[&str]); 4] = [
-    ("by hand, with `config`", "by_hand", &[]),
+    ("by hand, with `config`", "by_hand", &[CONFIG_DEFAULTS]),
     ("on `beanbed-core`", "on_core", &[]),
-    ("by hand, TOML only", "by_hand", &["--no-default-features"]),
+    ("by hand, TOML only", "by_hand", &[]),
     (
         "on `beanbed-core`, TOML only",
         "on_core",
@@ -33,6 +34,10 @@ pub fn run(rounds: usize) {
         ),
     );
     let mut project = Project::at("service");
+    // The lock file lacks what config's default features need, so Cargo has yet to download it.
+    let mut tree = Command::new(env!("CARGO"));
+    tree.args(["tree", "--package", "by_hand", CONFIG_DEFAULTS]);
+    output_of(tree.current_dir(project.path("")));
     let mut sizes = [0.0; 4];
     let times = medians(rounds, [0, 1, 2, 3], |&index| {
         let (_, package, features) = BUILDS[index];

@@ -5,9 +5,9 @@
 #[test]
 fn each_mistake_gives_its_own_error() {
     let cases = trybuild::TestCases::new();
-    cases.compile_fail("tests/ui/*.rs");
+    cases.compile_fail("*.rs");
     cases.compile_fail(match cfg!(feature = "tokio") {
-        true => "tests/ui/with_tokio/*.rs",
-        false => "tests/ui/without_tokio/*.rs",
+        true => "with_tokio/*.rs",
+        false => "without_tokio/*.rs",
     });
 }

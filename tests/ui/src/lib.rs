@@ -1,0 +1,1 @@
+//! Empty. trybuild passes on a feature only through a library.
