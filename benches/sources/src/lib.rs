@@ -10,8 +10,11 @@ use std::{env, fs};
 
 pub use crate::contestant::Contestant;
 
-/// How many beans each contestant wires.
-pub const BEANS: usize = 100;
+/// How many beans each contestant wires. CI sets `FEW_BEANS`, since a few show the same lints.
+pub const BEANS: usize = match option_env!("FEW_BEANS") {
+    Some(_) => PROFILES,
+    None => 100,
+};
 
 /// How many profiles the conditional beans mention: `p0`, `p1` and so on.
 pub const PROFILES: usize = 10;

@@ -48,7 +48,7 @@ pub(crate) fn decide_each(evaluation: &Evaluation<'_>, wanted: &dyn Fn(Id) -> bo
     };
     for id in (0..catalog.len()).filter(|&id| wanted(id)) {
         let answer = decider.answer(id, 0);
-        debug_assert!(
+        assert!(
             answer.is_ok(),
             "only an unfinished element can block another"
         );
