@@ -12,6 +12,18 @@ const CONNECTION_KEYS: [&str; 6] = ["host", "port", "user", "password", "dbname"
 pub(super) const NO_TLS: &str = "beanbed does not speak TLS; name a server that also takes plain \
     connections, or a tunnel to this one";
 
+type ReadPart = fn(&Address) -> String;
+
+/// The properties of a database, each by the last word of its key, as in `postgres.url`.
+pub(super) const PROPERTIES: [(&str, ReadPart); 6] = [
+    ("url", Address::url),
+    ("host", |address| address.host.clone()),
+    ("port", |address| address.port.to_string()),
+    ("user", |address| address.user.clone().unwrap_or_default()),
+    ("password", |address| address.password.clone()),
+    ("name", |address| address.database.clone()),
+];
+
 #[derive(Clone)]
 pub(super) struct Address {
     /// The URL up to its path.
@@ -103,6 +115,18 @@ impl Address {
             config.password(&self.password);
         }
         config
+    }
+
+    /// The variables that lead a program built on libpq, such as `psql`, to this database.
+    pub(super) fn libpq_variables(&self) -> Vec<(&'static str, String)> {
+        let mut variables = vec![
+            ("PGHOST", self.host.clone()),
+            ("PGPORT", self.port.to_string()),
+            ("PGDATABASE", self.database.clone()),
+            ("PGPASSWORD", self.password.clone()),
+        ];
+        variables.extend(self.user.clone().map(|user| ("PGUSER", user)));
+        variables
     }
 
     /// `text` without the password.

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use beanbed_core::{BeanDefinition, BoxError, Configuration, Property, configuration};
 
+use super::address::PROPERTIES;
 use super::broker::Broker;
 use super::lease::Lease;
 use super::migration::Step;
@@ -46,25 +47,17 @@ mod postgres_host {
     }
 }
 
-type ReadPart = fn(&Lease) -> String;
-
 /// The files of one `#[sql]`.
 struct TestScripts(Vec<PathBuf>);
 
 pub(super) fn database_per_context(steps: Vec<Step>, settings: Vec<Setting>) -> Configuration {
     static MADE: Made<(Vec<Step>, Vec<Setting>)> = Made::new();
     MADE.once((steps, settings), |(steps, settings)| {
-        let parts: [(&str, ReadPart); 6] = [
-            ("url", |lease| lease.address.url()),
-            ("host", |lease| lease.address.host.clone()),
-            ("port", |lease| lease.address.port.to_string()),
-            ("user", |lease| lease.user.clone()),
-            ("password", |lease| lease.address.password.clone()),
-            ("name", |lease| lease.address.database.clone()),
-        ];
-        let properties = parts.into_iter().map(|(part, read)| {
-            BeanDefinition::new(format!("postgres_{part}"), move |lease: &Lease| read(lease))
-                .dynamic_property::<String>(format!("postgres.{part}"))
+        let properties = PROPERTIES.into_iter().map(|(part, read)| {
+            BeanDefinition::new(format!("postgres_{part}"), move |lease: &Lease| {
+                read(&lease.address)
+            })
+            .dynamic_property::<String>(format!("postgres.{part}"))
         });
         let beans = [options(settings), database(steps)]
             .into_iter()

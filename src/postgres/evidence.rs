@@ -77,13 +77,7 @@ fn dump(test: &str, database: &Address) -> Result<PathBuf, BoxError> {
         "--no-sync",
         "--lock-wait-timeout=2s",
     ]);
-    pg_dump
-        .env("PGHOST", &database.host)
-        .env("PGPORT", database.port.to_string());
-    pg_dump
-        .env("PGDATABASE", &database.database)
-        .env("PGPASSWORD", &database.password);
-    pg_dump.envs(database.user.iter().map(|user| ("PGUSER", user)));
+    pg_dump.envs(database.libpq_variables());
     let output = pg_dump.arg("--file").arg(&path).output();
     let output = output.map_err(|error| format!("pg_dump: {error}"))?;
     if !output.status.success() {

@@ -15,7 +15,6 @@ use crate::CurrentTest;
 
 pub(super) struct Lease {
     pub(super) address: Address,
-    pub(super) user: String,
     log: Option<Log>,
     /// A cached context has none.
     test: Option<Arc<CurrentTest>>,
@@ -39,11 +38,10 @@ impl Lease {
         loop {
             let answer = broker.send(&message).and_then(|()| broker.receive());
             message = match answer.map_err(lost)? {
-                Message::Migrate { url } => migrate(steps, &Address::parse(&url)?),
+                Message::Migrate { url, user } => migrate(steps, &address(&url, user)?),
                 Message::Lease { url, user, log } => {
                     return Ok(Self {
-                        address: Address::parse(&url)?,
-                        user,
+                        address: address(&url, user)?,
                         log: Log::from_now(log.into()),
                         test,
                         broker: Mutex::new(broker),
@@ -72,8 +70,14 @@ impl Lease {
     }
 }
 
+fn address(url: &str, user: String) -> Result<Address, BoxError> {
+    let mut address = Address::parse(url)?;
+    address.user = Some(user);
+    Ok(address)
+}
+
 fn migrate(steps: &[Step], template: &Address) -> Message {
-    match outside_runtime(|| migration::migrate(steps, template)) {
+    match outside_runtime(|| migration::migrate(steps, "postgres", template)) {
         Ok(()) => Message::Migrated,
         Err(error) => Message::Failed(template.masked(&format!("a migration failed\n{error}"))),
     }

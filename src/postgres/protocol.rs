@@ -23,6 +23,7 @@ pub(super) enum Message {
     },
     Migrate {
         url: String,
+        user: String,
     },
     Migrated,
     /// `log` is the path of the server's log, or empty if the server is not beanbed's.
@@ -46,7 +47,7 @@ impl Channel {
     pub(super) fn send(&self, message: &Message) -> io::Result<()> {
         let text = match message {
             Message::Open { token, template } => join(&["open", token, template]),
-            Message::Migrate { url } => join(&["migrate", url]),
+            Message::Migrate { url, user } => join(&["migrate", url, user]),
             Message::Migrated => join(&["migrated"]),
             Message::Lease { url, user, log } => join(&["lease", url, user, log]),
             Message::Failed(cause) => {
@@ -69,7 +70,10 @@ impl Channel {
                 token: token.into(),
                 template: template.into(),
             },
-            Some(&["migrate", url]) => Message::Migrate { url: url.into() },
+            Some(&["migrate", url, user]) => Message::Migrate {
+                url: url.into(),
+                user: user.into(),
+            },
             Some(["migrated"]) => Message::Migrated,
             Some(&["lease", url, user, log]) => Message::Lease {
                 url: url.into(),

@@ -164,7 +164,8 @@ impl Lender {
             Err(error) => return Ok(Err(error.to_string())),
         };
         let url = self.url_of(&draft.name);
-        let answer = (test.send(&Message::Migrate { url })).and_then(|()| test.receive());
+        let user = self.admin.user.clone();
+        let answer = (test.send(&Message::Migrate { url, user })).and_then(|()| test.receive());
         if let Ok(Message::Migrated) = answer {
             let template = Template::seal(&self.admin, draft);
             let failure =

@@ -97,8 +97,8 @@ pub(super) fn identify(steps: &[Step]) -> Result<String, BoxError> {
     Ok(format!("{:016x}", hasher.finish()))
 }
 
-/// Must be called outside of a runtime.
-pub(super) fn migrate(steps: &[Step], database: &Address) -> Result<(), BoxError> {
+/// `_name` starts the keys of the database's properties. Must be called outside of a runtime.
+pub(super) fn migrate(steps: &[Step], _name: &str, database: &Address) -> Result<(), BoxError> {
     steps.iter().try_for_each(|step| match step {
         Step::Sql(path) => run_sql(path, database),
         Step::Function(function) => {

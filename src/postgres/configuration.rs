@@ -1,0 +1,114 @@
+//! What a user says about a database.
+
+use beanbed_core::__private::ConfigImport;
+use beanbed_core::{Configuration, IntoConfiguration};
+
+use super::beans;
+use super::migration::Step;
+use super::setting::Setting;
+
+/// A configuration with one server and one migrated template for the run, and a database for each
+/// context.
+///
+/// ```test_harness
+/// use beanbed::postgres::{self, Postgres};
+/// use beanbed::prelude::*;
+///
+/// fn suite() -> ContextRunner {
+///     ContextRunner::new()
+///         .configuration(Postgres::new().sql("examples/service/migrations/postgres"))
+///         .property("database.url", "${postgres.url}")
+/// }
+///
+/// #[context_from(suite)]
+/// #[enabled_if(postgres::is_available)]
+/// #[tokio::test]
+/// async fn starts_empty(#[value("${database.url}")] url: String) -> Result<(), BoxError> {
+///     let (client, connection) = tokio_postgres::connect(&url, tokio_postgres::NoTls).await?;
+///     tokio::spawn(connection);
+///     assert!(client.query("SELECT email FROM members", &[]).await?.is_empty());
+///     Ok(())
+/// }
+/// ```
+///
+/// The database is in the properties `postgres.url`, and `postgres.host`, `.port`, `.user`,
+/// `.password` and `.name`. If nothing reads the URL or the name, the start fails, since the service
+/// would be on some other database.
+///
+/// # The server
+///
+/// beanbed starts PostgreSQL 13 or later from the installed programs. It listens on 127.0.0.1 and has
+/// a random password, and root has the user `nobody` run it. Its time zone is UTC, and it runs without
+/// `fsync` and autovacuum. Text sorts as in `en_US`, which before version 15 needs that locale. Its
+/// files are in `TMPDIR` if that is set, or else in `/dev/shm` if that has 3 GB free, or in `/tmp`.
+///
+/// If `TEST_POSTGRES_URL` is set, the server that it names is used instead, without TLS. Its role
+/// needs `CREATEDB`. beanbed touches only the databases that it has made, and lets in only as many
+/// tests at a time as the server has ten connections for.
+///
+/// All tests have the one server, so they share what is not in a database, such as roles. A migration
+/// that creates a role has to allow for one that exists.
+///
+/// # Reuse
+///
+/// A used database is cleaned and renamed for the next test, if it can then be seen to equal the
+/// template. Only the server's bookkeeping differs from a fresh copy's: numbers of objects and
+/// transactions, times and traffic in statistics, and sizes on disk.
+///
+/// Otherwise it is dropped, as after a change of the schema or some hundred rows in one table. Each
+/// test gets a new copy before PostgreSQL 15, if the role is no superuser, or if the template has
+/// over 16 MB of rows.
+///
+/// # When a test fails
+///
+/// It shows what beanbed's server logged for its database, and the path of a dump under `target/`,
+/// where the newest twenty are kept. A cached context has no test, and does neither.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Postgres {
+    pub(super) steps: Vec<Step>,
+    settings: Vec<Setting>,
+}
+
+impl Postgres {
+    /// An empty database. Steps that migrate it run once for the run, in the order written.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A setting of the server. Tests with other settings get another server.
+    ///
+    /// On the server of `TEST_POSTGRES_URL` it is set for each database. One that only a whole
+    /// server can have must have this value there already.
+    pub fn setting(mut self, name: impl AsRef<str>, value: impl ToString) -> Self {
+        self.settings
+            .push(Setting::new(name.as_ref(), &value.to_string()));
+        self
+    }
+}
+
+/// For a condition on it, or a function that an attribute can name.
+///
+/// ```
+/// use beanbed::{postgres::Postgres, prelude::*};
+///
+/// fn database() -> Configuration {
+///     Configuration::from(Postgres::new()).annotate(Profile::new(["postgres"]))
+/// }
+///
+/// let context = ContextRunner::new().configuration(database).start()?;
+/// assert!(!context.environment().contains_property("postgres.url"));
+/// # Ok::<(), beanbed::Error>(())
+/// ```
+impl From<Postgres> for Configuration {
+    fn from(postgres: Postgres) -> Self {
+        beans::database_per_context(postgres.steps, postgres.settings)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl IntoConfiguration for Postgres {
+    fn into_import(self) -> ConfigImport {
+        Configuration::from(self).into_import()
+    }
+}
