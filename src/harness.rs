@@ -191,7 +191,8 @@ impl Harness for TestHarness {
         }
     }
 
-    fn closed(&self, plan: &Plan) -> Vec<String> {
+    fn closed(&self, plan: &Plan, has_failed: bool) -> Vec<String> {
+        self.test.context_has_closed(has_failed);
         lock(&self.stuck_test).take();
         #[cfg(feature = "tokio")]
         lock(&self.spawner).take();

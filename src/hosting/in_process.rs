@@ -6,6 +6,10 @@ use beanbed_core::extend::{BeanRequest, ExternalBean};
 use crate::sharing;
 use crate::warnings::Warnings;
 
+pub(crate) fn is_host() -> bool {
+    false
+}
+
 #[derive(Default)]
 pub(crate) struct HostedBeans {}
 

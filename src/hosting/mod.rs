@@ -22,8 +22,12 @@ mod wire;
 pub use self::factory::{Constructor, HostedFactory, HostedParameter};
 #[cfg(not(unix))]
 pub(crate) use self::in_process::HostedBeans;
+#[cfg(all(not(unix), feature = "postgres"))]
+pub(crate) use self::in_process::is_host;
 pub(crate) use self::program::this_program;
 #[cfg(unix)]
 pub use self::unix::enter;
+#[cfg(all(unix, feature = "postgres"))]
+pub(crate) use self::unix::is_host;
 #[cfg(unix)]
 pub(crate) use self::unix::{HostedBeans, hand_down};

@@ -12,6 +12,9 @@ const CONNECTION_KEYS: [&str; 6] = ["host", "port", "user", "password", "dbname"
 pub(super) const NO_TLS: &str = "beanbed does not speak TLS; name a server that also takes plain \
     connections, or a tunnel to this one";
 
+const NO_HOST: &str = "it names no host\nhint: PGHOST is not read; write postgres://localhost/…, or \
+    name the folder of the server's socket, as in postgres:///…?host=/var/run/postgresql";
+
 type ReadPart = fn(&Address) -> String;
 
 /// The properties of a database, each by the last word of its key, as in `postgres.url`.
@@ -73,7 +76,7 @@ impl Address {
             Some(Host::Tcp(host)) if !host.is_empty() => host.clone(),
             #[cfg(unix)]
             Some(Host::Unix(folder)) => folder.display().to_string(),
-            _ => return Err("it names no host".into()),
+            _ => return Err(NO_HOST.into()),
         };
         // A host in the query stands in for the one before the path, and keeps its port.
         let port = config.get_ports().last().copied().unwrap_or(5432);

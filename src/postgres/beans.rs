@@ -1,21 +1,30 @@
 //! The configurations behind `Postgres` and `#[sql]`.
+//!
+//! Each `Postgres` adds its [`Request`] and its properties to a context. They all import one more
+//! configuration, whose [`Lease`] asks the broker for all of the context's databases at once.
 
 use std::env;
 use std::panic::Location;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
+use beanbed_core::extend::DuplicateHint;
 use beanbed_core::{BeanDefinition, BoxError, Configuration, Property, configuration};
 
 use super::address::PROPERTIES;
 use super::broker::Broker;
-use super::lease::Lease;
-use super::migration::Step;
-use super::protocol::{join, split};
+use super::lease::{DEFAULT_NAME, Lease, Request};
+use super::protocol::{join, pairs, split};
 use super::setting::Setting;
 use crate::CurrentTest;
+use crate::threads::lock;
 
 pub(super) const URL_VARIABLE: &str = "TEST_POSTGRES_URL";
+
+const SCHEMES: &[&str] = &["postgres://", "postgresql://"];
+
+const ONE_FOR_EACH_NAME: &str = "a context takes one `Postgres` for each database; put all steps on \
+    one, or make the other a second database, as in `Postgres::named(\"billing\")`";
 
 /// The server to use, or empty text. Unless the test sets the variable, the process's counts, which
 /// the test need not let through.
@@ -35,10 +44,7 @@ mod postgres_host {
     ) -> Result<Broker, BoxError> {
         let options = split(&options).unwrap_or_default();
         let (url, settings) = options.split_first().ok_or("the options are empty")?;
-        let settings = settings
-            .chunks_exact(2)
-            .map(|it| Setting::new(it[0], it[1]));
-        Broker::start(url, settings.collect())
+        Broker::start(url, pairs(settings, |name, value| Setting { name, value }))
     }
 
     #[dynamic_property("beanbed.postgres.credentials")]
@@ -48,61 +54,120 @@ mod postgres_host {
 }
 
 /// The files of one `#[sql]`.
-struct TestScripts(Vec<PathBuf>);
+#[derive(Clone, PartialEq)]
+pub(super) struct TestScripts {
+    pub(super) paths: Vec<PathBuf>,
+    /// The name of the database that they are for.
+    pub(super) on: String,
+}
 
-pub(super) fn database_per_context(steps: Vec<Step>, settings: Vec<Setting>) -> Configuration {
-    static MADE: Made<(Vec<Step>, Vec<Setting>)> = Made::new();
-    MADE.once((steps, settings), |(steps, settings)| {
-        let properties = PROPERTIES.into_iter().map(|(part, read)| {
-            BeanDefinition::new(format!("postgres_{part}"), move |lease: &Lease| {
-                read(&lease.address)
-            })
-            .dynamic_property::<String>(format!("postgres.{part}"))
-        });
-        let beans = [options(settings), database(steps)]
-            .into_iter()
-            .chain(properties);
-        beans.fold(postgres_host(), Configuration::bean).__address(
-            &["postgres.url", "postgres.name"],
-            &["postgres://", "postgresql://"],
-        )
+pub(super) fn database(request: Request) -> Configuration {
+    static MADE: Made<Request> = Made::new();
+    MADE.once(request, |request| {
+        let (name, properties) = (request.name.clone(), properties(&request.name));
+        let checked = move || check(&request).map(|()| request.clone());
+        let bean = BeanDefinition::try_new(format!("{name} template"), checked);
+        Configuration::new(format!("Postgres::named({name:?})"))
+            .bean(bean.annotate(DuplicateHint(ONE_FOR_EACH_NAME)))
+            .import(properties)
     })
 }
 
-/// What the hosted bean takes, which can only be text.
-fn options(settings: Vec<Setting>) -> BeanDefinition {
-    let options = move |Property(url): Property<Option<String>>| {
-        settings.iter().try_for_each(Setting::check)?;
-        let url = outside_url(url);
-        let settings = settings.iter().flat_map(|it| [it.name.as_str(), &it.value]);
-        let texts: Vec<_> = [url.as_str()].into_iter().chain(settings).collect();
-        Ok::<_, BoxError>(join(&texts))
-    };
-    BeanDefinition::try_new("postgres_options", options)
-        .value(0, format!("${{{URL_VARIABLE}}}"))
-        .dynamic_property::<String>("beanbed.postgres.secret-options")
+fn check(request: &Request) -> Result<(), BoxError> {
+    let Request { name, locale, .. } = request;
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || "_-.".contains(c);
+    if !name.starts_with(|c: char| c.is_ascii_alphabetic()) || !name.chars().all(is_allowed) {
+        let rule = "it starts the keys of properties, so write a word such as \"billing\"";
+        return Err(format!("{name:?} cannot name a database: {rule}").into());
+    }
+    if locale.as_ref().is_some_and(String::is_empty) {
+        return Err("the locale is empty; name one, such as \"C\" or \"en_US.UTF-8\"".into());
+    }
+    request.settings.iter().try_for_each(Setting::check)
 }
 
-fn database(steps: Vec<Step>) -> BeanDefinition {
-    let open = move |Property(credentials): Property<String>,
-                     scripts: Vec<Arc<TestScripts>>,
-                     test: Option<Arc<CurrentTest>>| {
-        let lease = Lease::open(&credentials, &steps, test)?;
-        let mut paths = scripts.iter().flat_map(|scripts| &scripts.0);
-        paths.try_for_each(|path| lease.run_sql(path))?;
-        Ok::<_, BoxError>(lease)
-    };
-    BeanDefinition::try_new("postgres_database", open)
-        .value(0, "${beanbed.postgres.credentials}")
-        .destroy(Lease::close)
+/// They are apart from the request, so that two requests of one name clash in just one bean.
+fn properties(name: &str) -> Configuration {
+    static MADE: Made<String> = Made::new();
+    MADE.once(name.to_owned(), |name| {
+        let prefix = match name.as_str() {
+            DEFAULT_NAME => name.clone(),
+            other => format!("{DEFAULT_NAME}_{other}"),
+        };
+        let mut configuration = Configuration::new(format!("{prefix}_properties")).import(lease);
+        for (part, read) in PROPERTIES {
+            let (key, name) = (format!("{name}.{part}"), name.clone());
+            let read = move |lease: &Lease| lease.address(&name).map(read);
+            let bean = BeanDefinition::try_new(format!("{prefix}_{part}"), read);
+            configuration = configuration.bean(bean.dynamic_property::<String>(key));
+        }
+        configuration.__address(&[&format!("{name}.url"), &format!("{name}.name")], SCHEMES)
+    })
+}
+
+fn lease() -> Configuration {
+    static MADE: Made<()> = Made::new();
+    MADE.once((), |()| {
+        let options = BeanDefinition::try_new("postgres_options", options)
+            .value(0, format!("${{{URL_VARIABLE}}}"))
+            .dynamic_property::<String>("beanbed.postgres.secret-options");
+        let lease = BeanDefinition::try_new("postgres_database", open)
+            .value(0, "${beanbed.postgres.credentials}")
+            .destroy(Lease::close);
+        (postgres_host().bean(options).bean(lease)).__address(&[], SCHEMES)
+    })
+}
+
+/// What the hosted bean takes, which can only be text. A context has one server, with the settings of
+/// all its databases.
+fn options(
+    Property(url): Property<Option<String>>,
+    requests: Vec<Arc<Request>>,
+) -> Result<String, BoxError> {
+    let mut texts = vec![outside_url(url)];
+    for (position, request) in requests.iter().enumerate() {
+        for Setting { name, value } in &request.settings {
+            let mut earlier = requests[..position].iter();
+            let differs = |other: &&Arc<Request>| {
+                other
+                    .setting(name)
+                    .is_some_and(|it| Some(it) != request.setting(name))
+            };
+            if let Some(other) = earlier.find(differs) {
+                let both = format!("{:?} and {:?}", other.name, request.name);
+                let problem = format!("are on one server, but differ in the setting {name:?}");
+                return Err(format!("the databases {both} {problem}").into());
+            }
+            texts.extend([name.clone(), value.clone()]);
+        }
+    }
+    Ok(join(&texts))
+}
+
+fn open(
+    Property(credentials): Property<String>,
+    requests: Vec<Arc<Request>>,
+    scripts: Vec<Arc<TestScripts>>,
+    test: Option<Arc<CurrentTest>>,
+) -> Result<Lease, BoxError> {
+    let lease = Lease::open(&credentials, &requests, test)?;
+    for TestScripts { paths, on } in scripts.iter().map(Arc::as_ref) {
+        let database = lease.address(on).map_err(|error| {
+            format!("{error}\nhint: #[sql(\"…\", on = \"name\")] says which one the files are for")
+        })?;
+        paths
+            .iter()
+            .try_for_each(|path| Lease::run_sql(path, database))?;
+    }
+    Ok(lease)
 }
 
 #[track_caller]
-pub(super) fn test_scripts(paths: Vec<PathBuf>) -> Configuration {
-    static MADE: Made<(&Location<'_>, Vec<PathBuf>)> = Made::new();
+pub(super) fn test_scripts(scripts: TestScripts) -> Configuration {
+    static MADE: Made<(&Location<'_>, TestScripts)> = Made::new();
     let empty = Configuration::new("sql");
-    MADE.once((Location::caller(), paths), |(place, paths)| {
-        let names: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
+    MADE.once((Location::caller(), scripts), |(place, scripts)| {
+        let names = Vec::from_iter(scripts.paths.iter().map(|path| path.to_string_lossy()));
         let name = format!("#[sql({})] at {place}", names.join(", "));
         let check = |database: Option<Arc<Lease>>| match database {
             Some(_) => Ok(()),
@@ -110,7 +175,7 @@ pub(super) fn test_scripts(paths: Vec<PathBuf>) -> Configuration {
         };
         empty
             .bean(BeanDefinition::new(format!("files of {name}"), move || {
-                TestScripts(paths.clone())
+                scripts.clone()
             }))
             .bean(BeanDefinition::try_new(name, check))
     })
@@ -125,7 +190,7 @@ impl<K: Clone + PartialEq> Made<K> {
     }
 
     fn once(&self, key: K, make: impl FnOnce(K) -> Configuration) -> Configuration {
-        let mut made = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut made = lock(&self.0);
         if let Some((_, configuration)) = made.iter().find(|(known, _)| *known == key) {
             return configuration.clone();
         }

@@ -4,6 +4,7 @@ use beanbed_core::__private::ConfigImport;
 use beanbed_core::{Configuration, IntoConfiguration};
 
 use super::beans;
+use super::lease::{DEFAULT_NAME, Request};
 use super::migration::Step;
 use super::setting::Setting;
 
@@ -63,20 +64,73 @@ use super::setting::Setting;
 ///
 /// It shows what beanbed's server logged for its database, and the path of a dump under `target/`,
 /// where the newest twenty are kept. A cached context has no test, and does neither.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct Postgres {
+    name: String,
     pub(super) steps: Vec<Step>,
     settings: Vec<Setting>,
+    locale: Option<String>,
+}
+
+impl Default for Postgres {
+    fn default() -> Self {
+        Self::new()
+    }
 }
 
 impl Postgres {
     /// An empty database. Steps that migrate it run once for the run, in the order written.
     pub fn new() -> Self {
-        Self::default()
+        Self::named(DEFAULT_NAME)
     }
 
-    /// A setting of the server. Tests with other settings get another server.
+    /// Another database for the same test, on the same server. Its properties start with `name`, as
+    /// in `${billing.url}`, and something must read them too. [`new`](Self::new) is
+    /// `named("postgres")`.
+    ///
+    /// ```test_harness
+    /// use beanbed::postgres::{self, Postgres, sql};
+    /// use beanbed::prelude::*;
+    ///
+    /// fn suite() -> ContextRunner {
+    ///     ContextRunner::new()
+    ///         .configuration(Postgres::new())
+    ///         .configuration(Postgres::named("billing").sql("tests/postgres/sql/members.sql"))
+    /// }
+    ///
+    /// #[context_from(suite)]
+    /// #[enabled_if(postgres::is_available)]
+    /// #[sql("tests/postgres/sql/grace.sql", on = "billing")]
+    /// #[test]
+    /// fn has_two(#[value("${postgres.url}")] main: String, #[value("${billing.url}")] billing: String) {
+    ///     assert_ne!(main, billing);
+    /// }
+    /// ```
+    pub fn named(name: impl AsRef<str>) -> Self {
+        Self {
+            name: name.as_ref().to_owned(),
+            steps: Vec::new(),
+            settings: Vec::new(),
+            locale: None,
+        }
+    }
+
+    /// How the database sorts text, and which characters are letters. Its encoding is UTF-8.
+    ///
+    /// The name is `"C"`, or that of a locale on the server's machine, such as `"de_DE.UTF-8"`. From
+    /// PostgreSQL 15 on it may also be one of ICU's, such as `"de-DE"`, which needs none installed.
+    ///
+    /// ```
+    /// let sorted_by_bytes = beanbed::postgres::Postgres::new().locale("C");
+    /// ```
+    pub fn locale(mut self, name: impl AsRef<str>) -> Self {
+        self.locale = Some(name.as_ref().to_owned());
+        self
+    }
+
+    /// A setting of the server. Tests with other settings get another server. The databases of one
+    /// context share theirs, which has the settings of all.
     ///
     /// On the server of `TEST_POSTGRES_URL` it is set for each database. One that only a whole
     /// server can have must have this value there already.
@@ -102,7 +156,12 @@ impl Postgres {
 /// ```
 impl From<Postgres> for Configuration {
     fn from(postgres: Postgres) -> Self {
-        beans::database_per_context(postgres.steps, postgres.settings)
+        beans::database(Request {
+            name: postgres.name,
+            steps: postgres.steps,
+            settings: postgres.settings,
+            locale: postgres.locale,
+        })
     }
 }
 

@@ -9,6 +9,7 @@ mod evidence;
 mod lease;
 mod machine;
 mod migration;
+mod notices;
 mod protocol;
 mod server;
 mod session;
@@ -19,14 +20,17 @@ use std::sync::LazyLock;
 
 use beanbed_core::{ConditionContext, Configuration};
 
-use self::beans::{URL_VARIABLE, outside_url};
+use self::beans::{TestScripts, URL_VARIABLE, outside_url};
 pub use self::configuration::Postgres;
+use self::lease::DEFAULT_NAME;
 use self::server::programs::Programs;
 
 /// Runs files on the test's database, before the beans that use it start.
 ///
 /// On a module it holds for each test. A module's files run first, unless the test says
 /// `inherit = false`. Paths and files are as for [`Postgres::sql`].
+///
+/// `#[sql("a.sql", on = "billing")]` runs them on the database of [`Postgres::named`].
 ///
 /// ```test_harness
 /// use beanbed::postgres::{self, Postgres, sql};
@@ -59,6 +63,9 @@ pub fn is_available(context: &ConditionContext<'_>) -> bool {
 /// What `#[sql]` calls.
 #[doc(hidden)]
 #[track_caller]
-pub fn __sql(paths: &[&str]) -> Configuration {
-    beans::test_scripts(paths.iter().map(Into::into).collect())
+pub fn __sql(paths: &[&str], on: Option<&str>) -> Configuration {
+    beans::test_scripts(TestScripts {
+        paths: paths.iter().map(Into::into).collect(),
+        on: on.unwrap_or(DEFAULT_NAME).to_owned(),
+    })
 }

@@ -1,13 +1,14 @@
-//! What a test and the broker say to each other, over one connection for each database.
+//! What a test and the broker say to each other, over one connection for each context.
 //!
 //! ```text
 //! test                      broker
 //! Open               ->
-//!                    <-     Migrate     only if the template is new
+//!                    <-     Welcome
+//!                    <-     Migrate     for each template that is new
 //! Migrated | Failed  ->
 //!                    <-     Lease | Failed
 //! Close              ->                 or the connection ends, if the test was killed
-//!                    <-     Close
+//!                    <-     Close | Failed
 //! ```
 
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -19,21 +20,105 @@ const LONGEST: u64 = 1 << 20;
 pub(super) enum Message {
     Open {
         token: String,
-        template: String,
+        /// The process and the thread that ask. It is empty for a cached context, which outlives them.
+        thread: String,
+        /// One for each database of the context.
+        templates: Vec<TemplateKey>,
     },
+    Welcome(ServerFacts),
+    /// `position` is that of the template in `Open`.
     Migrate {
-        url: String,
-        user: String,
+        position: usize,
+        database: String,
     },
     Migrated,
-    /// `log` is the path of the server's log, or empty if the server is not beanbed's.
-    Lease {
-        url: String,
-        user: String,
-        log: String,
-    },
+    /// In the order of the templates.
+    Lease(Vec<LentDatabase>),
     Failed(String),
     Close,
+}
+
+/// Tests that agree on this share a template.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct TemplateKey {
+    /// Stands for the steps that migrate it.
+    pub(super) steps: String,
+    /// Empty for the server's own.
+    pub(super) locale: String,
+}
+
+#[derive(Clone)]
+pub(super) struct ServerFacts {
+    pub(super) url: String,
+    pub(super) user: String,
+    pub(super) version: u32,
+    /// The path of the server's log, or empty if the server is not beanbed's.
+    pub(super) log: String,
+}
+
+pub(super) struct LentDatabase {
+    pub(super) name: String,
+    /// How it was made and why, for the statistics.
+    pub(super) method: String,
+}
+
+impl Message {
+    fn encode(&self) -> String {
+        match self {
+            Self::Open {
+                token,
+                thread,
+                templates,
+            } => {
+                let keys = templates.iter().flat_map(|key| [&key.steps, &key.locale]);
+                join(&["open", token, thread]) + &join(&Vec::from_iter(keys))
+            }
+            Self::Welcome(server) => {
+                let version = server.version.to_string();
+                join(&["welcome", &server.url, &server.user, &version, &server.log])
+            }
+            Self::Migrate { position, database } => {
+                join(&["migrate", &position.to_string(), database])
+            }
+            Self::Migrated => join(&["migrated"]),
+            Self::Lease(databases) => {
+                let texts = databases.iter().flat_map(|lent| [&lent.name, &lent.method]);
+                join(&["lease"]) + &join(&Vec::from_iter(texts))
+            }
+            Self::Failed(cause) => {
+                let cause: String = cause.chars().take(LONGEST as usize / 8).collect();
+                join(&["failed", &cause])
+            }
+            Self::Close => join(&["close"]),
+        }
+    }
+
+    fn decode(text: &str) -> Option<Self> {
+        Some(match *split(text)? {
+            ["open", token, thread, ref keys @ ..] => Self::Open {
+                token: token.into(),
+                thread: thread.into(),
+                templates: pairs(keys, |steps, locale| TemplateKey { steps, locale }),
+            },
+            ["welcome", url, user, version, log] => Self::Welcome(ServerFacts {
+                url: url.into(),
+                user: user.into(),
+                version: version.parse().ok()?,
+                log: log.into(),
+            }),
+            ["migrate", position, database] => Self::Migrate {
+                position: position.parse().ok()?,
+                database: database.into(),
+            },
+            ["migrated"] => Self::Migrated,
+            ["lease", ref texts @ ..] => {
+                Self::Lease(pairs(texts, |name, method| LentDatabase { name, method }))
+            }
+            ["failed", cause] => Self::Failed(cause.into()),
+            ["close"] => Self::Close,
+            _ => return None,
+        })
+    }
 }
 
 pub(super) struct Channel(BufReader<TcpStream>);
@@ -45,17 +130,7 @@ impl Channel {
     }
 
     pub(super) fn send(&self, message: &Message) -> io::Result<()> {
-        let text = match message {
-            Message::Open { token, template } => join(&["open", token, template]),
-            Message::Migrate { url, user } => join(&["migrate", url, user]),
-            Message::Migrated => join(&["migrated"]),
-            Message::Lease { url, user, log } => join(&["lease", url, user, log]),
-            Message::Failed(cause) => {
-                let cause: String = cause.chars().take(LONGEST as usize / 8).collect();
-                join(&["failed", &cause])
-            }
-            Message::Close => join(&["close"]),
-        };
+        let text = message.encode();
         (self.0.get_ref()).write_all(format!("{}\n{text}", text.len()).as_bytes())
     }
 
@@ -65,32 +140,14 @@ impl Channel {
         let length = length.trim().parse().ok().filter(|&it| it <= LONGEST);
         let length = length.ok_or(io::ErrorKind::UnexpectedEof)?;
         self.0.by_ref().take(length).read_to_string(&mut text)?;
-        Ok(match split(&text).as_deref() {
-            Some(&["open", token, template]) => Message::Open {
-                token: token.into(),
-                template: template.into(),
-            },
-            Some(&["migrate", url, user]) => Message::Migrate {
-                url: url.into(),
-                user: user.into(),
-            },
-            Some(["migrated"]) => Message::Migrated,
-            Some(&["lease", url, user, log]) => Message::Lease {
-                url: url.into(),
-                user: user.into(),
-                log: log.into(),
-            },
-            Some(&["failed", cause]) => Message::Failed(cause.into()),
-            Some(["close"]) => Message::Close,
-            _ => return Err(io::ErrorKind::InvalidData.into()),
-        })
+        Message::decode(&text).ok_or(io::ErrorKind::InvalidData.into())
     }
 }
 
 /// Several texts as one, each after its length.
-pub(super) fn join(texts: &[&str]) -> String {
-    let prefixed = texts.iter().map(|text| format!("{}:{text}", text.len()));
-    prefixed.collect()
+pub(super) fn join(texts: &[impl AsRef<str>]) -> String {
+    let texts = texts.iter().map(AsRef::as_ref);
+    texts.map(|text| format!("{}:{text}", text.len())).collect()
 }
 
 /// The reverse of [`join`].
@@ -103,4 +160,10 @@ pub(super) fn split(mut joined: &str) -> Option<Vec<&str>> {
         joined = rest;
     }
     Some(texts)
+}
+
+/// Makes one value of each two texts.
+pub(super) fn pairs<T>(texts: &[&str], make: fn(String, String) -> T) -> Vec<T> {
+    let pairs = texts.as_chunks().0.iter();
+    pairs.map(|&[a, b]| make(a.into(), b.into())).collect()
 }

@@ -1,5 +1,6 @@
 use std::cell::RefCell;
 use std::fmt;
+use std::mem::take;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Waker};
@@ -52,7 +53,11 @@ pub struct CurrentTest {
     run: Arc<TestRun>,
     /// For this context alone, since a test may expect the start of one to fail.
     has_failed_here: Arc<AtomicBool>,
+    /// What waits for this context to have closed.
+    after_closing: Arc<Mutex<Vec<Callback>>>,
 }
+
+type Callback = Box<dyn FnOnce(&CurrentTest) + Send>;
 
 #[derive(Default)]
 struct TestRun {
@@ -60,6 +65,8 @@ struct TestRun {
     has_failed: AtomicBool,
     task_failure: Mutex<TaskFailure>,
     leftovers: Leftovers,
+    /// What waits for the test's outcome. It is `Some` from the end of the body until that is known.
+    after_teardown: Mutex<Option<Vec<Callback>>>,
 }
 
 #[derive(Default)]
@@ -90,6 +97,7 @@ impl CurrentTest {
         Self {
             run: Arc::new(run),
             has_failed_here: Arc::default(),
+            after_closing: Arc::default(),
         }
     }
 
@@ -108,6 +116,7 @@ impl CurrentTest {
         Self {
             run: Arc::clone(&self.run),
             has_failed_here: Arc::default(),
+            after_closing: Arc::default(),
         }
     }
 
@@ -133,6 +142,43 @@ impl CurrentTest {
         let mut task = lock(&self.run.task_failure);
         task.body = Some(context.waker().clone());
         task.message.clone().map_or(Poll::Pending, Poll::Ready)
+    }
+
+    /// For a destroy hook: calls `callback` when nothing that is still to close can fail the test.
+    #[cfg(feature = "postgres")]
+    pub(crate) fn when_outcome_is_known(&self, callback: Callback) {
+        if self.has_failed() {
+            return callback(self);
+        }
+        lock(&self.after_closing).push(callback);
+    }
+
+    /// If the body has ended, mocks that the runner or a task holds are dropped next, so the callbacks
+    /// wait for that too. Otherwise the body goes on, and may start any number of other contexts.
+    pub(crate) fn context_has_closed(&self, has_failed: bool) {
+        if has_failed {
+            self.mark_failed_here();
+        }
+        let mut callbacks = take(&mut *lock(&self.after_closing));
+        if let (false, Some(later)) = (has_failed, &mut *lock(&self.run.after_teardown)) {
+            later.append(&mut callbacks);
+        }
+        callbacks.into_iter().for_each(|callback| callback(self));
+    }
+
+    pub(crate) fn body_has_ended(&self) {
+        lock(&self.run.after_teardown).get_or_insert_default();
+    }
+
+    pub(crate) fn teardown_has_ended(&self, has_failed: bool) {
+        if has_failed {
+            self.mark_failed();
+        }
+        let callbacks = lock(&self.run.after_teardown).take();
+        callbacks
+            .into_iter()
+            .flatten()
+            .for_each(|callback| callback(self));
     }
 
     pub(crate) fn leftovers(&self) -> &Leftovers {

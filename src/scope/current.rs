@@ -79,6 +79,7 @@ pub(super) fn enter(test: &Test, runner: ContextRunner, body: Body) -> Outcome {
     let outer = Scope::replace_current(Some(Arc::clone(&scope)));
     let (outcome, dropped) = awaiting_closings(|| {
         let outcome = Outcome::catching(|| scope.run(body));
+        scope.test.body_has_ended();
         let accepts_any = (test.summary.should_panic).is_some_and(|it| it.expected.is_none());
         let outcome = scope.after_body(outcome, accepts_any);
         if !outcome.is_success() {
@@ -96,11 +97,12 @@ pub(super) fn enter(test: &Test, runner: ContextRunner, body: Body) -> Outcome {
         Some(Ok(context)) => context.close().map_err(|error| error.to_string()),
         _ => Ok(()),
     });
-    outcome
+    let outcome = outcome
         .after_teardown(dropped.map_err(|error| error.to_string()))
         .after_teardown(closed.flatten())
-        .after_teardown(scope.test.end().map_err(|error| error.to_string()))
-        .after_warnings(scope.warnings.end())
+        .after_teardown(scope.test.end().map_err(|error| error.to_string()));
+    scope.test.teardown_has_ended(!outcome.is_success());
+    outcome.after_warnings(scope.warnings.end())
 }
 
 impl Scope {

@@ -79,6 +79,7 @@ async fn around(starts: bool, mut body: LocalFuture<'_, bool>) {
         }
     });
     let mut ending = ending.await;
+    scope.test.body_has_ended();
     if !matches!(ending, Ending::ByItself(Ok(false))) {
         scope.note_failure();
     }

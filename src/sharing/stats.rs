@@ -1,6 +1,6 @@
 //! Where the time went, printed at exit if `BEANBED_STATS` is set.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::env;
 use std::sync::{LazyLock, Mutex};
 use std::time::{Duration, Instant};
@@ -17,7 +17,7 @@ static IS_ON: LazyLock<bool> = LazyLock::new(|| {
     let is_on = env::var_os("BEANBED_STATS").is_some_and(|value| !value.is_empty() && value != "0");
     if is_on {
         at_exit(Stage::Statistics, |_| {
-            report(&format!("{}\n{}", closing(), building()))
+            report(&format!("{}{}\n{}", notes(), closing(), building()))
         });
     }
     is_on
@@ -25,6 +25,8 @@ static IS_ON: LazyLock<bool> = LazyLock::new(|| {
 
 /// By each bean's name and place.
 static BEANS: LazyLock<Mutex<HashMap<(String, String), Record>>> = LazyLock::new(Mutex::default);
+
+static NOTES: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
 
 #[derive(Default)]
 struct Record {
@@ -91,6 +93,22 @@ pub(crate) fn hosted(bean: &BeanLabel, has_started_it: bool, time: Duration) {
             false => record.reuses += 1,
         }
     }
+}
+
+/// Adds a line to the statistics, once however often it is given.
+#[cfg(feature = "postgres")]
+pub(crate) fn note(line: impl FnOnce() -> String) {
+    if *IS_ON {
+        lock(&NOTES).insert(line());
+    }
+}
+
+fn notes() -> String {
+    let notes = lock(&NOTES);
+    notes
+        .iter()
+        .map(|line| format!("beanbed: {line}\n"))
+        .collect()
 }
 
 /// Notes why a shared bean is about to be built once more, if it is. `earlier` gives the test that

@@ -78,8 +78,9 @@ pub trait Harness: Send + Sync {
         Some(bean)
     }
 
-    /// A context that had started has closed. The result counts among its failures.
-    fn closed(&self, plan: &Plan) -> Vec<String> {
+    /// A context that had started has closed, and a hook or a drop may have failed in that. The result
+    /// counts among its failures.
+    fn closed(&self, plan: &Plan, has_failed: bool) -> Vec<String> {
         Vec::new()
     }
 }

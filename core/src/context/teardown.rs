@@ -205,7 +205,7 @@ impl<'r> Closer<'r> {
         let Running { plan, store, .. } = self.running;
         let mut failures = take(&mut self.remains.failures);
         if self.running.is_up.swap(false, Relaxed) {
-            failures.extend(store.harness.closed(plan));
+            failures.extend(store.harness.closed(plan, !failures.is_empty()));
         }
         Error::both(store.tasks.take_outcome(), Error::of_teardown(failures))
     }

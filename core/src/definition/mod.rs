@@ -31,7 +31,7 @@ pub use self::factory::HookOutcome;
 pub(crate) use self::factory::LocalFuture;
 pub(crate) use self::factory::{Factory, Hook, Made, Provision};
 pub(crate) use self::instance::Instance;
-pub use self::metadata::{Annotation, Metadata};
+pub use self::metadata::{Annotation, DuplicateHint, Metadata};
 pub use self::package::Package;
 pub(crate) use self::package::same_name;
 pub(crate) use self::parameter::Arguments;

@@ -29,6 +29,6 @@ pub use crate::checks::{Finding, Review};
 pub use crate::context::{
     BeanLabel, BeanRequest, Executor, ExternalBean, Harness, Job, Leftover, Step, Teardown,
 };
-pub use crate::definition::Parameter;
+pub use crate::definition::{DuplicateHint, Parameter};
 pub use crate::plan::Policy;
 pub use crate::watchdog::Watchdog;

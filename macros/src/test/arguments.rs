@@ -106,12 +106,17 @@ impl List {
         if self.item == Item::Function && arguments.len() != 1 {
             return Err(self.error(self.span, "expected one function"));
         }
-        let (mut inherit, mut items) = (None, Vec::new());
+        let (mut inherit, mut database, mut items) = (None, None, Vec::new());
         for argument in &arguments {
             match pair(argument) {
                 Some((key, value)) if is_word(key, "inherit") && self.item != Item::Function => {
                     if inherit.replace(boolean(value)?).is_some() {
                         return Err(Error::new_spanned(argument, "`inherit` is given twice"));
+                    }
+                }
+                Some((key, value)) if is_word(key, "on") && self.item == Item::Script => {
+                    if database.replace(self.item(value)?).is_some() {
+                        return Err(Error::new_spanned(argument, "`on` is given twice"));
                     }
                 }
                 _ => items.push(self.item(argument)?),
@@ -126,20 +131,24 @@ impl List {
             return Err(self.error(self.span, "the list is empty"));
         }
         if !items.is_empty() {
-            let calls = self.calls(&items);
+            let calls = self.calls(&items, database);
             statements.extend(quote!(if #collector.wants(#attribute) { #(#collector #calls;)* }));
         }
         Ok(statements)
     }
 
     /// The `Collector` has a method of the attribute's name, which takes one item. Each call has
-    /// the attribute's span, which is its place in messages.
-    fn calls(&self, items: &[TokenStream]) -> Vec<TokenStream> {
+    /// the attribute's span, which is its place in messages. `database` is the `on` of `#[sql]`.
+    fn calls(&self, items: &[TokenStream], database: Option<TokenStream>) -> Vec<TokenStream> {
         let span = self.span;
         if self.item == Item::Script {
             // The files make one configuration, so the scope need not know what they are for.
             let harness = paths::harness().at(span);
-            let scripts = quote_spanned!(span=> #harness::postgres::__sql(&[#(#items),*]));
+            let on = match database {
+                Some(name) => quote!(::core::option::Option::Some(#name)),
+                None => quote!(::core::option::Option::None),
+            };
+            let scripts = quote_spanned!(span=> #harness::postgres::__sql(&[#(#items),*], #on));
             return vec![quote_spanned!(span=> .context_configuration(#scripts))];
         }
         let method = Ident::new(self.attribute.word(), span);
@@ -163,7 +172,11 @@ impl List {
             (Item::Function, Some(_)) => refuse("expected a function"),
             (_, Some((key, _))) => {
                 let key = key.to_token_stream();
-                let problem = format!("unknown option `{key}`, the only one is `inherit = false`");
+                let known = match self.item {
+                    Item::Script => "the only ones are `on = \"name\"` and `inherit = false`",
+                    _ => "the only one is `inherit = false`",
+                };
+                let problem = format!("unknown option `{key}`, {known}");
                 Err(self.error(key.span(), &problem))
             }
             (Item::Warning, None) => match word(argument) {

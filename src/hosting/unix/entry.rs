@@ -1,5 +1,6 @@
 //! Where a program that was started as a keeper or a host turns off, before `main`.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::{env, thread};
 
 use super::invocation::Invocation;
@@ -10,6 +11,14 @@ use crate::hosting::program;
 
 /// What the main thread of a program usually has.
 const STACK: usize = 8 << 20;
+
+static IS_HOST: AtomicBool = AtomicBool::new(false);
+
+/// Whether this process is a bean's host, and so runs no test.
+#[cfg(feature = "postgres")]
+pub(crate) fn is_host() -> bool {
+    IS_HOST.load(Ordering::Relaxed)
+}
 
 /// The constructor of a hosted bean, which is `constructor`, and was given `arguments`.
 pub fn enter(factory: &'static HostedFactory, constructor: Constructor, arguments: [usize; 3]) {
@@ -24,6 +33,7 @@ pub fn enter(factory: &'static HostedFactory, constructor: Constructor, argument
         system::exit_at_once(0);
     }
     if role == *position.to_string() {
+        IS_HOST.store(true, Ordering::Relaxed);
         system::remove_variable(ROLE_VARIABLE);
         system::handle_signals();
         system::run_later_constructors(constructor, arguments);

@@ -17,4 +17,6 @@ mod system;
 
 pub(crate) use self::beans::HostedBeans;
 pub use self::entry::enter;
+#[cfg(feature = "postgres")]
+pub(crate) use self::entry::is_host;
 pub(crate) use self::invocation::hand_down;

@@ -1,74 +1,42 @@
-//! A migrated database, and copies of it.
+//! A migrated database, and the two ways in which a test gets a copy of it.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex};
+use std::thread::{self, JoinHandle};
 
 use beanbed_core::BoxError;
-use tokio_postgres::error::SqlState;
 
-use super::admin::{Admin, drop_database};
-use super::baseline::Baseline;
-use crate::postgres::session::{Session, literal};
+use super::admin::Admin;
+use super::database::Database;
+use super::restored::{Files, KeptFolder};
+use crate::postgres::server::Storage;
+use crate::postgres::session::Session;
 use crate::postgres::setting::Setting;
+use crate::threads::lock;
 
-/// A database that the broker has made.
-pub(super) struct Database {
-    pub(super) oid: String,
-    pub(super) name: String,
+/// How many plain copies are made before a test asks for them.
+const COPIES_AHEAD: usize = 2;
+
+const CONTENTS: &str = "
+    SELECT EXISTS (SELECT FROM pg_class WHERE relpersistence = 'u'),
+           EXISTS (SELECT FROM pg_class WHERE reltablespace <> 0 AND NOT relisshared)
+           OR spcname <> 'pg_default'
+    FROM pg_database JOIN pg_tablespace t ON t.oid = dattablespace WHERE datname = current_database()";
+
+/// The server starts its statistics anew when it recovers from a crash.
+const LAST_CRASH: &str = "SELECT extract(epoch FROM pg_stat_get_bgwriter_stat_reset_time())";
+
+/// One test's database.
+pub(super) struct Copy {
+    pub(super) database: Database,
+    /// `None` for a plain copy.
+    pub(super) kept: Option<KeptFolder>,
 }
 
-impl Database {
-    fn create(admin: &Admin, session: &Session, template: &str) -> Result<Self, BoxError> {
-        // Copying files is the quicker way, unless its checkpoints have to reach the disk.
-        let strategy = match admin.version >= 15 && !admin.has_fsync {
-            true => "STRATEGY FILE_COPY",
-            false => "",
-        };
-        let name = admin.new_name();
-        session.execute(&format!(
-            "CREATE DATABASE {name} TEMPLATE {template} {strategy}"
-        ))?;
-        let oid = session.value(&format!(
-            "SELECT oid FROM pg_database WHERE datname = '{name}'"
-        ))?;
-        Ok(Self { oid, name })
-    }
-
-    /// Puts it out of the reach of all who have a connection to it, or its name.
-    pub(super) fn withdraw(&mut self, admin: &Admin, session: &Session) -> Result<(), BoxError> {
-        let (old, new) = (&self.name, admin.new_name());
-        let rename = format!("ALTER DATABASE {old} RENAME TO {new}");
-        let is_unused = format!("SELECT pg_stat_get_db_numbackends({}) = 0", self.oid);
-        // The server renames a database only while it has no connection.
-        if session.is_true(&is_unused)? {
-            session.execute(&rename)?;
-        } else {
-            session.execute(&format!("ALTER DATABASE {old} ALLOW_CONNECTIONS false"))?;
-            admin.disconnect(session, &self.oid)?;
-            session.execute(&format!(
-                "{rename}; ALTER DATABASE {new} ALLOW_CONNECTIONS true"
-            ))?;
-        }
-        self.name = new;
-        Ok(())
-    }
-
-    /// All that the server holds about it outside of it, but for its name and its age.
-    pub(super) fn outside_state(&self, session: &Session) -> Result<String, BoxError> {
-        let oid = &self.oid;
-        Ok(session.value(&format!(
-            "SELECT ROW(
-                to_jsonb(d) - '{{datname, datfrozenxid, datminmxid}}'::text[],
-                ARRAY(SELECT s::text FROM pg_db_role_setting s WHERE setdatabase = {oid} ORDER BY setrole),
-                ARRAY(SELECT description FROM pg_shdescription WHERE objoid = {oid}),
-                ARRAY(SELECT label FROM pg_shseclabel WHERE objoid = {oid}),
-                ARRAY(SELECT subname FROM pg_subscription WHERE subdbid = {oid}),
-                ARRAY(SELECT slot_name FROM pg_get_replication_slots() WHERE datoid = {oid}),
-                ARRAY(SELECT gid FROM pg_prepared_xact() WHERE dbid = {oid}))
-             FROM pg_database d WHERE oid = {oid}"
-        ))?)
-    }
-
-    /// A failure leaves it to the end of the run.
-    pub(super) fn discard(self, admin: &Admin) {
-        let _ = admin.with(|session| drop_database(session, &self.oid));
+impl From<Database> for Copy {
+    fn from(database: Database) -> Self {
+        let kept = None;
+        Self { database, kept }
     }
 }
 
@@ -76,71 +44,125 @@ pub(super) struct Template {
     database: Database,
     /// What `CREATE DATABASE` does not copy: each statement before and after the copy's name.
     amendments: Vec<[String; 2]>,
-    /// `None` if no copy can be shown to be clean.
-    pub(super) baseline: Option<Baseline>,
+    method: Method,
 }
 
-impl Template {
-    /// A database for the migrations to run on. `settings` are those that the server lacks.
-    pub(super) fn draft(admin: &Admin, settings: &[Setting]) -> Result<Database, BoxError> {
-        admin.with(|session| {
-            // The first may hold extensions that only a superuser can add, but it may be in use.
-            let draft = Database::create(admin, session, "template1")
-                .or_else(|_| Database::create(admin, session, "template0"))?;
-            for setting in settings {
-                apply(setting, &draft, session)?;
-            }
-            Ok(draft)
-        })
-    }
+enum Method {
+    Restored(Arc<Files>),
+    Plain(Plain),
+}
 
-    pub(super) fn seal(admin: &Admin, mut database: Database) -> Result<Self, BoxError> {
+struct Plain {
+    /// Why its files are not restored.
+    reason: String,
+    /// The answer to [`LAST_CRASH`] when it was made, if it has unlogged tables, which a crash empties.
+    last_crash: Option<String>,
+    /// `None` until the first test has had its copy. A run of one test needs no more.
+    ahead: Mutex<Option<VecDeque<BegunCopy>>>,
+}
+
+type BegunCopy = JoinHandle<Result<Copy, BoxError>>;
+
+impl Template {
+    /// Copies `draft`, which the caller then drops. `storage` is where files can be restored, or the
+    /// reason why they cannot.
+    ///
+    /// The copy is safe from a client that the migrations have left behind, which does not know its
+    /// name. It is also safe from autovacuum, since the server has counted no writes to it.
+    pub(super) fn seal(
+        admin: &Admin,
+        draft: &Database,
+        storage: Result<&Storage, &str>,
+    ) -> Result<Self, BoxError> {
+        let (contents, last_crash) = admin.unless_closed(|| {
+            let inside = admin.login.connect(&draft.name)?;
+            let contents = inside.rows(CONTENTS)?.pop().unwrap_or_default();
+            let last_crash = (contents[0] == "t").then(|| inside.value(LAST_CRASH));
+            Ok((contents, last_crash.transpose()?))
+        })?;
+        let [_, has_tablespace] = contents;
         admin.with(|session| {
-            database.withdraw(admin, session)?;
-            let baseline = Baseline::take(admin, &database.name).ok();
-            let Database { oid, name } = &database;
-            session.execute(&format!("ALTER DATABASE {name} ALLOW_CONNECTIONS false"))?;
-            admin.disconnect(session, oid)?;
+            draft.close_to_all(admin, session)?;
+            let database =
+                Database::create(admin, session, &draft.name, "ALLOW_CONNECTIONS false")?;
+            let files = match storage {
+                Err(reason) => Err(reason.to_owned()),
+                Ok(_) if has_tablespace == "t" => Err("the template uses a tablespace".to_owned()),
+                Ok(storage) => Files::take_over(storage, &database, admin, session)?
+                    .map_err(|error| format!("restoring files failed its trial: {error}")),
+            };
+            let plain = |reason| Plain {
+                reason,
+                last_crash: last_crash.clone(),
+                ahead: Mutex::default(),
+            };
             Ok(Self {
-                amendments: amendments(session, oid)?,
                 database,
-                baseline,
+                amendments: amendments(session, draft.oid)?,
+                method: files.map_or_else(|reason| Method::Plain(plain(reason)), Method::Restored),
             })
         })
     }
 
-    pub(super) fn copy(&self, admin: &Admin, session: &Session) -> Result<Database, BoxError> {
-        let copy = Database::create(admin, session, &self.database.name)?;
-        let amendments = self.amendments.iter();
-        let amend = amendments.map(|[before, after]| format!("{before} {} {after};", copy.name));
-        session.execute(&amend.collect::<String>())?;
-        Ok(copy)
+    /// How its copies are made, and why.
+    pub(super) fn method(&self) -> String {
+        match &self.method {
+            Method::Restored(_) => "restored files".to_owned(),
+            Method::Plain(plain) => format!("plain copies, since {}", plain.reason),
+        }
+    }
+
+    /// False once a crash of the server has emptied some of its tables.
+    pub(super) fn is_whole(&self, admin: &Admin) -> Result<bool, BoxError> {
+        match &self.method {
+            Method::Plain(Plain {
+                last_crash: Some(known),
+                ..
+            }) => admin.with(|session| Ok(session.value(LAST_CRASH)? == *known)),
+            _ => Ok(true),
+        }
+    }
+
+    pub(super) fn take_copy(self: &Arc<Self>, admin: &Arc<Admin>) -> Result<Copy, BoxError> {
+        let Method::Plain(plain) = &self.method else {
+            return self.copy(admin);
+        };
+        let begun = {
+            let mut ahead = lock(&plain.ahead);
+            let wanted = if ahead.is_some() { COPIES_AHEAD } else { 0 };
+            let ahead = ahead.get_or_insert_default();
+            let begun = ahead.pop_front();
+            for _ in ahead.len()..wanted {
+                let (template, admin) = (Arc::clone(self), Arc::clone(admin));
+                ahead.extend(thread::Builder::new().spawn(move || template.copy(&admin)));
+            }
+            begun
+        };
+        match begun.map(JoinHandle::join) {
+            Some(Ok(Ok(copy))) => Ok(copy),
+            // What went wrong with a copy that was begun earlier may be over by now.
+            _ => self.copy(admin),
+        }
+    }
+
+    fn copy(&self, admin: &Admin) -> Result<Copy, BoxError> {
+        admin.with(|session| {
+            let database = Database::create(admin, session, &self.database.name, "")?;
+            if !self.amendments.is_empty() {
+                let amend =
+                    |[before, after]: &[_; 2]| format!("{before} {} {after};", database.name);
+                session.execute(&self.amendments.iter().map(amend).collect::<String>())?;
+            }
+            let kept = match &self.method {
+                Method::Restored(files) => Some(files.attach(&database)?),
+                Method::Plain(_) => None,
+            };
+            Ok(Copy { database, kept })
+        })
     }
 }
 
-/// Gives one database a setting, on a server that is not beanbed's to configure.
-fn apply(setting: &Setting, database: &Database, session: &Session) -> Result<(), BoxError> {
-    let alter = format!("ALTER DATABASE {} {}", database.name, setting.as_clause());
-    let Err(error) = session.execute(&alter) else {
-        return Ok(());
-    };
-    let (name, value) = (literal(&setting.name), literal(&setting.value));
-    let has_it = format!("SELECT current_setting({name}, true) = {value}");
-    if session.is_true(&has_it).unwrap_or(false) {
-        return Ok(());
-    }
-    let is_for_servers = [
-        SqlState::CANT_CHANGE_RUNTIME_PARAM,
-        SqlState::INSUFFICIENT_PRIVILEGE,
-    ];
-    let hint = match is_for_servers.iter().any(|state| error.is(state)) {
-        true => "\nhint: set it in the configuration of the server that TEST_POSTGRES_URL names",
-        false => "",
-    };
-    Err(format!("cannot apply the setting {:?}: {error}{hint}", setting.name).into())
-}
-
-fn amendments(session: &Session, oid: &str) -> Result<Vec<[String; 2]>, BoxError> {
+fn amendments(session: &Session, oid: u32) -> Result<Vec<[String; 2]>, BoxError> {
     let mut amendments = session.rows(&format!(
         "SELECT 'ALTER DATABASE', 'OWNER TO ' || datdba::regrole FROM pg_database
          WHERE oid = {oid} AND pg_get_userbyid(datdba) <> current_user;

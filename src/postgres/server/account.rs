@@ -1,6 +1,8 @@
 //! Who runs the server, and keeps its files from other users. All that differs by system is here.
 
-pub(super) use self::system::{Account, create_private_folder, is_private};
+pub(super) use self::system::{
+    Account, create_private_folder, is_private, link_folder, release_shared_memory,
+};
 
 #[cfg(unix)]
 mod system {
@@ -90,6 +92,22 @@ mod system {
         (path.symlink_metadata()).is_ok_and(|it| it.uid() == user() && it.mode() & 0o077 == 0)
     }
 
+    pub(crate) fn link_folder(folder: &Path, link: &Path) -> io::Result<()> {
+        std::os::unix::fs::symlink(folder, link)
+    }
+
+    /// Has the system remove a running server's segment of System V memory when its last process
+    /// ends. The server does that itself, but not after SIGKILL. `status` is its `postmaster.pid`.
+    #[allow(unsafe_code)]
+    pub(crate) fn release_shared_memory(status: &str) {
+        // The line before the last has the segment's key and its number.
+        let words = status.lines().rev().nth(1).map(str::split_whitespace);
+        if let Some(Ok(segment)) = words.and_then(|mut words| words.nth(1)).map(str::parse) {
+            // SAFETY: this command uses no buffer. std has no way to give it.
+            unsafe { libc::shmctl(segment, libc::IPC_RMID, std::ptr::null_mut()) };
+        }
+    }
+
     /// A container usually has only 64 MB there.
     #[allow(unsafe_code, clippy::useless_conversion)]
     fn has_room_in_memory() -> bool {
@@ -149,7 +167,7 @@ mod system {
         pub(crate) fn assign(self, _: &mut Command) {}
 
         pub(crate) fn hint(self) -> &'static str {
-            "\nhint: PostgreSQL does not run for an administrator, who can set TEST_POSTGRES_URL"
+            ""
         }
 
         pub(crate) fn watch(self, pg_ctl: &Path, folder: &Path) -> Option<Child> {
@@ -170,4 +188,10 @@ mod system {
     pub(crate) fn is_private(path: &Path) -> bool {
         path.is_dir()
     }
+
+    pub(crate) fn link_folder(_: &Path, _: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    pub(crate) fn release_shared_memory(_: &str) {}
 }

@@ -2,17 +2,17 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Child;
 
 use super::account::{Account, create_private_folder};
+use super::storage::{MORE_ROOM, Storage};
 use crate::postgres::machine::random_text;
 
 const PREFIX: &str = "beanbed-postgres-";
 
 pub(super) struct Folder {
-    pub(super) path: PathBuf,
-    pub(super) account: Account,
+    pub(super) storage: Storage,
     /// Held while the folder is in use.
     _lock: File,
     watchdog: Option<Child>,
@@ -26,41 +26,32 @@ impl Folder {
         let path = parent.join(format!("{PREFIX}{}", random_text()));
         let refusal = |error: io::Error| {
             let place = parent.display();
-            io::Error::other(format!("cannot make a folder in {place}: {error}"))
+            io::Error::other(format!(
+                "cannot make a folder in {place}: {error}\n{MORE_ROOM}"
+            ))
         };
         create_private_folder(&path).map_err(refusal)?;
-        let mut lock = File::create(path.join("lock"))?;
-        lock.lock()?;
-        lock.write_all(b"locked")?;
-        account.give(&path)?;
+        let claim = || {
+            account.give(&path)?;
+            let mut lock = File::create_new(path.join("lock"))?;
+            lock.lock()?;
+            lock.write_all(b"locked").map(|()| lock)
+        };
+        let lock = claim().inspect_err(|_| remove(&path)).map_err(refusal)?;
         Ok(Self {
             watchdog: account.watch(pg_ctl, &path),
-            path,
-            account,
+            storage: Storage {
+                root: path,
+                account,
+            },
             _lock: lock,
         })
-    }
-
-    pub(super) fn data(&self) -> PathBuf {
-        self.path.join("data")
-    }
-
-    pub(super) fn log(&self) -> PathBuf {
-        self.path.join("log")
-    }
-
-    /// Writes a file that the server's account can read.
-    pub(super) fn write(&self, name: &str, text: &str) -> io::Result<PathBuf> {
-        let path = self.path.join(name);
-        let _ = fs::remove_file(&path);
-        File::create_new(&path)?.write_all(text.as_bytes())?;
-        self.account.give(&path).map(|()| path)
     }
 }
 
 impl Drop for Folder {
     fn drop(&mut self) {
-        remove(&self.path);
+        remove(&self.storage.root);
         if let Some(watchdog) = &mut self.watchdog {
             let _ = watchdog.kill();
             let _ = watchdog.wait();

@@ -1,26 +1,32 @@
 //! A server that beanbed starts from the installed programs.
+//!
+//! Start at [`Server::start`], which finds the `programs`, makes a temporary `folder`, and fills that
+//! with the files of `initdb`.
 
 mod account;
-mod cluster;
 mod folder;
+mod initdb;
 pub(super) mod programs;
+mod storage;
 
 use std::fs::{self, File};
 use std::net::{Ipv4Addr, TcpListener};
-use std::path::PathBuf;
 use std::process::{Child, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use beanbed_core::BoxError;
 
-use self::cluster::{Cache, SUPERUSER};
+use self::account::release_shared_memory;
 use self::folder::Folder;
+pub(super) use self::initdb::SORTS_AS_USUAL;
+use self::initdb::{Cache, SUPERUSER};
 use self::programs::{Programs, command};
+pub(super) use self::storage::Storage;
 use super::address::Address;
 use super::setting::Setting;
 
-/// Nothing has to survive a crash, and a small log of writes keeps the folder from growing.
+/// Nothing has to survive a loss of power, and a small log of writes keeps the folder from growing.
 /// Autovacuum would change query plans at moments that no test controls.
 const DEFAULTS: &str = "
 listen_addresses = '127.0.0.1'
@@ -38,6 +44,9 @@ log_destination = 'stderr'
 logging_collector = off
 ";
 
+/// This kind of shared memory is in the server's folder, so it goes with that even after SIGKILL.
+const UNIX_DEFAULTS: &str = "dynamic_shared_memory_type = mmap\n";
+
 /// A client sends its password as it is, which only root can watch on the loopback interface. The
 /// hashing of SCRAM would take a debug build longer than its test.
 const ACCESS: &str = "
@@ -50,11 +59,16 @@ const WRONG_SETTING: &str = "contains errors";
 
 const START_TIMEOUT: Duration = Duration::from_secs(60);
 
+/// How much of its log a server that has stopped shows.
+const LAST_LINES: usize = 8;
+
 /// It stops when it is dropped.
 pub(super) struct Server {
     pub(super) address: Address,
+    pub(super) version: u32,
+    /// On Windows this is `pg_ctl`, which ends once the server is up.
     process: Child,
-    pg_ctl: PathBuf,
+    programs: Programs,
     folder: Folder,
 }
 
@@ -63,7 +77,7 @@ impl Server {
         let programs = Programs::find()?;
         let (cache, pg_ctl) = (Cache::of(&programs), programs.path("pg_ctl"));
         let folder = Folder::create(&pg_ctl)?;
-        if let Ok(password) = cache.restore(&folder) {
+        if let Ok(password) = cache.restore(&folder.storage) {
             match Self::launch(&programs, folder, &password, settings) {
                 Err(error) if !error.to_string().contains(WRONG_SETTING) => {}
                 outcome => return outcome,
@@ -71,11 +85,10 @@ impl Server {
         } else {
             drop(folder);
         }
-        // Tools that trim `target/` leave the cache incomplete.
-        cache.discard();
+        // There is no cache, or a tool that trims `target/` has left it incomplete.
         let folder = Folder::create(&pg_ctl)?;
-        let password = cluster::initialize(&programs, &folder)?;
-        cache.store(&folder, &password);
+        let password = initdb::initialize(&programs, &folder.storage)?;
+        let _ = cache.store(&folder.storage, &password);
         Self::launch(&programs, folder, &password, settings)
     }
 
@@ -85,13 +98,9 @@ impl Server {
         password: &str,
         settings: &[Setting],
     ) -> Result<Self, BoxError> {
-        let lines: String = settings.iter().map(Setting::as_line).collect();
-        folder.write("data/postgresql.auto.conf", &format!("{DEFAULTS}{lines}"))?;
-        folder.write("data/pg_hba.conf", ACCESS)?;
-        let log = File::options()
-            .create_new(true)
-            .append(true)
-            .open(folder.log())?;
+        let storage = &folder.storage;
+        configure(storage, settings).map_err(|it| format!("{it}{}", storage.lack_of_room()))?;
+        let log = (File::options().create_new(true).append(true)).open(storage.log())?;
         let mut attempts = 1..5;
         loop {
             let port = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?
@@ -99,57 +108,121 @@ impl Server {
                 .port();
             let url = format!("postgres://{SUPERUSER}:{password}@127.0.0.1:{port}");
             let address = Address::parse(&url)?;
-            let mut postgres = command(&programs.path("postgres"));
-            postgres.arg("-D").arg(folder.data());
-            postgres
-                .args(["-p", &port.to_string()])
-                .stdin(Stdio::null());
-            postgres.stdout(log.try_clone()?).stderr(log.try_clone()?);
-            folder.account.assign(&mut postgres);
-            let mut process = postgres.spawn()?;
-            if becomes_ready(&mut process, &folder) {
+            let mut process = spawn(programs, storage, port, &log)?;
+            if let Some(status_file) = await_readiness(&mut process, storage) {
+                release_shared_memory(&status_file);
                 return Ok(Self {
                     address,
+                    version: programs.version,
                     process,
-                    pg_ctl: programs.path("pg_ctl"),
+                    programs: programs.clone(),
                     folder,
                 });
             }
             let _ = process.kill().and_then(|()| process.wait());
-            let text = String::from_utf8_lossy(&fs::read(folder.log())?).replace("[] ", "");
+            let text = log_of_server(storage).join("\n");
             // Someone else can take the port before the server does.
             if !text.contains("could not bind") || attempts.next().is_none() {
-                return Err(format!("PostgreSQL did not start\n{}", text.trim_end()).into());
+                let room = storage.lack_of_room();
+                return Err(format!("PostgreSQL did not start\n{text}{room}").into());
             }
             log.set_len(0)?;
         }
     }
 
-    pub(super) fn log(&self) -> PathBuf {
-        self.folder.log()
+    pub(super) fn storage(&self) -> Storage {
+        self.folder.storage.clone()
     }
-}
 
-/// Asks the server's file, since whoever has the port in its place must not get the password.
-fn becomes_ready(process: &mut Child, folder: &Folder) -> bool {
-    let (started, status) = (Instant::now(), folder.data().join("postmaster.pid"));
-    while matches!(process.try_wait(), Ok(None)) && started.elapsed() < START_TIMEOUT {
-        if fs::read(&status).is_ok_and(|text| text.trim_ascii_end().ends_with(b"\nready")) {
-            return true;
+    /// Lines to append to a failure, if the server has stopped or its disk is full.
+    pub(super) fn trouble(&mut self) -> String {
+        let storage = &self.folder.storage;
+        let mut lines = Vec::new();
+        if let (true, Ok(Some(status))) = (cfg!(unix), self.process.try_wait()) {
+            lines.push(format!(
+                "\nthe server has stopped ({status}), and its log ends with:"
+            ));
+            let log = log_of_server(storage);
+            let last = &log[log.len().saturating_sub(LAST_LINES)..];
+            lines.extend(last.iter().map(|line| format!("  {line}")));
+            lines.push("hint: a test that stops the server needs #[dirties_context]".to_owned());
         }
-        thread::sleep(Duration::from_millis(2));
+        self.address.masked(&lines.join("\n")) + &storage.lack_of_room()
     }
-    false
-}
 
-impl Drop for Server {
-    fn drop(&mut self) {
-        let mut stop = command(&self.pg_ctl);
-        stop.args(["stop", "--mode=immediate", "--no-wait", "-D"]);
-        self.folder.account.assign(stop.arg(self.folder.data()));
+    pub(super) fn stop(&mut self) {
+        // The number in the server's file may be another process's by now.
+        if cfg!(unix) && matches!(self.process.try_wait(), Ok(Some(_))) {
+            return;
+        }
+        let storage = &self.folder.storage;
+        let mut stop = command(&self.programs.path("pg_ctl"));
+        // `pg_ctl` looks only ten times a second, so it is quicker to wait for a child.
+        let wait = if cfg!(unix) { "--no-wait" } else { "--wait" };
+        stop.args(["stop", "--mode=immediate", wait, "-D"]);
+        storage.account.assign(stop.arg(storage.data()));
         if !stop.output().is_ok_and(|output| output.status.success()) {
             let _ = self.process.kill();
         }
         let _ = self.process.wait();
     }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+/// The settings stay out of `postgresql.auto.conf`, which a test empties with `ALTER SYSTEM RESET`.
+fn configure(storage: &Storage, settings: &[Setting]) -> std::io::Result<()> {
+    let mut text = fs::read_to_string(storage.data().join("postgresql.conf"))? + DEFAULTS;
+    if cfg!(unix) {
+        text += UNIX_DEFAULTS;
+    }
+    text.extend(settings.iter().map(Setting::as_line));
+    storage.write("data/postgresql.conf", &text)?;
+    storage.write("data/pg_hba.conf", ACCESS).map(drop)
+}
+
+fn spawn(programs: &Programs, storage: &Storage, port: u16, log: &File) -> std::io::Result<Child> {
+    let mut server;
+    if cfg!(windows) {
+        // The server refuses to run with an administrator's rights, which `pg_ctl` takes from it.
+        server = command(&programs.path("pg_ctl"));
+        server.args(["start", "--wait", "--silent", "-o", &format!("-p {port}")]);
+    } else {
+        server = command(&programs.path("postgres"));
+        server.args(["-p", &port.to_string()]);
+    }
+    server.arg("-D").arg(storage.data()).stdin(Stdio::null());
+    server.stdout(log.try_clone()?).stderr(log.try_clone()?);
+    storage.account.assign(&mut server);
+    server.spawn()
+}
+
+/// The text of the server's status file, once that says "ready". The port is not asked, since whoever
+/// has it in the server's place must not get the password.
+fn await_readiness(process: &mut Child, storage: &Storage) -> Option<String> {
+    let (started, status_file) = (Instant::now(), storage.data().join("postmaster.pid"));
+    loop {
+        let is_running = matches!(process.try_wait(), Ok(None));
+        let text = fs::read(&status_file).unwrap_or_default();
+        if text.trim_ascii_end().ends_with(b"\nready") {
+            return Some(String::from_utf8_lossy(&text).into_owned());
+        }
+        if !is_running || started.elapsed() > START_TIMEOUT {
+            return None;
+        }
+        thread::sleep(Duration::from_millis(2));
+    }
+}
+
+/// The lines of the log that are about no database.
+fn log_of_server(storage: &Storage) -> Vec<String> {
+    let log = fs::read(storage.log()).unwrap_or_default();
+    let log = String::from_utf8_lossy(&log);
+    let lines = log.lines().map(|line| line.trim_start_matches("[] "));
+    let lines = lines.filter(|line| !line.starts_with(['[', '\t']));
+    lines.map(str::to_owned).collect()
 }

@@ -28,6 +28,7 @@ hint: install it, as with `apt install postgresql`, `dnf install postgresql-serv
 hint: or set TEST_POSTGRES_URL to a running server, such as postgres://postgres:password@localhost:5432";
 
 /// One installation.
+#[derive(Clone)]
 pub(in crate::postgres) struct Programs {
     folder: PathBuf,
     /// What `postgres --version` prints.
@@ -39,7 +40,7 @@ impl Programs {
     /// The first on the `PATH` that is new enough, or else the newest in a usual place.
     pub(in crate::postgres) fn find() -> Result<Self, BoxError> {
         let mut passed_over = String::new();
-        for folder in candidates() {
+        for folder in servers() {
             match Self::in_folder(behind_shims(&folder).unwrap_or(folder)) {
                 Ok(programs) => return Ok(programs),
                 Err(reason) => passed_over += &format!("{reason}\n"),
@@ -51,7 +52,7 @@ impl Programs {
 
     /// Runs none of them, since under nextest each test asks.
     pub(in crate::postgres) fn are_installed() -> bool {
-        candidates().next().is_some()
+        servers().next().is_some()
     }
 
     fn in_folder(folder: PathBuf) -> Result<Self, String> {
@@ -73,10 +74,35 @@ impl Programs {
     }
 }
 
-/// `pg_dump`, which may be installed without a server.
-pub(in crate::postgres) fn pg_dump() -> PathBuf {
-    let beside_server = Programs::find().map(|programs| programs.path("pg_dump"));
-    (beside_server.ok().filter(|it| it.is_file())).unwrap_or_else(|| "pg_dump".into())
+/// A `pg_dump` for a server of this version. It may be installed without a server, and it refuses
+/// one that is newer than itself.
+pub(in crate::postgres) fn pg_dump(version: u32) -> Result<PathBuf, BoxError> {
+    // The one beside beanbed's server writes a dump that this server can read again.
+    let folders = Programs::find()
+        .map(|it| it.folder)
+        .into_iter()
+        .chain(candidates());
+    let mut newest = None;
+    for path in folders
+        .map(|it| program(&it, "pg_dump"))
+        .filter(|it| it.is_file())
+    {
+        let found = output_of(&path, "--version").map(|release| first_number(&release));
+        if found >= Some(version) {
+            return Ok(path);
+        }
+        newest = newest.max(found);
+    }
+    let problem = match newest {
+        Some(newest) => {
+            format!("the server is PostgreSQL {version}, and the newest pg_dump here is {newest}")
+        }
+        None => "pg_dump is not installed".to_owned(),
+    };
+    Err(
+        format!("{problem}\nhint: install it, as with `apt install postgresql-client-{version}`")
+            .into(),
+    )
 }
 
 /// A command that the `PG…` variables of the shell do not reach. A shim needs the others.
@@ -91,6 +117,11 @@ pub(in crate::postgres) fn command(program: &Path) -> Command {
     command
 }
 
+fn servers() -> impl Iterator<Item = PathBuf> {
+    candidates().filter(|folder| has_server(folder))
+}
+
+/// The folders that may hold programs, in the order in which they are preferred.
 fn candidates() -> impl Iterator<Item = PathBuf> {
     let path = env::var_os("PATH").unwrap_or_default();
     let on_path: Vec<_> = env::split_paths(&path).collect();
@@ -98,7 +129,6 @@ fn candidates() -> impl Iterator<Item = PathBuf> {
     (on_path.into_iter())
         .chain(LAYOUTS.into_iter().flat_map(installations))
         .chain(configured.flatten().map(PathBuf::from))
-        .filter(|folder| has_server(folder))
         .filter_map(|folder| std::path::absolute(folder).ok())
 }
 

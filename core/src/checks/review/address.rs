@@ -14,22 +14,33 @@ use crate::wording::{at_most, listed, outline, quoted};
 
 /// Says that a configuration's dynamic properties are the address of the test's database.
 struct Address {
-    keys: &'static [&'static str],
+    keys: Vec<String>,
     schemes: &'static [&'static str],
 }
 
 impl Annotation for Address {}
+
+impl Address {
+    fn is_among(&self, keys: &BTreeSet<String>) -> bool {
+        let is_own = |key: &String| self.keys.iter().any(|own| letters(own) == letters(key));
+        keys.iter().any(is_own)
+    }
+
+    fn hint(&self) -> String {
+        format!(
+            "hint: set the key that the service reads, as in `.property(\"database.url\", \"${{{}}}\")`",
+            self.keys[0]
+        )
+    }
+}
 
 impl Configuration {
     /// Makes it an error that nothing reads any of `keys`, and a warning that a bean reads another
     /// URL with one of `schemes`. The first key is the URL. The configuration's own beans may read
     /// any URL, and its dynamic properties may go unread.
     #[doc(hidden)]
-    pub fn __address(
-        self,
-        keys: &'static [&'static str],
-        schemes: &'static [&'static str],
-    ) -> Self {
+    pub fn __address(self, keys: &[&str], schemes: &'static [&'static str]) -> Self {
+        let keys = keys.iter().map(|&key| key.to_owned()).collect();
         self.annotate(Address { keys, schemes })
     }
 }
@@ -46,63 +57,63 @@ impl Review {
         graph: &Graph,
         moment: Moment,
     ) -> Result<Vec<Finding>, Error> {
-        let mut findings = Vec::new();
-        let active = graph
-            .catalog
-            .modules
-            .iter()
-            .filter(|it| graph.is_active(it.id));
-        let addresses =
-            active.filter_map(|it| graph.catalog.metadata(it.id).annotation::<Address>());
-        for address in addresses.filter(|it| !it.keys.is_empty()) {
-            let has_late_readers = environment_takers(graph)
-                .any(|id| graph.is_buildable(id) && !is_of_an_address(graph, id));
-            if moment == Moment::Running && !has_late_readers {
-                continue;
-            }
-            let readers = Readers::new(graph, address);
-            let late = match moment {
-                Moment::Planned => BTreeSet::new(),
-                Moment::Running => readers.keys_read_by_factories(),
-            };
-            let mut read = readers.keys_of_beans();
-            read.extend(readers.keys_below(&self.keys_of_the_test(&readers.environment)));
-            read.extend(readers.keys_of(&self.bindings));
-            read.extend(late.iter().cloned());
-            if !readers.lead_to_the_address(read) {
-                let others = readers.all_other_urls();
-                let may_yet_read = match moment {
-                    Moment::Planned => has_late_readers,
-                    Moment::Running => environment_takers(graph)
-                        .any(|id| graph.is_buildable(id) && !runs_at_the_start(graph, id)),
-                };
-                // Code that has yet to run does no harm if it has no other database to find.
-                if !may_yet_read || !others.is_empty() {
-                    return Err(readers.refusal(&others));
-                }
-            }
-            findings.extend(match moment {
-                Moment::Planned => readers.other_urls_of_parameters(),
-                Moment::Running => readers.other_urls_among(late),
-            });
+        let modules = graph.catalog.modules.iter();
+        let addresses: Vec<_> = modules
+            .filter(|it| graph.is_active(it.id))
+            .filter_map(|it| graph.catalog.metadata(it.id).annotation::<Address>())
+            .filter(|it| !it.keys.is_empty())
+            .collect();
+        if addresses.is_empty() {
+            return Ok(Vec::new());
         }
-        Ok(findings)
+        let has_late_readers = environment_takers(graph)
+            .any(|id| graph.is_buildable(id) && !is_of_an_address(graph, id));
+        if moment == Moment::Running && !has_late_readers {
+            return Ok(Vec::new());
+        }
+        let readers = Readers::new(graph, &addresses);
+        let late = match moment {
+            Moment::Planned => BTreeSet::new(),
+            Moment::Running => readers.keys_read_by_factories(),
+        };
+        let mut read = readers.keys_of_beans();
+        read.extend(readers.keys_below(&self.keys_of_the_test(&readers.environment)));
+        read.extend(readers.keys_of(&self.bindings));
+        read.extend(late.iter().cloned());
+        let read = readers.with_keys_behind(read);
+        if let Some(unread) = addresses.iter().find(|address| !address.is_among(&read)) {
+            let others = readers.all_other_urls();
+            let may_yet_read = match moment {
+                Moment::Planned => has_late_readers,
+                Moment::Running => environment_takers(graph)
+                    .any(|id| graph.is_buildable(id) && !runs_at_the_start(graph, id)),
+            };
+            // Code that has yet to run does no harm if it has no other database to find.
+            if !may_yet_read || !others.is_empty() {
+                return Err(readers.refusal(unread, &others, &read));
+            }
+        }
+        Ok(match moment {
+            Moment::Planned => readers.other_urls_of_parameters(),
+            Moment::Running => readers.other_urls_among(late),
+        })
     }
 }
 
 /// Follows keys through placeholders and dynamic properties.
 struct Readers<'g> {
     graph: &'g Graph,
-    address: &'g Address,
+    /// One for each of the test's databases, and at least one.
+    addresses: &'g [&'g Address],
     environment: Environment,
 }
 
 impl<'g> Readers<'g> {
-    fn new(graph: &'g Graph, address: &'g Address) -> Self {
+    fn new(graph: &'g Graph, addresses: &'g [&'g Address]) -> Self {
         let environment = graph.environment.unrecorded();
         Self {
             graph,
-            address,
+            addresses,
             environment,
         }
     }
@@ -177,22 +188,13 @@ impl<'g> Readers<'g> {
         keys
     }
 
-    fn lead_to_the_address(&self, keys: BTreeSet<String>) -> bool {
-        let keys = self.with_keys_behind(keys);
-        let is_own = |key: &String| {
-            self.address
-                .keys
-                .iter()
-                .any(|own| letters(own) == letters(key))
-        };
-        keys.iter().any(is_own)
+    fn leads_to(&self, key: &str, address: &Address) -> bool {
+        address.is_among(&self.with_keys_behind([key.to_owned()].into()))
     }
 
     fn has_scheme(&self, text: &str) -> bool {
-        self.address
-            .schemes
-            .iter()
-            .any(|it| text.trim_start().starts_with(it))
+        let mut schemes = self.addresses.iter().flat_map(|address| address.schemes);
+        schemes.any(|scheme| text.trim_start().starts_with(scheme))
     }
 
     /// The key with its place, if its value is the URL of another database.
@@ -201,7 +203,10 @@ impl<'g> Readers<'g> {
         let origin = self.environment.origin(key)?;
         let is_other = self.has_scheme(&value.text)
             && origin != Origin::DynamicProperty
-            && !self.lead_to_the_address([key.to_owned()].into());
+            && !self
+                .addresses
+                .iter()
+                .any(|address| self.leads_to(key, address));
         is_other.then(|| format!("{} ({origin})", quoted(key)))
     }
 
@@ -265,13 +270,14 @@ impl<'g> Readers<'g> {
         let details = [
             format!("in {url}"),
             format!("read by {reader}"),
-            self.hint(),
+            self.addresses[0].hint(),
         ];
         Finding::OtherDatabase(outline(heading, details))
     }
 
-    fn refusal(&self, others: &[String]) -> Error {
-        let keys = listed(self.address.keys.iter().map(|key| quoted(key))).replace(", ", " or ");
+    /// `read` has all keys that something reads.
+    fn refusal(&self, address: &Address, others: &[String], read: &BTreeSet<String>) -> Error {
+        let keys = listed(address.keys.iter().map(|key| quoted(key))).replace(", ", " or ");
         let heading =
             format!("nothing reads {keys}, so the beans would not use the test's database");
         let mut details = at_most(4, "key", others, |url| {
@@ -279,9 +285,9 @@ impl<'g> Readers<'g> {
         });
         let unread = Usage::empty(&self.environment).unread().into_iter();
         let dead_ends = unread.filter(|it| {
-            !self.address.keys.contains(&&*it.key)
+            !address.keys.contains(&it.key)
                 && self.environment.origin(&it.key).as_ref() == Some(&it.origin)
-                && self.lead_to_the_address([it.key.clone()].into())
+                && self.leads_to(&it.key, address)
         });
         details.extend(dead_ends.take(4).map(|it| {
             format!(
@@ -290,14 +296,33 @@ impl<'g> Readers<'g> {
                 it.origin
             )
         }));
-        details.push(self.hint());
+        details.extend(
+            self.unset_fields(address, read)
+                .unwrap_or_else(|| vec![address.hint()]),
+        );
         Error::new(ErrorKind::Property, outline(heading, details))
     }
 
-    fn hint(&self) -> String {
-        format!(
-            "hint: set the key that the service reads, as in `.property(\"database.url\", \"${{{}}}\")`",
-            self.address.keys[0]
-        )
+    /// Details for a struct that is bound to the address's own prefix, with fields of other names.
+    fn unset_fields(&self, address: &Address, read: &BTreeSet<String>) -> Option<Vec<String>> {
+        let (prefix, _) = address.keys[0].rsplit_once('.')?;
+        let is_field = |key: &&String| {
+            key.strip_prefix(prefix)
+                .is_some_and(|it| it.starts_with('.'))
+        };
+        let fields = read.iter().filter(is_field);
+        let unset = Vec::from_iter(fields.filter(|key| self.environment.origin(key).is_none()));
+        unset.first()?;
+        let example = format!(
+            "\"{prefix}.database_name\", \"${{{}}}\"",
+            address.keys.last()?
+        );
+        Some(vec![
+            format!(
+                "these are read, but not set: {}",
+                listed(unset.iter().map(|key| quoted(key)))
+            ),
+            format!("hint: point each at its part of the address, as in `.property({example})`"),
+        ])
     }
 }

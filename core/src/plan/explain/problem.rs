@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::absence::{Reason, absence, accounts, ambiguity, nothing_to_wrap};
 use super::grounds::Explainer;
 use super::profiles::{footer, unknown_profile_details, unused_profile};
-use crate::definition::{BeanType, Parameter};
+use crate::definition::{BeanType, DuplicateHint, Parameter};
 use crate::error::{Error, ErrorKind};
 use crate::plan::decision::Verdict;
 use crate::plan::{Graph, Id, Link, LinkError, Problem};
@@ -209,7 +209,10 @@ fn duplicate(graph: &Graph, first: Id, second: Id) -> Vec<String> {
     let mut details = accounts(graph, &[first, second]);
     let modules = [first, second].map(|id| graph.catalog.module(id).id);
     let [here, there] = modules.map(|id| (graph.name(id), graph.catalog.metadata(id).location));
-    details.push(if modules[0] != modules[1] && here == there {
+    let own_hint = graph.catalog.metadata(first).annotation::<DuplicateHint>();
+    details.push(if let Some(DuplicateHint(hint)) = own_hint {
+        format!("hint: {hint}")
+    } else if modules[0] != modules[1] && here == there {
         "hint: if this is one configuration, import its function, not the value it returns"
             .to_owned()
     } else {
