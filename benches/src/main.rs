@@ -23,7 +23,7 @@ sections (all of them, unless some are named):
   matrix       1,024 scenarios against 1,024 starts
   suite        a binary of 200 tests with one slow bean
   hosted       200 tests under nextest with one slow hosted bean
-  postgres     200 tests on PostgreSQL, beside #[sqlx::test]
+  postgres     200 tests on PostgreSQL, beside #[sqlx::test] and plain copies
   binding      5,000 and 50,000 keys, in a release build
 
 options:

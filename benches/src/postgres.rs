@@ -18,30 +18,32 @@ type Selection = (&'static [&'static str], usize);
 const ALL: Selection = (&["inserts"], 200);
 const SAMPLE: Selection = (&["a::m0::", "a::m1::", "a::m2::", "a::m3::"], 40);
 const ONE: Selection = (&["a::m0::m1::"], 1);
-const NONE: Selection = (&["no_such_test"], 0);
 
-const RUNNERS: [(&str, &[&str]); 2] = [
-    ("cargo test", &["test"]),
-    ("nextest", &["nextest", "run", "--no-tests=pass"]),
-];
+/// For one test alone, whose time is short and so varies more.
+const FEWEST_SHORT_ROUNDS: usize = 9;
+
+const RUNNERS: [(&str, &[&str]); 2] = [("cargo test", &["test"]), ("nextest", &["nextest", "run"])];
+
+const SUITES: [&str; 3] = ["on_beanbed", "on_sqlx", "on_copies"];
 
 struct Case {
     label: &'static str,
     tables: usize,
     tests: Selection,
-    /// What `#[sqlx::test]` runs, which is scaled up to `tests`.
+    /// What the peers run, which is scaled up to `tests`.
     sample: Selection,
     is_outside: bool,
-    target: f64,
+    /// For each runner, the most of `#[sqlx::test]`'s time that beanbed should take.
+    targets: [f64; 2],
 }
 
 const USUAL: Case = Case {
-    label: "200 tests, 20 tables",
-    tables: 20,
+    label: "200 tests, 40 tables",
+    tables: 40,
     tests: ALL,
     sample: ALL,
     is_outside: false,
-    target: 0.25,
+    targets: [0.2, 0.3],
 };
 
 const CASES: [Case; 4] = [
@@ -49,7 +51,7 @@ const CASES: [Case; 4] = [
         label: "one test alone, again",
         tests: ONE,
         sample: ONE,
-        target: 3.0,
+        targets: [1.5; 2],
         ..USUAL
     },
     USUAL,
@@ -57,14 +59,14 @@ const CASES: [Case; 4] = [
         label: "200 tests, 150 tables",
         tables: 150,
         sample: SAMPLE,
-        target: 0.1,
+        targets: [0.07; 2],
         ..USUAL
     },
     Case {
         label: "200 tests, outside server",
         sample: SAMPLE,
         is_outside: true,
-        target: 0.5,
+        targets: [0.35; 2],
         ..USUAL
     },
 ];
@@ -74,14 +76,15 @@ pub fn run(rounds: usize) {
     table::section(
         "PostgreSQL",
         &format!(
-            "Debug builds. Each test writes to three tables, and every fifth to one with seed rows \
-             too. beanbed's time includes the start of its server; that of `#[sqlx::test]` is up \
-             already, also without `fsync` and in the same place. The outside server is on disk, \
-             with PostgreSQL's default settings and MD5 logins, and has a superuser for both. With \
-             150 tables and on the outside server, `#[sqlx::test]` is scaled up from {} tests, less \
-             the time of a run with none. Medians of {rounds} runs, and of {} for one test alone.",
+            "Debug builds. Each test writes to three tables, one with a partial and one with a GIN \
+             index, and every fifth to one with seed rows too. beanbed's time includes the start of \
+             its server; that of the peers is up already, also without `fsync` and in the same \
+             place. The outside server is on disk, with PostgreSQL's default settings and MD5 \
+             logins, and has a superuser for all. With 150 tables and on the outside server, the \
+             peers are scaled up from {} tests, less the time of a run with one. Medians of \
+             {rounds} runs, and of {} for one test alone.",
             SAMPLE.1,
-            rounds.max(3),
+            rounds.max(FEWEST_SHORT_ROUNDS),
         ),
     );
     let bench = Bench {
@@ -92,21 +95,16 @@ pub fn run(rounds: usize) {
     // The first run ever makes the files that each server starts from.
     bench.time(RUNNERS[0].1, "on_beanbed", ONE, &[]);
 
-    table::header(&["", "runner", "beanbed", "`#[sqlx::test]`"]);
+    table::header(&["", "runner", "beanbed", "`#[sqlx::test]`", "plain copies"]);
     let mut ratios = Vec::new();
     for case in &CASES {
         let server = Server::start(case.is_outside);
-        for (name, runner) in RUNNERS {
-            let [ours, theirs] = bench.compare(case, runner, &server, rounds);
-            table::row(
-                case.label,
-                &[name.to_owned(), duration(ours), duration(theirs)],
-            );
-            ratios.push((
-                format!("{}, {name}", case.label),
-                ours / theirs,
-                case.target,
-            ));
+        for ((name, runner), target) in RUNNERS.into_iter().zip(case.targets) {
+            let times = bench.compare(case, runner, &server, rounds);
+            let cells = [name.to_owned()].into_iter().chain(times.map(duration));
+            table::row(case.label, &Vec::from_iter(cells));
+            let [ours, sqlx, _] = times;
+            ratios.push((format!("{}, {name}", case.label), ours / sqlx, target));
         }
     }
     let ratios = ratios
@@ -123,28 +121,31 @@ struct Bench {
 }
 
 impl Bench {
-    fn compare(&self, case: &Case, runner: &[&str], server: &Server, rounds: usize) -> [f64; 2] {
-        let tables = case.tables.to_string();
-        let variables = [
-            ("TABLES", tables.as_str()),
-            ("DATABASE_URL", &server.url),
-            (
-                "TEST_POSTGRES_URL",
-                if case.is_outside { &server.url } else { "" },
-            ),
-        ];
-        let time = |file, tests| self.time(runner, file, tests, &variables);
+    fn compare(&self, case: &Case, runner: &[&str], server: &Server, rounds: usize) -> [f64; 3] {
+        let time = |suite, tests| {
+            let (tables, run) = (case.tables.to_string(), random_number().to_string());
+            let outside = if case.is_outside { &server.url } else { "" };
+            let variables = [
+                ("TABLES", tables.as_str()),
+                ("RUN", &run),
+                ("DATABASE_URL", &server.url),
+                ("TEST_POSTGRES_URL", outside),
+            ];
+            let seconds = self.time(runner, suite, tests, &variables);
+            server.settle();
+            seconds
+        };
         let rounds = if case.tests == ONE {
-            rounds.max(3)
+            rounds.max(FEWEST_SHORT_ROUNDS)
         } else {
             rounds
         };
-        medians(rounds, [true, false], |&is_beanbed| {
-            if is_beanbed {
-                return time("on_beanbed", case.tests);
+        medians(rounds, SUITES, |&suite| {
+            if suite == "on_beanbed" || case.sample == case.tests {
+                return time(suite, case.tests);
             }
-            let (fixed, sample) = (time("on_sqlx", NONE), time("on_sqlx", case.sample));
-            fixed + (sample - fixed) * (case.tests.1 / case.sample.1) as f64
+            let (first, sample) = (time(suite, ONE), time(suite, case.sample));
+            first + (sample - first) * (case.tests.1 - 1) as f64 / (case.sample.1 - 1) as f64
         })
     }
 
@@ -211,7 +212,7 @@ impl Server {
             memory_or_disk()
         };
         let port = net::TcpListener::bind("127.0.0.1:0").and_then(|it| it.local_addr());
-        let (port, password) = (port.unwrap().port(), RandomState::new().hash_one(0));
+        let (port, password) = (port.unwrap().port(), random_number());
         let server = Self {
             url: format!("postgres://postgres:{password}@127.0.0.1:{port}/postgres"),
             folder: Scratch::new(&place, 0o700),
@@ -236,6 +237,17 @@ impl Server {
                 .args(["start", "--log=log", "-o", &options]),
         );
         server
+    }
+
+    /// Waits until beanbed's host has closed and the disk has caught up, so that no run pays for the
+    /// one before.
+    fn settle(&self) {
+        let ask = |sql| output_of(self.program("psql").args(["-XAt", "-c", sql, &self.url]));
+        while !ask("SELECT 1 FROM pg_stat_activity WHERE application_name ~ '^beanbed_'").is_empty()
+        {
+            thread::sleep(Duration::from_millis(50));
+        }
+        ask("CHECKPOINT");
     }
 
     fn program(&self, name: &str) -> Command {
@@ -288,6 +300,10 @@ impl Drop for Scratch {
     fn drop(&mut self) {
         let _ = fs::remove_dir_all(&self.0);
     }
+}
+
+fn random_number() -> u64 {
+    RandomState::new().hash_one(0)
 }
 
 /// Where beanbed would put its server, on a machine with room in memory.

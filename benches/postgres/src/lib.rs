@@ -9,7 +9,7 @@ use sqlx::migrate::{Migration, MigrationType, Migrator};
 use sqlx::{AssertSqlSafe, PgPool, SqlSafeStr};
 
 /// Each migration adds a table with two more indexes and a reference to the first table, which has
-/// five seed rows.
+/// five seed rows. Of the tables that tests write to, one has a partial index and one a GIN index.
 pub static MIGRATOR: LazyLock<Migrator> = LazyLock::new(|| {
     let migration = |n: i64| {
         let mut sql = format!(
@@ -17,17 +17,21 @@ pub static MIGRATOR: LazyLock<Migrator> = LazyLock::new(|| {
                 id BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
                 name TEXT NOT NULL UNIQUE,
                 owner BIGINT REFERENCES t1,
-                created TIMESTAMPTZ NOT NULL DEFAULT now()
+                created TIMESTAMPTZ NOT NULL DEFAULT now(),
+                tags TEXT[] NOT NULL DEFAULT '{{new}}'
             );
             CREATE INDEX ON t{n} (owner);"
         );
-        if n == 1 {
-            sql += "INSERT INTO t1 (name) SELECT generate_series(1, 5);";
-        }
+        sql += match n {
+            1 => "INSERT INTO t1 (name) SELECT generate_series(1, 5);",
+            2 => "CREATE INDEX ON t2 (created) WHERE owner IS NOT NULL;",
+            10 => "CREATE INDEX ON t10 USING gin (tags);",
+            _ => "",
+        };
         let (name, sql) = (format!("t{n}").into(), AssertSqlSafe(sql).into_sql_str());
         Migration::new(n, name, MigrationType::Simple, sql, false)
     };
-    let tables = env::var("TABLES").map_or(20, |it| it.parse().unwrap());
+    let tables = env::var("TABLES").map_or(40, |it| it.parse().unwrap());
     Migrator::with_migrations((1..=tables).map(migration).collect())
 });
 

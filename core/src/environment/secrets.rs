@@ -118,9 +118,13 @@ pub(super) fn passwords_in_value(text: &str) -> Vec<Range<usize>> {
 
 /// The places of the passwords in URLs, in connection strings and in placeholders.
 fn url_passwords(text: &str) -> Vec<Range<usize>> {
-    let mut places = logins(text);
-    places.extend(tokens(text));
-    places.extend(bare_logins(text));
+    let mut places = Vec::new();
+    // Each dynamic property is checked against all values, and most of those have no login.
+    if text.contains('@') {
+        places.extend(logins(text));
+        places.extend(tokens(text));
+        places.extend(bare_logins(text));
+    }
     places.extend(secret_settings(text));
     places.extend(secret_defaults(text));
     places

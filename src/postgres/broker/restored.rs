@@ -16,7 +16,7 @@
 //! nothing of a dropped database, since `DROP DATABASE` makes a checkpoint.
 
 use std::collections::HashSet;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io;
 use std::ops::RangeInclusive;
@@ -139,19 +139,35 @@ impl Files {
     }
 
     fn restore(&self, folder: &Path) -> io::Result<()> {
-        let mut missing: HashSet<_> = self.names.iter().collect();
+        let (mut present, mut changed) = (0, Vec::new());
         for entry in fs::read_dir(folder)? {
             let entry = entry?;
-            if !(is_untouched(&entry.metadata()?) && missing.remove(&entry.file_name())) {
-                fs::remove_file(entry.path())?;
+            if is_untouched(&entry.metadata()?) {
+                present += 1;
+            } else {
+                changed.push(entry.file_name());
             }
         }
-        for name in missing {
-            let path = folder.join(name);
-            self.storage.copy_file(&self.original.join(name), &path)?;
-            File::open(path)?.set_modified(UNIX_EPOCH)?;
+        for name in changed {
+            fs::remove_file(folder.join(&name))?;
+            if self.names.contains(&name) {
+                self.copy_to(folder, &name)?;
+                present += 1;
+            }
+        }
+        // Most tests delete no file, and are spared this second look at each.
+        if present != self.names.len() {
+            for name in self.names.iter().filter(|name| !folder.join(name).exists()) {
+                self.copy_to(folder, name)?;
+            }
         }
         Ok(())
+    }
+
+    fn copy_to(&self, folder: &Path, name: &OsStr) -> io::Result<()> {
+        let path = folder.join(name);
+        self.storage.copy_file(&self.original.join(name), &path)?;
+        File::open(path)?.set_modified(UNIX_EPOCH)
     }
 }
 

@@ -20,7 +20,11 @@ pub(super) const SUPERUSER: &str = "postgres";
 /// letters first, and only then by case, spaces and punctuation.
 pub(in crate::postgres) const SORTS_AS_USUAL: &str = "SELECT 'a' < 'B' AND 'Dean' < 'de la Cruz'";
 
-const ICU: &[&str] = &["--locale-provider=icu", "--icu-locale=en-US-u-ka-shifted"];
+/// This is `en-US-u-ka-shifted` in ICU's older spelling. Reading the newer one makes ICU load a table,
+/// which triples the cost of each login.
+const ICU_LOCALE: &str = "en-US@colAlternate=shifted";
+
+const ICU: &[&str] = &["--locale-provider=icu", "--icu-locale", ICU_LOCALE];
 
 /// A value for `--locale`, and further options. The first of these that sorts as usual is taken.
 const USUAL_LOCALES: [(&str, &[&str]); 3] = [("en_US.UTF-8", &[]), ("C.UTF-8", ICU), ("C", ICU)];
@@ -36,6 +40,7 @@ pub(super) fn initialize(programs: &Programs, storage: &Storage) -> Result<Strin
     for (locale, options) in USUAL_LOCALES {
         if run(locale, options).is_ok() {
             if !sorts_otherwise(programs, storage)? {
+                keep_older_spelling(programs, storage)?;
                 return Ok(password);
             }
             fs::remove_dir_all(storage.data())?;
@@ -87,15 +92,35 @@ fn run_initdb(
     Err(format!("{path} failed\n{}{hint}", message.trim_end()).into())
 }
 
-/// musl, for one, takes `en_US` and then sorts by bytes. If the server gives no answer in single-user
-/// mode, as for an administrator on Windows, the locale is taken at its word.
+/// musl, for one, takes `en_US` and then sorts by bytes. Without an answer, the locale is taken at
+/// its word.
 fn sorts_otherwise(programs: &Programs, storage: &Storage) -> io::Result<bool> {
-    let query = storage.write("query", &format!("{SORTS_AS_USUAL} AS usual\n"))?;
+    let output = run_alone(programs, storage, &format!("{SORTS_AS_USUAL} AS usual"))?;
+    Ok(output.contains("usual = \"f\""))
+}
+
+/// From version 16 on, `initdb` rewrites [`ICU_LOCALE`]. The server still reads the older spelling,
+/// which any cluster may have from before an upgrade.
+fn keep_older_spelling(programs: &Programs, storage: &Storage) -> io::Result<()> {
+    let column = match programs.version {
+        ..16 => return Ok(()),
+        16 => "daticulocale",
+        17.. => "datlocale",
+    };
+    let update =
+        format!("UPDATE pg_database SET {column} = '{ICU_LOCALE}' WHERE datlocprovider = 'i'");
+    run_alone(programs, storage, &update).map(drop)
+}
+
+/// What the server prints for one statement in single-user mode. That is nothing if it refuses to
+/// run, as it does for an administrator on Windows.
+fn run_alone(programs: &Programs, storage: &Storage, statement: &str) -> io::Result<String> {
+    let input = storage.write("statement", &format!("{statement}\n"))?;
     let mut postgres = command(&programs.path("postgres"));
     postgres.args(["--single", "-F", "-D"]).arg(storage.data());
     storage.account.assign(postgres.arg("postgres"));
-    let output = postgres.stdin(File::open(query)?).output()?;
-    Ok(String::from_utf8_lossy(&output.stdout).contains("usual = \"f\""))
+    let output = postgres.stdin(File::open(input)?).output()?;
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 /// The files that one installation's `initdb` has made, and their password.
