@@ -39,26 +39,16 @@ use super::setting::Setting;
 /// # The server
 ///
 /// beanbed starts PostgreSQL 13 or later from the installed programs. It listens on 127.0.0.1 and has
-/// a random password, and root has the user `nobody` run it. Its time zone is UTC, and it runs without
-/// `fsync` and autovacuum. Text sorts as in `en_US`, which before version 15 needs that locale. Its
-/// files are in `TMPDIR` if that is set, or else in `/dev/shm` if that has 3 GB free, or in `/tmp`.
+/// a random password, and root has the user `nobody` run it. Its time zone is UTC, it runs without
+/// `fsync` and autovacuum, and text sorts as in `en_US` unless [`locale`](Self::locale) says otherwise.
 ///
 /// If `TEST_POSTGRES_URL` is set, the server that it names is used instead, without TLS. Its role
-/// needs `CREATEDB`. beanbed touches only the databases that it has made, and lets in only as many
-/// tests at a time as the server has ten connections for.
+/// needs `CREATEDB`. beanbed touches only the databases that it has made, and lends only as many at a
+/// time as the server has ten connections for.
 ///
-/// All tests have the one server, so they share what is not in a database, such as roles. A migration
-/// that creates a role has to allow for one that exists.
-///
-/// # Reuse
-///
-/// A used database is cleaned and renamed for the next test, if it can then be seen to equal the
-/// template. Only the server's bookkeeping differs from a fresh copy's: numbers of objects and
-/// transactions, times and traffic in statistics, and sizes on disk.
-///
-/// Otherwise it is dropped, as after a change of the schema or some hundred rows in one table. Each
-/// test gets a new copy before PostgreSQL 15, if the role is no superuser, or if the template has
-/// over 16 MB of rows.
+/// Each context's database is a new one, so nothing that an earlier test did is in it. But all tests
+/// have the one server, and share what is not in a database, such as roles. The
+/// [manual](crate::manual::postgres) has more.
 ///
 /// # When a test fails
 ///

@@ -1,4 +1,4 @@
-//! A clean PostgreSQL database for each test, for any client. Start at [`Postgres`].
+//! A new PostgreSQL database for each test, for any client. Start at [`Postgres`].
 
 // A test's `lease` talks by `protocol` to the `broker`, a hosted bean that owns the `server`.
 mod address;

@@ -4,6 +4,7 @@ use beanbed::Property;
 use beanbed::postgres::{Postgres, sql};
 use beanbed::prelude::*;
 
+use crate::locales::can_sort_as_usual;
 use crate::support::{Client, Database, Url, assert_has, failure, folder, on};
 
 pub(crate) fn members() -> ContextRunner {
@@ -70,9 +71,7 @@ mod with_a_server {
     fn text_folds_and_sorts_as_on_a_usual_server(runner: ContextRunner) {
         let database = Database::open(&runner);
         assert_eq!(database.ask("SELECT lower('É'), upper('é')"), "é|É");
-        let can_sort = "SELECT current_setting('server_version_num')::int >= 150000
-                        OR EXISTS (SELECT FROM pg_collation WHERE collname = 'en_US')";
-        if database.ask(can_sort) == "t" {
+        if can_sort_as_usual(&database) {
             let sorted = "SELECT unnest(ARRAY['b', 'Z', 'é', 'a', 'B']) ORDER BY 1";
             assert_eq!(database.ask(sorted), "a,b,B,é,Z");
         }
@@ -93,7 +92,7 @@ mod with_a_server {
              END $$",
         )]);
         let runner = on(Postgres::new().sql(files.path()));
-        for _fresh_and_reused in 0..2 {
+        for _first_and_second in 0..2 {
             let database = Database::open(&runner);
             let facts = database.ask(
                 "SELECT current_schemas(false), current_setting('app.motto'),
@@ -227,6 +226,25 @@ fn a_start_in_which_nothing_reads_the_database_fails_before_any_factory() {
     let message = failure(&runner);
     assert_has(&message, &["nothing reads", "postgres.url"]);
     assert!(!message.contains("panicked"), "{message}");
+}
+
+#[test]
+fn fields_of_a_struct_that_no_property_fills_are_named() {
+    #[derive(serde::Deserialize)]
+    #[expect(dead_code)]
+    struct Settings {
+        host: String,
+        username: String,
+        database_name: String,
+    }
+    let pool =
+        BeanDefinition::new("pool", |Property(_): Property<Settings>| ()).bind(0, "postgres");
+    let runner = ContextRunner::new().configuration(Configuration::new("app").bean(pool));
+    let unset = "not set: \"postgres.database_name\", \"postgres.username\"\n";
+    assert_has(
+        &failure(&runner.configuration(Postgres::new())),
+        &[unset, "${postgres.name}"],
+    );
 }
 
 #[test]

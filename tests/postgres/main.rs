@@ -3,9 +3,16 @@
 
 mod support;
 
+#[cfg(unix)]
+mod crashes;
 mod databases;
+mod fresh;
+mod leftovers;
+mod locales;
 mod migrations;
+mod named;
+#[cfg(unix)]
+mod output;
 mod outside;
 #[cfg(unix)]
 mod processes;
-mod reuse;

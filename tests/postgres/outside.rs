@@ -1,9 +1,13 @@
 //! `TEST_POSTGRES_URL`. The server that it names here is one that beanbed has started.
 
+use std::io::{Read, Write};
+use std::net::TcpListener;
+use std::thread;
+
 use beanbed::postgres::Postgres;
 use beanbed::prelude::*;
 
-use crate::support::{Client, Database, assert_has, failure, on};
+use crate::support::{Client, Database, Way, assert_has, failure, on};
 
 /// A whole run, which ends with its context.
 fn run_on(url: &str, postgres: Postgres) -> ContextRunner {
@@ -35,7 +39,10 @@ fn a_wrong_url_is_explained_and_not_quoted() {
             "postgres://u:hush@db.invalid:x/x",
             "invalid value for option `port`",
         ),
-        ("postgres:///x?password=hush", "it names no host"),
+        (
+            "postgres:///x?password=hush",
+            "it names no host\n    hint: PGHOST",
+        ),
         (
             "postgres://u:hush@db.invalid/x?sslmode=verify-full",
             "beanbed does not speak TLS",
@@ -48,9 +55,28 @@ fn a_wrong_url_is_explained_and_not_quoted() {
     }
 }
 
+#[test]
+fn a_connection_pooler_is_recognised() {
+    let pooler = TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("postgres://u@{}/x", pooler.local_addr().unwrap());
+    thread::spawn(move || {
+        let (mut client, _) = pooler.accept()?;
+        client.read_exact(&mut [0; 8])?;
+        let fields = b"SFATAL\0C08P01\0Munsupported startup parameter: options\0\0";
+        let length = (fields.len() as u32 + 4).to_be_bytes();
+        client.write_all(&[b"E", &length[..], fields].concat())?;
+        client.read_to_end(&mut Vec::new())
+    });
+    assert_has(
+        &failure(&run_on(&url, members())),
+        &["hint: this looks like PgBouncer"],
+    );
+}
+
 #[enabled_if(beanbed::postgres::is_available)]
 mod with_a_server {
-    use std::thread;
+    use std::sync::atomic::{AtomicUsize, Ordering};
+    use std::time::Duration;
 
     use super::*;
 
@@ -84,11 +110,34 @@ mod with_a_server {
     }
 
     #[test]
-    fn without_a_superuser_nothing_is_reused() {
+    fn a_run_whose_connections_are_cut_keeps_its_databases() {
         let owner = Database::open(&on(Postgres::new()));
-        let runner = on(members()).env("TEST_POSTGRES_URL", login(&owner, "plain", "CREATEDB"));
-        let oids = [(); 2].map(|()| Database::open(&runner).oid());
-        assert_ne!(oids[0], oids[1]);
+        let url = login(&owner, "restless", "CREATEDB");
+        let first = Database::open(&run_on(&url, members()));
+        owner.ask(
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = 'restless'",
+        );
+        Database::open(&run_on(&url, members())).close();
+        assert_eq!(first.ask("SELECT name FROM members"), "ada");
+    }
+
+    #[test]
+    fn slow_tests_let_no_more_in_than_the_server_has_connections_for() {
+        let server = Postgres::new().setting("max_connections", 100);
+        let runner = Way::Outside.apart(server, |_| members());
+        let started = AtomicUsize::new(0);
+        thread::scope(|scope| {
+            for _ in 0..16 {
+                scope.spawn(|| {
+                    let database = Database::open(&runner);
+                    // The first ones keep the others out for a while, and only then fill their pools.
+                    let is_slow = started.fetch_add(1, Ordering::Relaxed) < 8;
+                    thread::sleep(Duration::from_secs(if is_slow { 3 } else { 0 }));
+                    let pool = [(); 10].map(|()| database.connect());
+                    pool[9].ask("SELECT pg_sleep(1)");
+                });
+            }
+        });
     }
 
     #[test]
@@ -106,7 +155,7 @@ mod with_a_server {
         );
         assert_has(
             &refusal(&url.replace("%40", ""), members()),
-            &["password authentication failed", "hint: give"],
+            &["password authentication failed", "hint: give", "PGPASSWORD"],
         );
         assert_has(
             &refusal(&format!("{url}x"), members()),

@@ -7,15 +7,15 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{env, fs, thread};
 
 use beanbed::postgres::Postgres;
 use beanbed::prelude::*;
 
 use crate::databases::members;
-use crate::reuse::{Judge, USUAL, change, rounds};
-use crate::support::{Client, Database, Url, assert_has, folder, on, programs};
+use crate::fresh::{CHANGES, Judge, change, rounds};
+use crate::support::{Client, Database, Url, assert_has, eventually, folder, on, programs};
 
 #[context_from(members)]
 #[test]
@@ -54,7 +54,10 @@ fn works_until_it_is_killed() {
     for _ in 0..1000 {
         let database = Database::open(&runner);
         println!("\nopen");
-        change(&database, &random.choose_multiple(USUAL.iter().copied(), 3));
+        change(
+            &database,
+            &random.choose_multiple(CHANGES.iter().copied(), 3),
+        );
     }
 }
 
@@ -70,15 +73,16 @@ fn names_its_server_and_waits() {
     std::io::stdin().read_to_end(&mut Vec::new()).unwrap();
 }
 
+#[test]
+#[ignore = "a specimen"]
+fn takes_many_databases() {
+    let _all = [(); 8].map(|()| Database::open(&members()));
+}
+
 /// Runs a specimen, as a part of this run.
-fn specimen(name: &str) -> Command {
+pub(crate) fn specimen(name: &str) -> Command {
     let mut command = Command::new(env::current_exe().unwrap());
-    command.args([
-        "--ignored",
-        "--exact",
-        "--nocapture",
-        &format!("processes::{name}"),
-    ]);
+    command.args(["--ignored", "--exact", "--nocapture", name]);
     command.stdin(Stdio::null()).stdout(Stdio::piped());
     command
 }
@@ -102,11 +106,11 @@ fn await_line(child: &mut Child, start: &str) -> String {
     found.expect("the specimen gets that far")
 }
 
-fn stderr_of(mut command: Command) -> String {
+pub(crate) fn stderr_of(mut command: Command) -> String {
     String::from_utf8(command.output().unwrap().stderr).unwrap()
 }
 
-fn signal(signal: &str, target: &str) -> bool {
+pub(crate) fn signal(signal: &str, target: &str) -> bool {
     let kill = Command::new("sh")
         .args(["-c", &format!("kill -s {signal} -- {target}")])
         .output();
@@ -131,11 +135,8 @@ fn assert_nothing_is_left(command: &mut Command, end: impl FnOnce(&mut Child)) -
     assert!(is_running());
     end(&mut run);
     run.wait().unwrap();
-    let (folder, started) = (data.parent().unwrap(), Instant::now());
-    while folder.exists() || is_running() {
-        assert!(started.elapsed().as_secs() < 60, "{folder:?} is left");
-        thread::sleep(Duration::from_millis(20));
-    }
+    let folder = data.parent().unwrap();
+    eventually(|| !folder.exists() && !is_running());
     folder.to_owned()
 }
 
@@ -145,7 +146,7 @@ mod with_a_server {
 
     #[test]
     fn a_failed_test_shows_its_errors_and_a_dump_and_dumps_do_not_pile_up() {
-        let output = stderr_of(specimen("fails"));
+        let output = stderr_of(specimen("processes::fails"));
         let logged = [
             "PostgreSQL logged this for the test's database:",
             "ERROR:  duplicate key value violates unique constraint \"members_name_key\"",
@@ -175,7 +176,10 @@ mod with_a_server {
             let old = fs::File::create(dump.with_file_name(format!("old.{number}.sql"))).unwrap();
             old.set_modified(std::time::UNIX_EPOCH).unwrap();
         }
-        assert_has(&stderr_of(specimen("fails_to_start_often")), &["dumped in"]);
+        assert_has(
+            &stderr_of(specimen("processes::fails_to_start_often")),
+            &["dumped in"],
+        );
         // Other tests may be writing theirs.
         assert!(fs::read_dir(dump.parent().unwrap()).unwrap().count() <= 22);
     }
@@ -186,7 +190,7 @@ mod with_a_server {
         let files = folder(&[("slow.sql", "SELECT pg_sleep(0.2)")]);
         let script = files.path().join("slow.sql");
         let mut kill_one = |waits_for_a_database: bool| {
-            let mut command = specimen("works_until_it_is_killed");
+            let mut command = specimen("processes::works_until_it_is_killed");
             command
                 .env("SCRIPT", &script)
                 .env("SEED", random.u32(..).to_string());
@@ -218,12 +222,87 @@ mod with_a_server {
             ("INT", true),
             ("KILL", true),
         ] {
-            let mut run = own_run(&specimen("names_its_server_and_waits"), files.path());
+            let mut run = own_run(
+                &specimen("processes::names_its_server_and_waits"),
+                files.path(),
+            );
             run.envs(is_dirty.then_some(("IS_DIRTY", "yes")));
             assert_nothing_is_left(&mut run, |run| {
                 assert!(signal(name, &format!("-{}", run.id())))
             });
         }
+    }
+
+    /// As root, the files are root's for a moment before they become the server's.
+    #[test]
+    fn nothing_is_left_after_ctrl_c_while_the_first_files_are_copied() {
+        Database::open(&members());
+        for milliseconds in [0, 5, 15] {
+            let files = folder(&[]);
+            fs::set_permissions(files.path(), fs::Permissions::from_mode(0o1777)).unwrap();
+            let mut run = own_run(
+                &specimen("processes::names_its_server_and_waits"),
+                files.path(),
+            );
+            let mut run = (run
+                .env("IS_DIRTY", "yes")
+                .env("TMPDIR", files.path())
+                .spawn())
+            .unwrap();
+            let servers = || {
+                let paths = fs::read_dir(files.path())
+                    .unwrap()
+                    .flatten()
+                    .map(|it| it.path());
+                paths.filter(|path| path.is_dir())
+            };
+            while !servers().any(|server| server.join("data").exists()) {
+                assert!(run.try_wait().unwrap().is_none());
+            }
+            thread::sleep(Duration::from_millis(milliseconds));
+            assert!(signal("INT", &format!("-{}", run.id())));
+            run.wait().unwrap();
+            eventually(|| servers().next().is_none());
+        }
+    }
+
+    #[test]
+    #[ignore = "it needs root, to mount a small file system"]
+    fn as_root_a_full_disk_is_named() {
+        let files = folder(&[]);
+        fs::set_permissions(files.path(), fs::Permissions::from_mode(0o755)).unwrap();
+        // Each size runs out at another step, from the first files to one of the tests' folders.
+        for megabytes in [1, 15, 28, 36, 44, 60] {
+            let run = own_run(&specimen("processes::takes_many_databases"), files.path());
+            let mount =
+                format!("mount -t tmpfs -o size={megabytes}m tmpfs \"$TMPDIR\" && exec \"$@\"");
+            let mut command = Command::new("unshare");
+            command.args(["--mount", "sh", "-c", &mount, "sh"]);
+            command.arg(run.get_program()).args(run.get_args());
+            let small = tempfile::tempdir_in(files.path()).unwrap();
+            command.env("TMPDIR", small.path());
+            assert_has(
+                &stderr_of(command),
+                &["hint: make room there, or set TMPDIR"],
+            );
+        }
+    }
+
+    #[test]
+    #[ignore = "it needs root, to become another user"]
+    fn as_root_a_user_without_a_name_gets_a_hint() {
+        let files = folder(&[]);
+        fs::set_permissions(files.path(), fs::Permissions::from_mode(0o1777)).unwrap();
+        let program = files.path().join("specimen");
+        fs::copy(env::current_exe().unwrap(), &program).unwrap();
+        let mut command = Command::new(program);
+        command.args(specimen("processes::names_its_server_and_waits").get_args());
+        command.uid(54321).gid(54321).current_dir(files.path());
+        command.env("IS_DIRTY", "yes").env("TMPDIR", files.path());
+        assert_has(
+            &stderr_of(command),
+            &["hint: initdb needs a user who is listed"],
+        );
     }
 
     #[test]
@@ -233,7 +312,10 @@ mod with_a_server {
         fs::create_dir(&odd).unwrap();
         for mode in [0o755, 0o700] {
             fs::set_permissions(files.path(), fs::Permissions::from_mode(mode)).unwrap();
-            let mut run = own_run(&specimen("names_its_server_and_waits"), files.path());
+            let mut run = own_run(
+                &specimen("processes::names_its_server_and_waits"),
+                files.path(),
+            );
             let folder = assert_nothing_is_left(run.env("TMPDIR", &odd), |_| {});
             assert!(mode == 0o700 || folder.starts_with(fs::canonicalize(&odd).unwrap()));
         }
@@ -273,7 +355,10 @@ mod with_a_server {
                 .success()
         );
 
-        let mut run = own_run(&specimen("names_its_server_and_waits"), files.path());
+        let mut run = own_run(
+            &specimen("processes::names_its_server_and_waits"),
+            files.path(),
+        );
         run.env("PATH", format!("{}:/usr/bin:/bin", bin.display()));
         assert_nothing_is_left(run.env("PGPORT", "nonsense"), |_| {});
         assert_has(

@@ -1,7 +1,8 @@
 //! A blocking client, and contexts whose database it can reach.
 
-use std::fs;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
+use std::{fs, thread};
 
 use beanbed::postgres::Postgres;
 use beanbed::prelude::*;
@@ -30,6 +31,58 @@ pub(crate) fn on(postgres: Postgres) -> ContextRunner {
         .env("TEST_POSTGRES_URL", "")
 }
 
+/// How a test gets its database.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(crate) enum Way {
+    Restored,
+    /// Plain copies on beanbed's own server.
+    Plain,
+    /// Plain copies on the server of `TEST_POSTGRES_URL`.
+    Outside,
+}
+
+impl Way {
+    /// A runner on the server that tests share.
+    pub(crate) fn on(self, steps: impl FnOnce(Postgres) -> Postgres) -> ContextRunner {
+        self.on_server(Postgres::new(), steps)
+    }
+
+    /// A runner on a server that only the calling test has, with the settings of `server`.
+    #[track_caller]
+    pub(crate) fn apart(
+        self,
+        server: Postgres,
+        steps: impl FnOnce(Postgres) -> Postgres,
+    ) -> ContextRunner {
+        let name = format!("{self:?} {}", std::panic::Location::caller());
+        self.on_server(server.setting("cluster_name", name), steps)
+    }
+
+    fn on_server(
+        self,
+        server: Postgres,
+        steps: impl FnOnce(Postgres) -> Postgres,
+    ) -> ContextRunner {
+        match self {
+            Self::Restored => on(steps(server)),
+            Self::Plain => on(steps(server).migrate(use_a_tablespace)),
+            Self::Outside => {
+                let url = Database::open(&on(server)).url_of("postgres");
+                on(steps(Postgres::new())).env("TEST_POSTGRES_URL", url)
+            }
+        }
+    }
+}
+
+fn use_a_tablespace(url: String) -> Result<String, String> {
+    let client = Client::connect(&url)?;
+    let name = client.ask("SET allow_in_place_tablespaces = on; SELECT current_database()");
+    client.ask(&format!("CREATE TABLESPACE {name} LOCATION ''"));
+    client.try_ask(&format!(
+        "CREATE TABLE elsewhere TABLESPACE {name} AS SELECT 1 AS a"
+    ))
+}
+
 /// A context, and the way to its database.
 pub(crate) struct Database {
     pub(crate) url: String,
@@ -55,9 +108,29 @@ impl Database {
         self.connect().ask(sql)
     }
 
-    /// It stays the same when a database is reused.
-    pub(crate) fn oid(&self) -> String {
-        self.ask("SELECT oid FROM pg_database WHERE datname = current_database()")
+    pub(crate) fn name(&self) -> String {
+        self.property("postgres.name")
+    }
+
+    /// Another database of its server.
+    pub(crate) fn url_of(&self, name: &str) -> String {
+        self.url.replace(&self.name(), name)
+    }
+
+    /// A connection to its server, which outlives it and leaves no trace in it.
+    #[track_caller]
+    pub(crate) fn beside(&self) -> Client {
+        Client::connect(&self.url_of("postgres")).unwrap()
+    }
+
+    /// `base/<oid>`, which is a link if its files are restored ones.
+    pub(crate) fn folder(&self) -> PathBuf {
+        let name = self.name();
+        let folder = format!(
+            "SELECT current_setting('data_directory') || '/base/' || oid FROM pg_database
+             WHERE datname = '{name}'"
+        );
+        self.beside().ask(&folder).into()
     }
 
     pub(crate) fn property(&self, key: &str) -> String {
@@ -123,6 +196,16 @@ pub(crate) fn programs(database: &Database) -> PathBuf {
     database
         .ask("SELECT setting FROM pg_config WHERE name = 'BINDIR'")
         .into()
+}
+
+/// Waits for what another process is about to do.
+#[track_caller]
+pub(crate) fn eventually(mut condition: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !condition() {
+        assert!(started.elapsed().as_secs() < 60, "it does not happen");
+        thread::sleep(Duration::from_millis(20));
+    }
 }
 
 #[track_caller]

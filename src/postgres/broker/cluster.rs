@@ -54,8 +54,8 @@ impl Cluster {
             Some("files are restored only on Unix".to_owned())
         } else if !is_host() {
             Some("the server is for one context alone".to_owned())
-        } else if !TESTED_VERSIONS.contains(&server.version) {
-            let version = server.version;
+        } else if !TESTED_VERSIONS.contains(&admin.version) {
+            let version = admin.version;
             Some(format!(
                 "restoring files is untested on PostgreSQL {version}"
             ))

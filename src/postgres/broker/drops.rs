@@ -60,9 +60,8 @@ struct State {
     awaited: BTreeSet<usize>,
     is_stalled: bool,
     last_failure: Option<String>,
-    /// How many drops wait for their batch to fill, and how many batches have gone before.
-    gathered: usize,
-    batches: usize,
+    /// The numbers of the drops that wait for their batch to fill.
+    gathered: BTreeSet<usize>,
     is_finishing: bool,
 }
 
@@ -133,24 +132,22 @@ impl Drops {
         kept.map_or(Ok(()), |kept| admin.unless_closed(|| Ok(kept.give_back()?)))
     }
 
+    /// Tests do not wait for a drop that waits for its batch. They do wait for the batch itself, or its
+    /// checkpoints would have to write their new databases too.
     fn await_batch(&self, size: usize, number: usize) {
         let mut state = lock(&self.state);
-        // If the drops fall behind, tests wait for this one, so that used databases do not pile up.
-        let is_behind = state.begun - state.ended > 3 * size;
-        if !is_behind {
-            state.awaited.remove(&number);
+        state.awaited.remove(&number);
+        state.gathered.insert(number);
+        if state.gathered.len() < size {
             self.changed.notify_all();
-        }
-        state.gathered += 1;
-        let batch = state.batches;
-        if state.gathered < size && !is_behind {
-            let is_gathering = |state: &mut State| state.batches == batch && !state.is_finishing;
+            let is_gathering =
+                |state: &mut State| state.gathered.contains(&number) && !state.is_finishing;
             let waited = (self.changed).wait_timeout_while(state, LONGEST_GATHERING, is_gathering);
             state = waited.unwrap_or_else(PoisonError::into_inner).0;
         }
-        if state.batches == batch {
-            state.batches += 1;
-            state.gathered = 0;
+        if state.gathered.contains(&number) {
+            let batch = std::mem::take(&mut state.gathered);
+            state.awaited.extend(batch);
             self.changed.notify_all();
         }
     }

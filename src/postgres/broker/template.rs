@@ -124,7 +124,9 @@ impl Template {
     }
 
     pub(super) fn take_copy(self: &Arc<Self>, admin: &Arc<Admin>) -> Result<Copy, BoxError> {
-        let Method::Plain(plain) = &self.method else {
+        // With `fsync`, each checkpoint would have to write the copies that wait, which costs more
+        // than they save.
+        let (Method::Plain(plain), false) = (&self.method, admin.has_fsync) else {
             return self.copy(admin);
         };
         let begun = {

@@ -1,11 +1,11 @@
 //! A server's first files. `initdb` is slow, so what it makes is kept under `target/`.
 
-use std::env;
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, thread};
 
 use beanbed_core::BoxError;
 
@@ -182,21 +182,29 @@ impl Cache {
     }
 }
 
+/// Each folder gets a thread, since every run waits for the thousand files of three databases.
 fn copy(
     from: &Path,
     to: &Path,
-    create_folder: &dyn Fn(&Path) -> io::Result<()>,
-    copy_file: &dyn Fn(&Path, &Path) -> io::Result<()>,
+    create_folder: &(dyn Fn(&Path) -> io::Result<()> + Sync),
+    copy_file: &(dyn Fn(&Path, &Path) -> io::Result<()> + Sync),
 ) -> io::Result<()> {
     create_folder(to)?;
-    for entry in fs::read_dir(from)? {
-        let entry = entry?;
-        let (from, to) = (entry.path(), to.join(entry.file_name()));
-        match entry.file_type()? {
-            kind if kind.is_dir() => copy(&from, &to, create_folder, copy_file)?,
-            kind if kind.is_file() => copy_file(&from, &to)?,
-            _ => return Err(io::ErrorKind::InvalidData.into()),
+    thread::scope(|scope| {
+        let mut folders = Vec::new();
+        for entry in fs::read_dir(from)? {
+            let entry = entry?;
+            let (from, to) = (entry.path(), to.join(entry.file_name()));
+            match entry.file_type()? {
+                kind if kind.is_dir() => {
+                    let work = move || copy(&from, &to, create_folder, copy_file);
+                    folders.push(thread::Builder::new().spawn_scoped(scope, work)?);
+                }
+                kind if kind.is_file() => copy_file(&from, &to)?,
+                _ => return Err(io::ErrorKind::InvalidData.into()),
+            }
         }
-    }
-    Ok(())
+        let mut outcomes = folders.into_iter().map(|folder| folder.join());
+        outcomes.try_for_each(|outcome| outcome.expect("copying does not panic"))
+    })
 }

@@ -11,6 +11,7 @@ mod storage;
 
 use std::fs::{self, File};
 use std::net::{Ipv4Addr, TcpListener};
+use std::path::PathBuf;
 use std::process::{Child, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -65,10 +66,9 @@ const LAST_LINES: usize = 8;
 /// It stops when it is dropped.
 pub(super) struct Server {
     pub(super) address: Address,
-    pub(super) version: u32,
     /// On Windows this is `pg_ctl`, which ends once the server is up.
     process: Child,
-    programs: Programs,
+    pg_ctl: PathBuf,
     folder: Folder,
 }
 
@@ -113,9 +113,8 @@ impl Server {
                 release_shared_memory(&status_file);
                 return Ok(Self {
                     address,
-                    version: programs.version,
                     process,
-                    programs: programs.clone(),
+                    pg_ctl: programs.path("pg_ctl"),
                     folder,
                 });
             }
@@ -156,7 +155,7 @@ impl Server {
             return;
         }
         let storage = &self.folder.storage;
-        let mut stop = command(&self.programs.path("pg_ctl"));
+        let mut stop = command(&self.pg_ctl);
         // `pg_ctl` looks only ten times a second, so it is quicker to wait for a child.
         let wait = if cfg!(unix) { "--no-wait" } else { "--wait" };
         stop.args(["stop", "--mode=immediate", wait, "-D"]);

@@ -28,7 +28,6 @@ hint: install it, as with `apt install postgresql`, `dnf install postgresql-serv
 hint: or set TEST_POSTGRES_URL to a running server, such as postgres://postgres:password@localhost:5432";
 
 /// One installation.
-#[derive(Clone)]
 pub(in crate::postgres) struct Programs {
     folder: PathBuf,
     /// What `postgres --version` prints.

@@ -1,4 +1,4 @@
--- One of each kind of thing that cleaning has to get right.
+-- One of each kind of thing that a new database has to have as the template does.
 CREATE TYPE mood AS ENUM ('low', 'high');
 CREATE TABLE plans (
     id int GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
@@ -44,6 +44,8 @@ CREATE TABLE parent (a int);
 CREATE TABLE child () INHERITS (parent);
 INSERT INTO child VALUES (7);
 CREATE UNLOGGED TABLE scratch (a int PRIMARY KEY);
+INSERT INTO scratch VALUES (0);
+GRANT SELECT ON users TO pg_monitor;
 CREATE TABLE tagged (tags int[], is_open bool);
 CREATE INDEX ON tagged USING gin (tags);
 CREATE TABLE jobs (id int, is_open bool);

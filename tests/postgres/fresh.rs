@@ -1,17 +1,20 @@
-//! No test can tell a reused database from a fresh copy.
+//! No test can tell what earlier tests have done, whichever way its database is made.
 
-use std::collections::HashSet;
+use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::fmt::Debug;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use beanbed::postgres::Postgres;
 use beanbed::prelude::*;
+use rstest::rstest;
 
-use crate::support::{Client, Database, on, programs};
+use crate::support::{Client, Database, Way, eventually, on, programs};
 
-/// What tests usually do, which must not cost them a new copy. `;;` parts two transactions.
-pub(crate) const USUAL: &[&str] = &[
+/// `;;` parts two transactions, and `{}` stands for the database's name.
+pub(crate) const CHANGES: &[&str] = &[
     "SELECT FROM users, plans, cities",
     "INSERT INTO users (name, plan) VALUES ('b', 1), ('a', 3);; INSERT INTO posts (body) VALUES ('x')",
     "INSERT INTO posts (body) SELECT string_agg(md5(n::text), '') FROM generate_series(1, 999) n",
@@ -32,9 +35,6 @@ pub(crate) const USUAL: &[&str] = &[
     "SET track_counts = off;; INSERT INTO audit VALUES ('uncounted')",
     "INSERT INTO audit VALUES ('forgotten');; SELECT pg_sleep(0.01), pg_stat_reset()",
     "SELECT pg_advisory_lock(1);; LISTEN news;; BEGIN; INSERT INTO audit VALUES ('open')",
-];
-
-const UNUSUAL: &[&str] = &[
     "INSERT INTO watched VALUES (1)",
     "INSERT INTO checked VALUES (2)",
     "INSERT INTO tagged VALUES ('{1}')",
@@ -85,6 +85,10 @@ const UNUSUAL: &[&str] = &[
     "ALTER DATABASE {} OWNER TO pg_monitor",
     "REVOKE TEMPORARY ON DATABASE {} FROM PUBLIC",
     "COMMENT ON DATABASE {} IS 'used'",
+    "VACUUM FULL pg_class;; VACUUM FREEZE pg_proc",
+    "REINDEX TABLE pg_attribute",
+    "ALTER TABLE audit SET UNLOGGED;; DROP TABLE cities",
+    "BEGIN; CREATE INDEX ON audit (entry); ROLLBACK",
 ];
 
 /// What a dump leaves out. The writes come last, and show where rows go and what they are numbered.
@@ -99,6 +103,8 @@ const OBSERVATIONS: &[&str] = &[
     "SELECT tablename, attname FROM pg_stats WHERE schemaname = 'public'",
     "SELECT count(*) FROM pg_description; SELECT nspname FROM pg_namespace",
     "SELECT ctid, xmax, * FROM plans; SELECT max(xmax::text) FROM cities",
+    "SELECT classid::regclass, refobjid::regrole, deptype FROM pg_shdepend
+        WHERE dbid = (SELECT oid FROM pg_database WHERE datname = current_database())",
     "SELECT * FROM tickets, users_id_seq",
     "EXPLAIN SELECT * FROM users JOIN posts ON author = users.id JOIN plans ON plan = plans.id",
     "INSERT INTO plans (name) VALUES ('next') RETURNING ctid, id",
@@ -122,12 +128,12 @@ fn appearance(database: &Database, pg_dump: &Path) -> String {
     let lines = dump.lines().filter(|line| !line.contains("restrict "));
     let after: String = OBSERVATIONS[3..].iter().map(observe).collect();
     let text = format!("{before}{}{after}", lines.collect::<Vec<_>>().join("\n"));
-    text.replace(&database.property("postgres.name"), "the_database")
+    text.replace(&database.name(), "the_database")
 }
 
 /// Makes the changes, and returns the connections, which may be in a transaction.
 pub(crate) fn change(database: &Database, changes: &[&str]) -> Vec<Client> {
-    let name = database.property("postgres.name");
+    let name = database.name();
     let change = |change: &&str| {
         let client = database.connect();
         client.ask("SET lock_timeout = 20");
@@ -142,30 +148,22 @@ pub(crate) fn change(database: &Database, changes: &[&str]) -> Vec<Client> {
     changes.iter().map(change).collect()
 }
 
-/// Each caller has a template of its own, so that no other test takes its copies.
-#[track_caller]
-pub(crate) fn everything() -> ContextRunner {
-    let postgres = Postgres::new().sql("tests/postgres/sql/everything.sql");
-    on(postgres.migrate(|_| Ok::<_, BoxError>(())))
+fn everything(postgres: Postgres) -> Postgres {
+    postgres.sql("tests/postgres/sql/everything.sql")
 }
 
-/// Compares databases with a fresh copy of their template.
+/// Compares databases with the first copy of their template.
 pub(crate) struct Judge {
-    fresh: Database,
     pg_dump: PathBuf,
     expected: String,
 }
 
 impl Judge {
     pub(crate) fn new(runner: &ContextRunner) -> Self {
-        let fresh = Database::open(runner);
-        let pg_dump = programs(&fresh).join("pg_dump");
-        let expected = appearance(&fresh, &pg_dump);
-        Self {
-            fresh,
-            pg_dump,
-            expected,
-        }
+        let first = Database::open(runner);
+        let pg_dump = programs(&first).join("pg_dump");
+        let expected = appearance(&first, &pg_dump);
+        Self { pg_dump, expected }
     }
 
     /// It writes to `database`.
@@ -174,106 +172,167 @@ impl Judge {
         let actual = appearance(database, &self.pg_dump);
         pretty_assertions::assert_str_eq!(actual, self.expected, "{history:#?}");
     }
-
-    /// Asks elsewhere, since a connection leaves its traces.
-    fn oid(&self, database: &Database) -> String {
-        let name = database.property("postgres.name");
-        self.fresh.ask(&format!(
-            "SELECT oid FROM pg_database WHERE datname = '{name}'"
-        ))
-    }
-}
-
-/// Has each round's tests make their changes in turn. If the next test then gets a database that
-/// was used, it must be as a fresh one. Says after which rounds that was so.
-fn check<'a>(runner: &ContextRunner, rounds: impl Iterator<Item = Vec<Vec<&'a str>>>) -> Vec<bool> {
-    let (judge, mut used, mut reused) = (Judge::new(runner), HashSet::new(), Vec::new());
-    let mut database = Database::open(runner);
-    for tests in rounds {
-        for changes in &tests {
-            used.insert(judge.oid(&database));
-            let _left_open = change(&database, changes);
-            database.close();
-            database = Database::open(runner);
-        }
-        reused.push(used.contains(&judge.oid(&database)));
-        if reused.ends_with(&[true]) {
-            judge.assert_as_fresh(&database, &tests);
-            database.close();
-            database = Database::open(runner);
-        }
-    }
-    reused
-}
-
-fn is_ever_reused() -> bool {
-    Database::open(&on(Postgres::new()))
-        .ask("SELECT current_setting('server_version_num')::int >= 150000")
-        == "t"
 }
 
 pub(crate) fn rounds(usual: usize) -> usize {
     std::env::var("POSTGRES_ROUNDS").map_or(usual, |it| it.parse().unwrap())
 }
 
+/// Groups of changes, in which each comes once before any comes again.
+fn mixes(seed: u64, largest: usize) -> impl Iterator<Item = Vec<&'static str>> {
+    let (mut random, mut deck) = (fastrand::Rng::with_seed(seed), Vec::new());
+    std::iter::repeat_with(move || {
+        if deck.is_empty() {
+            deck = CHANGES.to_vec();
+            random.shuffle(&mut deck);
+        }
+        let mut mix = deck.split_off(deck.len().saturating_sub(random.usize(1..=largest)));
+        // What is only in the server's buffers must be forgotten, and what is in the files replaced.
+        mix.insert(random.usize(..=mix.len()), "CHECKPOINT");
+        mix
+    })
+}
+
+fn files_in(folder: &Path) -> BTreeMap<OsString, Vec<u8>> {
+    let entries = fs::read_dir(folder).unwrap().map(Result::unwrap);
+    let read = |entry: fs::DirEntry| (entry.file_name(), fs::read(entry.path()).unwrap());
+    entries.map(read).collect()
+}
+
 #[enabled_if(beanbed::postgres::is_available)]
 mod with_a_server {
     use super::*;
 
+    #[cfg(unix)]
     #[test]
-    fn what_tests_usually_do_is_cleaned_away() {
-        let reused = check(
-            &everything(),
-            USUAL.iter().map(|change| vec![vec![*change]]),
-        );
-        let copied = USUAL.iter().zip(reused).filter(|(_, is_reused)| !is_reused);
-        let copied: Vec<_> = copied.collect();
-        match is_ever_reused() {
-            // A cleaning that is slow, or that another connection gets in the way of, is given up.
-            true => assert!(copied.len() <= USUAL.len() / 4, "{copied:#?}"),
-            false => assert_eq!(copied.len(), USUAL.len()),
+    fn kept_files_equal_the_templates_byte_for_byte() {
+        let runner = Way::Restored.apart(Postgres::new(), everything);
+        let mut database = Database::open(&runner);
+        let kept = fs::read_link(database.folder()).unwrap();
+        let siblings = fs::read_dir(kept.parent().unwrap()).unwrap().flatten();
+        let mut siblings =
+            siblings.filter(|it| it.file_name().to_string_lossy().starts_with("template-"));
+        let template = files_in(&siblings.next().unwrap().path());
+
+        let each_alone = CHANGES.iter().map(|&change| vec![change]);
+        let mut reuses = 0;
+        for changes in each_alone.chain(mixes(30, 6).take(rounds(25))) {
+            let _left_open = change(&database, &changes);
+            database.close();
+            database = Database::open(&runner);
+            let folder = fs::read_link(database.folder()).unwrap();
+            let files = files_in(&folder);
+            let differs = |name: &&OsString| files.get(*name) != template.get(*name);
+            let differing = Vec::from_iter(files.keys().chain(template.keys()).filter(differs));
+            assert!(differing.is_empty(), "{differing:?} after {changes:#?}");
+            reuses += usize::from(folder == kept);
+        }
+        assert!(reuses > 0);
+    }
+
+    #[rstest]
+    fn no_change_reaches_the_next_test(
+        #[values(Way::Restored, Way::Plain, Way::Outside)] way: Way,
+    ) {
+        let runner = way.on(everything);
+        let judge = Judge::new(&runner);
+        for changes in mixes(way as u64, 24).take(rounds(7)) {
+            let database = Database::open(&runner);
+            let _left_open = change(&database, &changes);
+            database.close();
+            judge.assert_as_fresh(&Database::open(&runner), &changes);
         }
     }
 
     #[test]
-    fn no_other_change_reaches_the_next_test() {
-        check(
-            &everything(),
-            UNUSUAL.iter().map(|change| vec![vec![*change]]),
-        );
+    fn restored_files_look_like_a_plain_copy() {
+        let restored = Database::open(&Way::Restored.on(everything));
+        Judge::new(&Way::Outside.on(everything)).assert_as_fresh(&restored, &"nothing");
+        assert_eq!(restored.folder().is_symlink(), cfg!(unix));
     }
 
-    #[test]
-    fn nor_does_any_mix_of_changes() {
-        let mix = |seed| {
-            let mut random = fastrand::Rng::with_seed(seed as u64);
-            let pick = |_| {
-                let kind = if random.usize(..10) == 0 {
-                    UNUSUAL
-                } else {
-                    USUAL
-                };
-                kind[random.usize(..kind.len())]
-            };
-            let changes: Vec<_> = (0..2 + seed % 7).map(pick).collect();
-            changes.chunks(3).map(<[_]>::to_vec).collect()
+    /// A table that was vacuumed while empty is planned for as empty, and bulk loads then crawl.
+    #[rstest]
+    fn the_planner_sees_what_the_migrations_left(#[values(Way::Restored, Way::Outside)] way: Way) {
+        const ESTIMATES: &str = "SELECT relname::text, relpages, reltuples FROM pg_class
+            WHERE relname IN ('users', 'posts', 'plans', 'scratch')";
+        let note = |url: String| {
+            Client::connect(&url)?.try_ask(&format!("CREATE TABLE noted AS {ESTIMATES}"))
         };
-        let reused = check(&everything(), (0..rounds(10)).map(mix));
-        assert_eq!(reused.contains(&true), is_ever_reused());
+        let database = Database::open(&way.on(|it| everything(it).migrate(note)));
+        assert_eq!(database.ask(ESTIMATES), database.ask("TABLE noted"));
+        assert_eq!(database.ask("TABLE scratch"), "0");
     }
 
     #[test]
-    fn a_connection_or_a_url_that_was_kept_reaches_no_later_test() {
-        let runner = everything();
+    fn autovacuum_gives_later_tests_no_statistics() {
+        let server = Postgres::new()
+            .setting("autovacuum", "on")
+            .setting("autovacuum_naptime", 1);
+        const SEED: &str = "CREATE TABLE seed AS SELECT generate_series(1, 60)";
+        const STATISTICS: &str = "SELECT count(*) FROM pg_stats WHERE tablename = 'seed'";
+        let seed = |url: String| Client::connect(&url)?.try_ask(SEED);
+        let runner = Way::Outside.apart(server, |it| it.migrate(seed));
+        let first = Database::open(&runner);
+        let at_first = first.ask(STATISTICS);
+        // Once it has been here twice, it has been to every database that it cares about.
+        for _ in 0..2 {
+            first.ask(&format!("DROP TABLE seed; {SEED}"));
+            eventually(|| first.ask(STATISTICS) == "1");
+        }
+        assert_eq!(Database::open(&runner).ask(STATISTICS), at_first);
+    }
+
+    #[rstest]
+    fn a_connection_or_a_url_that_was_kept_reaches_no_later_test(
+        #[values(Way::Restored, Way::Plain, Way::Outside)] way: Way,
+    ) {
+        let runner = way.on(everything);
         let first = Database::open(&runner);
         let (url, kept) = (first.url.clone(), first.connect());
         first.close();
 
         let second = Database::open(&runner);
-        // It may be gone already, or be dropped soon if its cleaning was given up.
         let _ = kept.try_ask("INSERT INTO audit VALUES ('connection')");
         let _ = Client::connect(&url).and_then(|it| it.try_ask("INSERT INTO audit VALUES ('URL')"));
         assert_eq!(second.ask("SELECT * FROM audit"), "");
-        assert_ne!(second.url, url);
+    }
+
+    #[test]
+    fn a_server_that_fails_the_trial_gives_plain_copies() {
+        let spoil =
+            |url: String| Client::connect(&url)?.try_ask("ALTER FUNCTION lo_create RENAME TO gone");
+        let runner = on(everything(Postgres::new()).migrate(spoil));
+        for database in [(); 2].map(|()| Database::open(&runner)) {
+            assert!(!database.folder().is_symlink());
+            assert_eq!(database.ask("DELETE FROM child RETURNING a"), "7");
+        }
+    }
+
+    #[test]
+    fn a_tablespace_that_a_test_makes_reaches_no_other() {
+        let runner = Way::Restored.apart(Postgres::new(), everything);
+        let judge = Judge::new(&runner);
+        let moves = [
+            ("ALTER TABLE cities SET TABLESPACE far", true),
+            ("ALTER DATABASE {} SET TABLESPACE far", false),
+        ];
+        for (statement, is_inside) in moves {
+            let database = Database::open(&runner);
+            let beside = database.beside();
+            beside.ask("SET allow_in_place_tablespaces = on");
+            // This fails unless the last test's files have left it.
+            beside.ask("DROP TABLESPACE IF EXISTS far");
+            beside.ask("CREATE TABLESPACE far LOCATION ''");
+            let client = if is_inside {
+                database.connect()
+            } else {
+                beside
+            };
+            client.ask(&statement.replace("{}", &database.name()));
+            assert_eq!(database.ask("SELECT count(*) FROM cities"), "1500");
+            database.close();
+            judge.assert_as_fresh(&Database::open(&runner), &statement);
+        }
     }
 }
