@@ -99,7 +99,7 @@ const OBSERVATIONS: &[&str] = &[
         AND database = (SELECT oid FROM pg_database WHERE datname = current_database())",
     "SELECT sum(n_tup_ins + n_tup_del + n_tup_upd + vacuum_count + seq_scan) FROM pg_stat_user_tables",
     "SELECT relname, relpages, reltuples, relallvisible, pg_relation_size(oid) FROM pg_class
-        WHERE relkind IN ('r', 'm') AND NOT relisshared",
+        WHERE relkind IN ('r', 'm') AND NOT relisshared ORDER BY 1",
     "SELECT tablename, attname FROM pg_stats WHERE schemaname = 'public'",
     "SELECT count(*) FROM pg_description; SELECT nspname FROM pg_namespace",
     "SELECT ctid, xmax, * FROM plans; SELECT max(xmax::text) FROM cities",
@@ -246,8 +246,11 @@ mod with_a_server {
 
     #[test]
     fn restored_files_look_like_a_plain_copy() {
-        let restored = Database::open(&Way::Restored.on(everything));
-        Judge::new(&Way::Outside.on(everything)).assert_as_fresh(&restored, &"nothing");
+        // Other tests' transactions would decide where each migration finds room in the catalogs.
+        let [restored, plain] =
+            [Way::Restored, Way::Outside].map(|way| way.apart(Postgres::new(), everything));
+        let restored = Database::open(&restored);
+        Judge::new(&plain).assert_as_fresh(&restored, &"nothing");
         assert_eq!(restored.folder().is_symlink(), cfg!(unix));
     }
 

@@ -135,18 +135,14 @@ impl Cluster {
         Template::seal(&self.admin, draft, storage)
     }
 
-    /// A message for `error`, with what is wrong with the whole server.
-    pub(super) fn explain(&self, what: &str, error: &BoxError) -> String {
-        format!("{what}: {error}{}", self.trouble())
-    }
-
-    /// Lines to append to a failure, if the server has stopped or its disk is full.
-    pub(super) fn trouble(&self) -> String {
-        match &self.kind {
-            Kind::Own { server, .. } => lock(server).as_deref_mut().map(Server::trouble),
-            Kind::Outside { .. } => None,
+    /// `failure`, with what is wrong with the whole server, if that is known.
+    pub(super) fn explain(&self, failure: String) -> String {
+        if let Kind::Own { server, .. } = &self.kind
+            && let Some(server) = &mut *lock(server)
+        {
+            return server.explain(failure);
         }
-        .unwrap_or_default()
+        failure
     }
 
     pub(super) fn close(&self) -> Result<(), BoxError> {

@@ -81,7 +81,10 @@ impl Lender {
                 let _ = (test.send(&Message::Lease(lent))).and_then(|()| test.receive());
                 Message::Close
             }
-            Err(error) => Message::Failed(self.cluster.explain("cannot copy the template", &error)),
+            Err(error) => Message::Failed(
+                self.cluster
+                    .explain(format!("cannot copy the template: {error}")),
+            ),
         };
 
         for copy in copies {
@@ -136,15 +139,21 @@ impl Lender {
         let cluster = &self.cluster;
         let draft = match cluster.draft(&key.locale) {
             Ok(draft) => draft,
-            Err(error) => return Ok(Err(cluster.explain("cannot make a database", &error))),
+            Err(error) => {
+                return Ok(Err(
+                    cluster.explain(format!("cannot make a database: {error}"))
+                ));
+            }
         };
         let database = draft.name.clone();
         let request = Message::Migrate { position, database };
         let migrated = match test.send(&request).and_then(|()| test.receive()) {
             Ok(Message::Migrated) => Ok(cluster.seal(&draft).map(Arc::new).map_err(|error| {
-                cluster.explain("cannot make a template of the migrated database", &error)
+                cluster.explain(format!(
+                    "cannot make a template of the migrated database: {error}"
+                ))
             })),
-            Ok(Message::Failed(cause)) => Ok(Err(cause + &cluster.trouble())),
+            Ok(Message::Failed(cause)) => Ok(Err(cluster.explain(cause))),
             Ok(_) => Err(io::ErrorKind::InvalidData.into()),
             Err(error) => Err(error),
         };

@@ -11,7 +11,7 @@ use beanbed_core::BoxError;
 
 use super::account::{create_private_folder, is_private};
 use super::programs::{Programs, command};
-use super::storage::{MORE_ROOM, Storage};
+use super::storage::Storage;
 use crate::postgres::machine::{build_folder, secret};
 
 pub(super) const SUPERUSER: &str = "postgres";
@@ -84,8 +84,6 @@ fn run_initdb(
     let message = String::from_utf8_lossy(&output.stderr);
     let hint = if message.contains("could not look up effective user ID") {
         "\nhint: initdb needs a user who is listed in /etc/passwd; add this one, or set TEST_POSTGRES_URL"
-    } else if message.contains("No space left") {
-        &format!("\n{MORE_ROOM}")
     } else {
         account_hint
     };

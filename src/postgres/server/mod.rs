@@ -12,7 +12,7 @@ mod storage;
 use std::fs::{self, File};
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::PathBuf;
-use std::process::{Child, Stdio};
+use std::process::{Child, ExitStatus, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -87,7 +87,8 @@ impl Server {
         }
         // There is no cache, or a tool that trims `target/` has left it incomplete.
         let folder = Folder::create(&pg_ctl)?;
-        let password = initdb::initialize(&programs, &folder.storage)?;
+        let password = initdb::initialize(&programs, &folder.storage);
+        let password = password.map_err(|error| folder.storage.explain(error.to_string()))?;
         let _ = cache.store(&folder.storage, &password);
         Self::launch(&programs, folder, &password, settings)
     }
@@ -99,7 +100,7 @@ impl Server {
         settings: &[Setting],
     ) -> Result<Self, BoxError> {
         let storage = &folder.storage;
-        configure(storage, settings).map_err(|it| format!("{it}{}", storage.lack_of_room()))?;
+        configure(storage, settings).map_err(|error| storage.explain(error.to_string()))?;
         let log = (File::options().create_new(true).append(true)).open(storage.log())?;
         let mut attempts = 1..5;
         loop {
@@ -122,8 +123,9 @@ impl Server {
             let text = log_of_server(storage).join("\n");
             // Someone else can take the port before the server does.
             if !text.contains("could not bind") || attempts.next().is_none() {
-                let room = storage.lack_of_room();
-                return Err(format!("PostgreSQL did not start\n{text}{room}").into());
+                return Err(storage
+                    .explain(format!("PostgreSQL did not start\n{text}"))
+                    .into());
             }
             log.set_len(0)?;
         }
@@ -133,25 +135,29 @@ impl Server {
         self.folder.storage.clone()
     }
 
-    /// Lines to append to a failure, if the server has stopped or its disk is full.
-    pub(super) fn trouble(&mut self) -> String {
-        let storage = &self.folder.storage;
-        let mut lines = Vec::new();
-        if let (true, Ok(Some(status))) = (cfg!(unix), self.process.try_wait()) {
+    /// `failure`, with more lines if the server has stopped or its disk is full.
+    pub(super) fn explain(&mut self, failure: String) -> String {
+        let mut lines = vec![failure];
+        if let Some(status) = self.end() {
             lines.push(format!(
-                "\nthe server has stopped ({status}), and its log ends with:"
+                "the server has stopped ({status}), and its log ends with:"
             ));
-            let log = log_of_server(storage);
+            let log = log_of_server(&self.folder.storage);
             let last = &log[log.len().saturating_sub(LAST_LINES)..];
             lines.extend(last.iter().map(|line| format!("  {line}")));
             lines.push("hint: a test that stops the server needs #[dirties_context]".to_owned());
         }
-        self.address.masked(&lines.join("\n")) + &storage.lack_of_room()
+        (self.folder.storage).explain(self.address.masked(&lines.join("\n")))
+    }
+
+    /// How the server has ended, if it has and is a child of this process.
+    fn end(&mut self) -> Option<ExitStatus> {
+        self.process.try_wait().ok()?.filter(|_| cfg!(unix))
     }
 
     pub(super) fn stop(&mut self) {
         // The number in the server's file may be another process's by now.
-        if cfg!(unix) && matches!(self.process.try_wait(), Ok(Some(_))) {
+        if self.end().is_some() {
             return;
         }
         let storage = &self.folder.storage;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::account::{Account, create_private_folder, link_folder};
 
-/// More than any file system keeps inside its own records, and as much as one segment of the WAL.
+/// As much as one segment of the WAL, without which the server stops.
 const PROBE_SIZE: usize = 1 << 20;
 
 #[derive(Clone)]
@@ -56,18 +56,18 @@ impl Storage {
         self.account.give(&path).map(|()| path)
     }
 
-    /// Lines to append to a failure, if there is no room left. The server's log cannot say so, since
-    /// it is on the same disk.
-    pub(super) fn lack_of_room(&self) -> String {
-        let written = self.write("probe", &" ".repeat(PROBE_SIZE));
+    /// `failure`, with more lines if it may be for lack of room. The server's log need not say so,
+    /// since it is on the same disk.
+    pub(super) fn explain(&self, failure: String) -> String {
+        let probe = self.write("probe", &" ".repeat(PROBE_SIZE));
         let _ = fs::remove_file(self.path("probe"));
-        match written.map_err(|error| error.kind()) {
-            Err(io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded) => {
-                let disk = self.root.parent().unwrap_or(&self.root).display();
-                format!("\n{disk}, which holds the server's files, is full\n{MORE_ROOM}")
-            }
-            _ => String::new(),
+        let is_full = probe.is_err_and(|error| error.kind() == io::ErrorKind::StorageFull);
+        // A step that has run out of room may have given some back.
+        if !is_full && !failure.contains("No space left") {
+            return failure;
         }
+        let disk = self.root.parent().unwrap_or(&self.root).display();
+        format!("{failure}\n{disk}, which holds the server's files, is full\n{MORE_ROOM}")
     }
 }
 
