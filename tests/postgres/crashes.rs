@@ -41,6 +41,22 @@ mod with_a_server {
     }
 
     #[test]
+    fn a_crash_between_two_steps_is_an_error() {
+        let crash = |url: String| {
+            let [killed, other] = [(); 2].map(|()| Client::connect(&url).unwrap());
+            assert!(signal("KILL", &killed.ask("SELECT pg_backend_pid()")));
+            eventually(|| other.try_ask("").is_err() && Client::connect(&url).is_ok());
+            Ok::<_, BoxError>(())
+        };
+        let runner =
+            Way::Restored.apart(Postgres::new(), |it| with_unlogged_rows(it).migrate(crash));
+        assert_has(
+            &failure(&runner),
+            &["the server has crashed, which has emptied its unlogged"],
+        );
+    }
+
+    #[test]
     fn a_server_that_was_killed_is_named_and_leaves_no_shared_memory() {
         let runner = Way::Restored.apart(Postgres::new(), with_unlogged_rows);
         let database = Database::open(&runner);

@@ -8,11 +8,12 @@ use beanbed_core::BoxError;
 
 use super::admin::{Admin, WORKERS};
 use super::database::Database;
+use super::draft::Draft;
 use super::drops::{Drops, Timing};
+use super::other_runs;
 use super::restored::TESTED_VERSIONS;
 use super::seats::{Seats, free_connections};
 use super::template::Template;
-use super::{draft, other_runs};
 use crate::hosting::is_host;
 use crate::postgres::address::Address;
 use crate::postgres::protocol::ServerFacts;
@@ -115,17 +116,17 @@ impl Cluster {
     }
 
     /// A database for the migrations to run on.
-    pub(super) fn draft(&self, locale: &str) -> Result<Database, BoxError> {
+    pub(super) fn draft(&self, locale: &str) -> Result<Draft, BoxError> {
         let settings = match &self.kind {
             Kind::Own { .. } => &[][..],
             Kind::Outside { settings, .. } => settings,
         };
         // What a migration that failed or was killed has left could keep a role from being dropped.
         self.drops.await_earlier();
-        draft::create(&self.admin, locale, settings)
+        Draft::create(&self.admin, locale, settings)
     }
 
-    pub(super) fn seal(&self, draft: &Database) -> Result<Template, BoxError> {
+    pub(super) fn seal(&self, draft: &Draft) -> Result<Template, BoxError> {
         let storage = match &self.kind {
             Kind::Own {
                 storage, obstacle, ..

@@ -8,22 +8,47 @@ use super::database::Database;
 use crate::postgres::session::{Session, SqlError, literal};
 use crate::postgres::setting::Setting;
 
-/// `locale` is empty for the server's own, and `settings` are those that the server lacks.
-pub(super) fn create(
-    admin: &Admin,
-    locale: &str,
-    settings: &[Setting],
-) -> Result<Database, BoxError> {
-    admin.with(|session| {
-        let draft = match locale {
-            "" => copy_of_default(admin, session, "")?,
-            locale => with_locale(admin, session, locale)?,
-        };
-        for setting in settings {
-            apply(setting, &draft, session)?;
-        }
-        Ok(draft)
-    })
+pub(super) struct Draft {
+    pub(super) database: Database,
+    /// As it was before the migrations.
+    pub(super) last_crash: LastCrash,
+}
+
+impl Draft {
+    /// `locale` is empty for the server's own, and `settings` are those that the server lacks.
+    pub(super) fn create(
+        admin: &Admin,
+        locale: &str,
+        settings: &[Setting],
+    ) -> Result<Self, BoxError> {
+        admin.with(|session| {
+            let database = match locale {
+                "" => copy_of_default(admin, session, "")?,
+                locale => with_locale(admin, session, locale)?,
+            };
+            for setting in settings {
+                apply(setting, &database, session)?;
+            }
+            let last_crash = LastCrash::read(session)?;
+            Ok(Self {
+                database,
+                last_crash,
+            })
+        })
+    }
+}
+
+/// A value that changes when the server recovers from a crash, which empties all unlogged tables.
+#[derive(Clone, PartialEq)]
+pub(super) struct LastCrash(String);
+
+impl LastCrash {
+    /// Recovery resets the server's statistics, and any role may ask when that was.
+    pub(super) fn read(session: &Session) -> Result<Self, SqlError> {
+        let time =
+            session.value("SELECT extract(epoch FROM pg_stat_get_bgwriter_stat_reset_time())");
+        time.map(Self)
+    }
 }
 
 /// `template1` may hold extensions that only a superuser can add. But it cannot be copied while it

@@ -13,7 +13,7 @@ use beanbed_core::BoxError;
 
 use super::admin::Admin;
 use super::connections::Connections;
-use super::template::Copy;
+use super::template::TemplateCopy;
 use crate::threads::lock;
 
 /// If no drop has ended for this long, tests no longer wait for them.
@@ -76,7 +76,7 @@ impl Drops {
     }
 
     /// Drops `copy` on another thread. If that fails, the database stays until the run ends.
-    pub(super) fn discard(self: &Arc<Self>, admin: &Arc<Admin>, copy: Copy) {
+    pub(super) fn discard(self: &Arc<Self>, admin: &Arc<Admin>, copy: TemplateCopy) {
         let mut state = lock(&self.state);
         let (drops, admin, number) = (Arc::clone(self), Arc::clone(admin), state.begun);
         let work = move || {
@@ -120,8 +120,8 @@ impl Drops {
         state.last_failure.clone().unwrap_or_else(held_up)
     }
 
-    fn run(&self, admin: &Admin, copy: Copy, number: usize) -> Result<(), BoxError> {
-        let Copy { database, kept } = copy;
+    fn run(&self, admin: &Admin, copy: TemplateCopy, number: usize) -> Result<(), BoxError> {
+        let TemplateCopy { database, kept } = copy;
         // This comes before any wait, since one of its connections may be what holds up the drops.
         // Whatever it fails to end, the drop will report.
         let _ = admin.with(|session| database.cut_off(admin, session));

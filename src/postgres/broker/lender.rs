@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex};
 use beanbed_core::BoxError;
 
 use super::cluster::Cluster;
-use super::template::{Copy, Template};
+use super::template::{EMPTIED, Template, TemplateCopy};
 use crate::hosting::is_host;
 use crate::postgres::machine::secret;
 use crate::postgres::protocol::{Channel, LentDatabase, Message, TemplateKey};
@@ -63,58 +63,49 @@ impl Lender {
     }
 
     fn lend(&self, templates: &[Arc<Template>], thread: String, test: &mut Channel) {
-        let Cluster {
-            admin,
-            drops,
-            seats,
-            ..
-        } = &self.cluster;
-        let seats = seats.take(admin, thread, templates.len());
+        let Cluster { admin, drops, .. } = &self.cluster;
+        let seats = self.cluster.seats.take(admin, thread, templates.len());
         drops.await_earlier();
         self.users.fetch_add(1, Ordering::SeqCst);
 
         let mut copies = Vec::new();
         let lent = templates.iter().map(|it| self.copy(it, &mut copies));
-        let last_word = match lent.collect() {
-            Ok(lent) => {
-                // Whatever comes now, the test is done with the databases.
-                let _ = (test.send(&Message::Lease(lent))).and_then(|()| test.receive());
-                Message::Close
-            }
-            Err(error) => Message::Failed(
-                self.cluster
-                    .explain(format!("cannot copy the template: {error}")),
-            ),
-        };
+        let outcome = lent.collect::<Result<_, _>>().map(|lent| {
+            // Whatever comes now, the test is done with the databases.
+            let _ = (test.send(&Message::Lease(lent))).and_then(|()| test.receive());
+        });
+        let outcome = outcome.map_err(self.failure("cannot copy the template"));
 
         for copy in copies {
             drops.discard(admin, copy);
         }
         drop(seats);
-        let closed = self.leave();
-        let _ =
-            test.send(&closed.map_or_else(|it| Message::Failed(it.to_string()), |()| last_word));
+        let _ = test.send(
+            &match outcome.and(self.leave().map_err(|error| error.to_string())) {
+                Ok(()) => Message::Close,
+                Err(cause) => Message::Failed(cause),
+            },
+        );
     }
 
     /// Adds a copy to `copies`, even one that must not be lent.
     fn copy(
         &self,
         template: &Arc<Template>,
-        copies: &mut Vec<Copy>,
+        copies: &mut Vec<TemplateCopy>,
     ) -> Result<LentDatabase, BoxError> {
         let copy = template.take_copy(&self.cluster.admin)?;
         let name = copy.database.name.clone();
         copies.push(copy);
         if !template.is_whole(&self.cluster.admin)? {
-            return Err(
-                "the server has just crashed, which has emptied its unlogged tables".into(),
-            );
+            return Err(EMPTIED.into());
         }
         let method = template.method();
         Ok(LentDatabase { name, method })
     }
 
-    /// The first test to ask migrates, since only tests have the closures. If it is killed, the next.
+    /// The first test to ask migrates, since only tests have the closures. The next one does so again
+    /// if the first was killed, or if a crash has damaged the template.
     fn template(
         &self,
         key: TemplateKey,
@@ -137,28 +128,27 @@ impl Lender {
         test: &mut Channel,
     ) -> io::Result<Migrated> {
         let cluster = &self.cluster;
-        let draft = match cluster.draft(&key.locale) {
+        let draft = cluster.draft(&key.locale);
+        let draft = match draft.map_err(self.failure("cannot make a database")) {
             Ok(draft) => draft,
-            Err(error) => {
-                return Ok(Err(
-                    cluster.explain(format!("cannot make a database: {error}"))
-                ));
-            }
+            Err(cause) => return Ok(Err(cause)),
         };
-        let database = draft.name.clone();
+        let database = draft.database.name.clone();
         let request = Message::Migrate { position, database };
+        let unsealed = self.failure("cannot make a template of the migrated database");
         let migrated = match test.send(&request).and_then(|()| test.receive()) {
-            Ok(Message::Migrated) => Ok(cluster.seal(&draft).map(Arc::new).map_err(|error| {
-                cluster.explain(format!(
-                    "cannot make a template of the migrated database: {error}"
-                ))
-            })),
+            Ok(Message::Migrated) => Ok(cluster.seal(&draft).map(Arc::new).map_err(unsealed)),
             Ok(Message::Failed(cause)) => Ok(Err(cluster.explain(cause))),
             Ok(_) => Err(io::ErrorKind::InvalidData.into()),
             Err(error) => Err(error),
         };
-        cluster.drops.discard(&cluster.admin, draft.into());
+        cluster.drops.discard(&cluster.admin, draft.database.into());
         migrated
+    }
+
+    /// Words an error of the step that `heading` names.
+    fn failure(&self, heading: &'static str) -> impl FnOnce(BoxError) -> String {
+        move |error| self.cluster.explain(format!("{heading}: {error}"))
     }
 
     /// In a host, the run is over. Elsewhere the broker belongs to a context, whose lease may outlast

@@ -8,6 +8,7 @@ use beanbed_core::BoxError;
 
 use super::admin::Admin;
 use super::database::Database;
+use super::draft::{Draft, LastCrash};
 use super::restored::{Files, KeptFolder};
 use crate::postgres::server::Storage;
 use crate::postgres::session::Session;
@@ -17,26 +18,27 @@ use crate::threads::lock;
 /// How many plain copies are made before a test asks for them.
 const COPIES_AHEAD: usize = 2;
 
+pub(super) const EMPTIED: &str = "the server has crashed, which has emptied its unlogged tables";
+
 const CONTENTS: &str = "
     SELECT EXISTS (SELECT FROM pg_class WHERE relpersistence = 'u'),
            EXISTS (SELECT FROM pg_class WHERE reltablespace <> 0 AND NOT relisshared)
            OR spcname <> 'pg_default'
     FROM pg_database JOIN pg_tablespace t ON t.oid = dattablespace WHERE datname = current_database()";
 
-/// The server starts its statistics anew when it recovers from a crash.
-const LAST_CRASH: &str = "SELECT extract(epoch FROM pg_stat_get_bgwriter_stat_reset_time())";
-
 /// One test's database.
-pub(super) struct Copy {
+pub(super) struct TemplateCopy {
     pub(super) database: Database,
     /// `None` for a plain copy.
     pub(super) kept: Option<KeptFolder>,
 }
 
-impl From<Database> for Copy {
+impl From<Database> for TemplateCopy {
     fn from(database: Database) -> Self {
-        let kept = None;
-        Self { database, kept }
+        Self {
+            database,
+            kept: None,
+        }
     }
 }
 
@@ -55,13 +57,13 @@ enum Method {
 struct Plain {
     /// Why its files are not restored.
     reason: String,
-    /// The answer to [`LAST_CRASH`] when it was made, if it has unlogged tables, which a crash empties.
-    last_crash: Option<String>,
+    /// As it was before the migrations, if a later crash would empty some of its tables.
+    last_crash: Option<LastCrash>,
     /// `None` until the first test has had its copy. A run of one test needs no more.
     ahead: Mutex<Option<VecDeque<BegunCopy>>>,
 }
 
-type BegunCopy = JoinHandle<Result<Copy, BoxError>>;
+type BegunCopy = JoinHandle<Result<TemplateCopy, BoxError>>;
 
 impl Template {
     /// Copies `draft`, which the caller then drops. `storage` is where files can be restored, or the
@@ -71,35 +73,45 @@ impl Template {
     /// name. It is also safe from autovacuum, since the server has counted no writes to it.
     pub(super) fn seal(
         admin: &Admin,
-        draft: &Database,
+        draft: &Draft,
         storage: Result<&Storage, &str>,
     ) -> Result<Self, BoxError> {
-        let (contents, last_crash) = admin.unless_closed(|| {
-            let inside = admin.login.connect(&draft.name)?;
-            let contents = inside.rows(CONTENTS)?.pop().unwrap_or_default();
-            let last_crash = (contents[0] == "t").then(|| inside.value(LAST_CRASH));
-            Ok((contents, last_crash.transpose()?))
-        })?;
-        let [_, has_tablespace] = contents;
+        let Draft {
+            database: migrated,
+            last_crash,
+        } = draft;
+        let contents = admin.login.connect(&migrated.name)?.rows(CONTENTS)?.pop();
+        let [has_unlogged_tables, has_tablespace] =
+            contents.unwrap_or_default().map(|it| it == "t");
+        let storage = if has_tablespace {
+            Err("the template uses a tablespace")
+        } else {
+            storage
+        };
         admin.with(|session| {
-            draft.close_to_all(admin, session)?;
+            migrated.close_to_all(admin, session)?;
             let database =
-                Database::create(admin, session, &draft.name, "ALLOW_CONNECTIONS false")?;
+                Database::create(admin, session, &migrated.name, "ALLOW_CONNECTIONS false")?;
             let files = match storage {
-                Err(reason) => Err(reason.to_owned()),
-                Ok(_) if has_tablespace == "t" => Err("the template uses a tablespace".to_owned()),
                 Ok(storage) => Files::take_over(storage, &database, admin, session)?
                     .map_err(|error| format!("restoring files failed its trial: {error}")),
+                Err(reason) => Err(reason.to_owned()),
             };
-            let plain = |reason| Plain {
-                reason,
-                last_crash: last_crash.clone(),
-                ahead: Mutex::default(),
+            if has_unlogged_tables && LastCrash::read(session)? != *last_crash {
+                return Err(EMPTIED.into());
+            }
+            let method = match files {
+                Ok(files) => Method::Restored(files),
+                Err(reason) => Method::Plain(Plain {
+                    reason,
+                    last_crash: has_unlogged_tables.then(|| last_crash.clone()),
+                    ahead: Mutex::default(),
+                }),
             };
             Ok(Self {
                 database,
-                amendments: amendments(session, draft.oid)?,
-                method: files.map_or_else(|reason| Method::Plain(plain(reason)), Method::Restored),
+                amendments: amendments(session, migrated.oid)?,
+                method,
             })
         })
     }
@@ -118,12 +130,15 @@ impl Template {
             Method::Plain(Plain {
                 last_crash: Some(known),
                 ..
-            }) => admin.with(|session| Ok(session.value(LAST_CRASH)? == *known)),
+            }) => admin.with(|session| Ok(LastCrash::read(session)? == *known)),
             _ => Ok(true),
         }
     }
 
-    pub(super) fn take_copy(self: &Arc<Self>, admin: &Arc<Admin>) -> Result<Copy, BoxError> {
+    pub(super) fn take_copy(
+        self: &Arc<Self>,
+        admin: &Arc<Admin>,
+    ) -> Result<TemplateCopy, BoxError> {
         // With `fsync`, each checkpoint would have to write the copies that wait, which costs more
         // than they save.
         let (Method::Plain(plain), false) = (&self.method, admin.has_fsync) else {
@@ -147,7 +162,7 @@ impl Template {
         }
     }
 
-    fn copy(&self, admin: &Admin) -> Result<Copy, BoxError> {
+    fn copy(&self, admin: &Admin) -> Result<TemplateCopy, BoxError> {
         admin.with(|session| {
             let database = Database::create(admin, session, &self.database.name, "")?;
             if !self.amendments.is_empty() {
@@ -159,7 +174,7 @@ impl Template {
                 Method::Restored(files) => Some(files.attach(&database)?),
                 Method::Plain(_) => None,
             };
-            Ok(Copy { database, kept })
+            Ok(TemplateCopy { database, kept })
         })
     }
 }

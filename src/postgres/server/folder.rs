@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::Child;
 
-use super::account::{Account, create_private_folder};
+use super::account::Account;
 use super::storage::{MORE_ROOM, Storage};
 use crate::postgres::machine::random_text;
 
@@ -14,7 +14,7 @@ const PREFIX: &str = "beanbed-postgres-";
 pub(super) struct Folder {
     pub(super) storage: Storage,
     /// Held while the folder is in use.
-    _lock: File,
+    lock: Option<File>,
     watchdog: Option<Child>,
 }
 
@@ -30,23 +30,26 @@ impl Folder {
                 "cannot make a folder in {place}: {error}\n{MORE_ROOM}"
             ))
         };
-        create_private_folder(&path).map_err(refusal)?;
-        let claim = || {
-            account.give(&path)?;
-            let mut lock = File::create_new(path.join("lock"))?;
-            lock.lock()?;
-            lock.write_all(b"locked").map(|()| lock)
-        };
-        let lock = claim().inspect_err(|_| remove(&path)).map_err(refusal)?;
-        Ok(Self {
+        let mut folder = Self {
+            // It starts first, so that the folder is never without it.
             watchdog: account.watch(pg_ctl, &path),
             storage: Storage {
                 root: path,
                 account,
             },
-            _lock: lock,
-        })
+            lock: None,
+        };
+        folder.lock = Some(claim(&folder.storage).map_err(refusal)?);
+        Ok(folder)
     }
+}
+
+/// Makes the folder, and locks a file in it.
+fn claim(storage: &Storage) -> io::Result<File> {
+    storage.create_folder(&storage.root)?;
+    let mut lock = File::create_new(storage.path("lock"))?;
+    lock.lock()?;
+    lock.write_all(b"locked").map(|()| lock)
 }
 
 impl Drop for Folder {
