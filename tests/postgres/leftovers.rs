@@ -126,21 +126,25 @@ mod with_a_server {
             "ALTER DATABASE {} RENAME TO old_{}; CREATE DATABASE {} TEMPLATE old_{}",
         ];
         let server = Database::open(&runner).beside();
-        let mut names = Vec::new();
+        let mut oids = Vec::new();
         for replacement in replacements {
             let database = Database::open(&runner);
             database.ask("INSERT INTO members (name) VALUES ('grace')");
             for statement in replacement.split(';') {
                 server.ask(&statement.replace("{}", &database.name()));
             }
-            names.push(database.name());
+            let both = format!(
+                "SELECT oid FROM pg_database WHERE datname ~ '{}$'",
+                database.name()
+            );
+            oids.push(server.ask(&both));
             database.close();
             assert_eq!(
                 Database::open(&runner).ask("SELECT name FROM members"),
                 "ada"
             );
         }
-        await_absence(&server, &format!("datname ~ '({})$'", names.join("|")));
+        await_absence(&server, &format!("oid IN ({})", oids.join(",")));
     }
 
     #[test]

@@ -1,7 +1,8 @@
 //! The hosted bean that owns the server and the templates, and lends each context new databases.
 //!
-//! Start at `lender`, which serves one context from its request to its end. A `template` makes each
-//! database as a plain copy or on `restored` files, and `drops` removes it afterwards.
+//! Start at `lender`, which serves one context from its request to its end. The migrations run on a
+//! `draft`, which becomes a `template`. That makes each test's database, as a plain copy or on
+//! `restored` files, and `drops` removes it afterwards.
 
 mod admin;
 mod cluster;
