@@ -23,6 +23,7 @@ mod usage;
 
 pub use self::api::Environment;
 pub(crate) use self::bind::{Expression, Reads};
+pub use self::format::decode_file;
 pub(crate) use self::format::read_text;
 pub(crate) use self::load::{
     ConfigPath, EnvironmentSettings, Loader, Location, Root, Serialized, VariableNames, Variables,

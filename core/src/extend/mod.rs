@@ -30,5 +30,6 @@ pub use crate::context::{
     BeanLabel, BeanRequest, Executor, ExternalBean, Harness, Job, Leftover, Step, Teardown,
 };
 pub use crate::definition::{DuplicateHint, Parameter};
+pub use crate::environment::decode_file;
 pub use crate::plan::Policy;
 pub use crate::watchdog::Watchdog;

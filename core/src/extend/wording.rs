@@ -3,6 +3,7 @@
 use crate::environment::Environment;
 use crate::error::Error;
 pub use crate::panics::{catch, panic_message};
+pub use crate::plan::explain::with_sources;
 use crate::wording::indented;
 pub use crate::wording::{at_most, outline, plain, table};
 

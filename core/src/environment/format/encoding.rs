@@ -9,7 +9,7 @@ const WINDOWS_1252: [char; 32] = [
 ];
 
 pub(super) fn decode(bytes: Vec<u8>) -> Result<String, ParseError> {
-    let text = match bytes.as_slice() {
+    let mut text = match bytes.as_slice() {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
             return Err(ParseError::new("the file is UTF-32; save it as UTF-8"));
         }
@@ -21,10 +21,9 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<String, ParseError> {
         let message = "the file is not text in UTF-8, UTF-16 or Windows-1252";
         return Err(ParseError::at(line_at(text.as_bytes(), at), message));
     }
-    Ok(match text.starts_with('\u{FEFF}') {
-        true => text.trim_start_matches('\u{FEFF}').to_owned(),
-        false => text,
-    })
+    // In place, since a dump of a database can be large.
+    text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
+    Ok(text)
 }
 
 fn utf_16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, ParseError> {

@@ -57,6 +57,12 @@ pub(crate) fn read_text(on_disk: &Path, shown: &Path) -> Result<String, Error> {
     text.map_err(|error| error.in_file(shown))
 }
 
+/// Decodes a file's content as a settings file's is: UTF-8, UTF-16 or Windows-1252, with or without
+/// a byte-order mark. An error calls the file `shown`.
+pub fn decode_file(content: Vec<u8>, shown: &Path) -> Result<String, Error> {
+    encoding::decode(content).map_err(|error| error.in_file(shown))
+}
+
 pub(super) fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     // Opening a pipe could wait for ever.
     if !path.metadata()?.is_file() {

@@ -9,7 +9,8 @@ pub(crate) fn cause(environment: &Environment, error: &dyn std::error::Error) ->
     environment.scrub(&with_sources(error))
 }
 
-pub(crate) fn with_sources(error: &dyn std::error::Error) -> String {
+/// `error` and its sources, less those whose text it already repeats.
+pub fn with_sources(error: &dyn std::error::Error) -> String {
     let mut text = error.to_string();
     for source in std::iter::successors(error.source(), |e| e.source()).take(8) {
         let source = source.to_string();

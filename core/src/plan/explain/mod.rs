@@ -13,7 +13,8 @@ mod trace;
 
 pub(crate) use self::absence::*;
 pub(crate) use self::building::{cannot_wait, refuse_async, with_needers};
-pub(crate) use self::cause::{cause, caused_by, with_sources};
+pub use self::cause::with_sources;
+pub(crate) use self::cause::{cause, caused_by};
 #[cfg(feature = "checks")]
 pub(crate) use self::forgotten::{Forgotten, forgotten};
 #[cfg(feature = "checks")]
