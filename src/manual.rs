@@ -4,7 +4,7 @@
 //! |---|---|
 //! | Start here | [Tutorial](tutorial) |
 //! | Concepts | [Beans](beans), [Tests](tests), [Settings](settings), [Conditions and profiles](conditions), [Sharing](sharing), [Checking the wiring](checking) |
-//! | How to | [Adopt it in a service](adopting), [PostgreSQL](postgres), [`main` with axum or actix-web](programs), [wiremock], [Host Redis or another program](hosting), [Logs in a failed test](logs), [rstest and other test crates](rstest), [CI](ci) |
+//! | How to | [Adopt it in a service](adopting), [PostgreSQL](postgres), [Migrations](migrations), [`main` with axum or actix-web](programs), [wiremock], [Host Redis or another program](hosting), [Logs in a failed test](logs), [rstest and other test crates](rstest), [CI](ci) |
 //! | When it fails | [Troubleshooting](troubleshooting) |
 //! | Background | [Coming from Spring](coming_from_spring), [Performance](performance) |
 
@@ -29,6 +29,7 @@ pages! {
     conditions: "conditions.md",
     hosting: "hosting.md",
     logs: "logs.md",
+    migrations: "migrations.md",
     performance: "performance.md",
     postgres: "postgres.md",
     programs: "programs.md",

@@ -16,6 +16,9 @@ use tokio_postgres::{Client, Config, NoTls, SimpleQueryMessage};
 
 const LOGIN_TIMEOUT: Duration = Duration::from_secs(30);
 
+/// The client copies what it sends, so the rows of a large dump go in pieces of this many bytes.
+const COPY_PIECE: usize = 1 << 16;
+
 pub(super) struct Session {
     client: Client,
     runtime: Runtime,
@@ -68,7 +71,9 @@ impl Session {
     pub(super) fn copy_in(&self, sql: &str, data: &str) -> Result<(), SqlError> {
         let copy = async {
             let mut sink = pin!(self.client.copy_in(sql).await?);
-            sink.send(Cursor::new(data.to_owned())).await?;
+            for piece in data.as_bytes().chunks(COPY_PIECE) {
+                sink.send(Cursor::new(piece.to_vec())).await?;
+            }
             sink.finish().await.map(drop)
         };
         self.runtime.block_on(copy).map_err(SqlError)

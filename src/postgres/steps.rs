@@ -1,24 +1,30 @@
 //! The ways in which a user has the template migrated.
 
+use std::ffi::OsStr;
 use std::path::Path;
 use std::sync::Arc;
 
 use beanbed_core::BoxError;
 
 use super::configuration::Postgres;
-use super::migration::{Function, Step};
+use super::migration::{Command, Function, Step};
 
 /// Steps that migrate the template. They run once for the run, in the order written.
 impl Postgres {
-    /// Runs a file on the template, or a folder's files in the order of their versions. A relative
-    /// path starts at the root of the package under test.
+    /// Runs a file on the template, such as the output of `pg_dump`, or the migrations in a folder.
+    /// A relative path starts at the root of the package under test.
     ///
-    /// It knows the layouts of sqlx, diesel, refinery and Flyway, and leaves out down migrations. A
-    /// file is one transaction, unless it is marked as these tools do, has transactions of its own, or
-    /// has a statement such as `CREATE INDEX CONCURRENTLY`. It may be the output of `pg_dump`.
+    /// A folder is read by the rules of the tool that it is written for, and what cannot be done
+    /// as that tool would is refused. [The manual](crate::manual::migrations) lists the tools.
     ///
     /// No tool's record of migrations is written. A service that migrates when it starts needs
     /// [`migrate`](Self::migrate).
+    ///
+    /// ```
+    /// use beanbed::postgres::Postgres;
+    ///
+    /// let postgres = Postgres::new().sql("migrations").sql("tests/sql/seed.sql");
+    /// ```
     pub fn sql(mut self, path: impl AsRef<Path>) -> Self {
         self.steps.push(Step::Sql(path.as_ref().to_owned()));
         self
@@ -26,8 +32,8 @@ impl Postgres {
 
     /// Calls `migrate` with the template's URL. It may block, and may leave connections open.
     ///
-    /// The step is known by where it is written. **What a closure captures does not count**, so the
-    /// first test's values serve all.
+    /// The step is known by where it is written, and by the package under test. **What a closure
+    /// captures does not count**, so the first test's values serve all.
     #[track_caller]
     pub fn migrate<F, T, E>(mut self, migrate: F) -> Self
     where
@@ -69,6 +75,26 @@ impl Postgres {
         };
         self.steps
             .push(Step::Function(Function::new::<F>(Arc::new(call))));
+        self
+    }
+
+    /// Runs a program with its arguments, in the root of the package under test and with no shell.
+    ///
+    /// `DATABASE_URL` and libpq's `PG…` variables name the template, and `${postgres.url}` and the
+    /// database's other properties are replaced in the arguments. A failure shows the program's
+    /// output without the password. The program gets no input, and is killed once it has printed
+    /// nothing for five minutes.
+    ///
+    /// The step is known by its arguments, and by the package under test.
+    ///
+    /// ```
+    /// use beanbed::postgres::Postgres;
+    ///
+    /// let dbmate = Postgres::new().command(["dbmate", "--no-dump-schema", "up"]);
+    /// let goose = Postgres::new().command(["goose", "-dir=db", "postgres", "${postgres.url}", "up"]);
+    /// ```
+    pub fn command(mut self, command: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
+        self.steps.push(Step::Command(Command::new(command)));
         self
     }
 }

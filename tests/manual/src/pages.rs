@@ -14,6 +14,7 @@ pages! {
     conditions: "docs/conditions.md",
     hosting: "docs/hosting.md",
     logs: "docs/logs.md",
+    migrations: "docs/migrations.md",
     postgres: "docs/postgres.md",
     programs: "docs/programs.md",
     rstest: "docs/rstest.md",

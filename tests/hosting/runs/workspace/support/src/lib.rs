@@ -71,13 +71,11 @@ pub mod services {
 /// Starts a context, and checks that all in it is of the package `name`.
 pub fn check(name: &str, runner: ContextRunner) {
     let runner = runner.configuration(services);
-    #[cfg(feature = "postgres")]
-    let runner = database::added_to(runner);
     let context = runner.start().unwrap_or_else(|error| panic!("{error}"));
     let property = |key| context.environment().required_property::<String>(key);
     assert_eq!(property("broker.greeting").unwrap(), "from the helper");
     assert_eq!(property("schema.text").unwrap(), format!("-- {name}"));
     #[cfg(feature = "postgres")]
-    assert_eq!(context.bean::<database::Tables>().0, name);
+    database::check(name);
     note(&format!("checked {name}"));
 }

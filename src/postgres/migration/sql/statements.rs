@@ -2,47 +2,98 @@
 //!
 //! What is not closed, such as a quote, runs to the end of the file, and the server reports it.
 
+use std::iter;
+use std::ops::Range;
+
 /// Enough to tell what kind of statement it is.
 const MOST_WORDS: usize = 16;
 
 pub(super) struct Statement<'a> {
-    /// Where it starts in the file, in bytes.
-    pub(super) offset: usize,
+    /// Where it is in the file, with its `data`.
+    pub(super) range: Range<usize>,
     pub(super) text: &'a str,
-    /// Its first words that stand outside of quotes and brackets, in capitals.
-    words: Vec<String>,
+    /// Its first words that stand outside of quotes and brackets.
+    words: Vec<&'a str>,
     /// The rows that follow a `COPY … FROM stdin`.
     pub(super) data: Option<&'a str>,
 }
 
 impl Statement<'_> {
-    pub(super) fn starts_with(&self, words: &[&str]) -> bool {
-        self.words.get(..words.len()).is_some_and(|it| it == words)
+    /// `phrase` is keywords with spaces between them.
+    pub(super) fn starts_with(&self, phrase: &str) -> bool {
+        starts_with(&self.words, phrase)
     }
 
-    pub(super) fn has(&self, words: &[&str]) -> bool {
-        self.words.windows(words.len()).any(|it| it == words)
+    pub(super) fn starts_with_any(&self, phrases: &[&str]) -> bool {
+        phrases.iter().any(|phrase| self.starts_with(phrase))
+    }
+
+    pub(super) fn has(&self, phrase: &str) -> bool {
+        (0..self.words.len()).any(|start| starts_with(&self.words[start..], phrase))
+    }
+
+    pub(super) fn begins_transaction(&self) -> bool {
+        self.starts_with_any(&["BEGIN", "START TRANSACTION"])
+    }
+
+    /// False of `ROLLBACK TO` a savepoint, and of `COMMIT AND CHAIN`, which begins the next at once.
+    pub(super) fn ends_transaction(&self) -> bool {
+        self.starts_with_any(&["COMMIT", "END", "ROLLBACK", "ABORT", "PREPARE TRANSACTION"])
+            && !self.has("TO")
+            && !self.has("AND CHAIN")
+    }
+
+    /// The name of the command of psql that this is, such as `\connect`.
+    pub(super) fn psql_command(&self) -> Option<&str> {
+        self.text.starts_with('\\').then_some(())?;
+        self.text.split_whitespace().next()
     }
 }
 
-pub(super) fn statements(sql: &str) -> Vec<Statement<'_>> {
-    let mut statements = Vec::new();
-    let mut position = after_blanks(sql, 0);
-    while position < sql.len() {
-        let mut statement = statement_at(sql, position);
-        position += statement.text.len();
-        if statement.starts_with(&["COPY"]) && statement.has(&["FROM", "STDIN"]) {
-            let start = after(sql, position, "\n");
-            let is_data = |line: &&str| line.trim_end_matches(['\r', '\n']) != "\\.";
-            let lines = sql[start..].split_inclusive('\n').take_while(is_data);
-            let end = start + lines.map(str::len).sum::<usize>();
-            statement.data = Some(&sql[start..end]);
-            position = after(sql, end, "\n");
-        }
-        statements.push(statement);
-        position = after_blanks(sql, position);
+fn starts_with(words: &[&str], phrase: &str) -> bool {
+    // Most statements differ in their first letter, and this runs unoptimised on each of a dump's.
+    let initial = words
+        .first()
+        .map(|word| word.as_bytes()[0].to_ascii_uppercase());
+    if initial != Some(phrase.as_bytes()[0]) {
+        return false;
     }
-    statements
+    let mut words = words.iter();
+    let mut keywords = phrase.split(' ');
+    keywords.all(|keyword| {
+        words
+            .next()
+            .is_some_and(|word| word.eq_ignore_ascii_case(keyword))
+    })
+}
+
+/// The statements of `sql` from the offset `position` on.
+pub(super) fn statements(sql: &str, mut position: usize) -> impl Iterator<Item = Statement<'_>> {
+    iter::from_fn(move || {
+        position = after_blanks(sql, position);
+        let mut statement = (position < sql.len()).then(|| statement_at(sql, position))?;
+        if statement.starts_with("COPY") && statement.has("FROM STDIN") {
+            let mut rows = lines(sql, statement.range.end).skip(1).peekable();
+            let start = rows.peek().map_or(sql.len(), |(offset, _)| *offset);
+            let end = rows
+                .find(|(_, row)| *row == "\\.")
+                .map(|(offset, _)| offset);
+            statement.data = Some(&sql[start..end.unwrap_or(sql.len())]);
+            statement.range.end = end.map_or(sql.len(), |end| end + "\\.".len());
+        }
+        position = statement.range.end;
+        Some(statement)
+    })
+}
+
+/// The lines of `text` from `offset` on, each with its offset and without its line end.
+pub(super) fn lines(text: &str, mut offset: usize) -> impl Iterator<Item = (usize, &str)> {
+    let line_end = if text.contains('\n') { '\n' } else { '\r' };
+    text[offset..].split_inclusive(line_end).map(move |line| {
+        let start = offset;
+        offset += line.len();
+        (start, line.trim_end_matches(['\r', '\n']))
+    })
 }
 
 fn statement_at(sql: &str, offset: usize) -> Statement<'_> {
@@ -52,7 +103,7 @@ fn statement_at(sql: &str, offset: usize) -> Statement<'_> {
     let (mut brackets, mut blocks, mut previous) = (0_usize, 0_usize, "");
     if bytes[offset] == b'\\' {
         // A command of psql takes one line.
-        position = after(sql, offset, "\n");
+        position = end_of_line(sql, offset);
     } else {
         while position < sql.len() {
             let (start, byte) = (position, bytes[position]);
@@ -71,7 +122,7 @@ fn statement_at(sql: &str, offset: usize) -> Statement<'_> {
                         blocks = blocks.saturating_sub(1);
                     }
                     if words.len() < MOST_WORDS {
-                        words.push(word.to_ascii_uppercase());
+                        words.push(word);
                     }
                     previous = word;
                 }
@@ -80,7 +131,7 @@ fn statement_at(sql: &str, offset: usize) -> Statement<'_> {
         }
     }
     Statement {
-        offset,
+        range: offset..position,
         text: &sql[offset..position],
         words,
         data: None,
@@ -91,7 +142,9 @@ fn after_blanks(sql: &str, mut position: usize) -> usize {
     loop {
         position = match &sql.as_bytes()[position..] {
             [byte, ..] if byte.is_ascii_whitespace() || *byte == b';' => position + 1,
-            [b'-', b'-', ..] => after(sql, position, "\n"),
+            // Joining files leaves their byte-order marks between statements.
+            [0xEF, 0xBB, 0xBF, ..] => position + 3,
+            [b'-', b'-', ..] => end_of_line(sql, position),
             [b'/', b'*', ..] => match after_comment(sql, position) {
                 Some(end) => end,
                 None => return position,
@@ -112,7 +165,7 @@ fn after_token(sql: &str, start: usize) -> usize {
             .count()
     };
     match bytes[start..] {
-        [b'-', b'-', ..] => after(sql, start, "\n"),
+        [b'-', b'-', ..] => end_of_line(sql, start),
         [b'/', b'*', ..] => after_comment(sql, start).unwrap_or(sql.len()),
         // A doubled quote reads as two texts, which ends at the same place.
         [b'\'', ..] => after(sql, start + 1, "'"),
@@ -143,7 +196,7 @@ fn after_escaped_text(bytes: &[u8], mut position: usize) -> usize {
     }
 }
 
-/// These comments nest.
+/// Comments of the form `/* … */` nest.
 fn after_comment(sql: &str, start: usize) -> Option<usize> {
     let (mut position, mut depth) = (start + 2, 1_usize);
     while depth > 0 {
@@ -155,6 +208,12 @@ fn after_comment(sql: &str, start: usize) -> Option<usize> {
         };
     }
     Some(position)
+}
+
+/// The server ends a comment at either character.
+fn end_of_line(sql: &str, from: usize) -> usize {
+    let length = sql[from..].find(['\n', '\r']);
+    length.map_or(sql.len(), |length| from + length)
 }
 
 /// The end of the next `mark`, or else of the file.

@@ -1,0 +1,1 @@
+CREATE TABLE log (id serial, entry text);
