@@ -109,7 +109,10 @@ mod with_a_server {
         assert_eq!(order_with("-- +goose Up\n{}", &names), "2_a.sql,10_b.sql");
 
         let names = ["2-a.sql", "2_b.sql", "10_c.sql", "last.sql"];
-        assert_eq!(order_with("-- +migrate Up\n{}", &names), names.join(","));
+        assert_eq!(
+            order_with("/* A licence\n*/\n-- +migrate Up\n{}", &names),
+            names.join(",")
+        );
     }
 
     #[test]

@@ -56,10 +56,20 @@ mod with_a_server {
                 &["1_a.sql:3: ", "`.command("],
             );
         }
-        assert_eq!(
-            log_of(&[("1_a.sql", "LOG up;\n-- Down migration\n-- DROP TABLE log;")]),
-            "up"
-        );
+    }
+
+    #[test]
+    fn a_comment_that_only_resembles_a_mark_is_none() {
+        let files = [
+            ("1_a.sql", "LOG a;\n-- Down migration\n-- DROP TABLE log;"),
+            (
+                "2_b.sql",
+                "/*\n-- Down migration\nDROP TABLE log;\n*/ LOG b;",
+            ),
+            ("3_c.sql", "-- migrate: downstream tables\nLOG c;"),
+            ("4_d.sql", "-- migrate:downstream tables\nLOG d;"),
+        ];
+        assert_eq!(log_of(&files), "a,b,c,d");
     }
 
     #[test]

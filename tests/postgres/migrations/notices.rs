@@ -116,6 +116,10 @@ mod with_a_server {
                 &[("1_a.sql", DBMATE), ("2_b.sql", "")],
                 "2_b.sql ran, though it lacks the marks",
             ),
+            (
+                &[("V1__a.sql", ""), ("2_b/up.sql", "")],
+                "up.sql was passed over",
+            ),
             (&[("V1__a-b.sql", "")], "refinery does not take such a name"),
             (
                 &[("V1__a.sql", ""), ("V2_b.sql", "")],
@@ -186,6 +190,7 @@ mod with_a_server {
                 "",
             ),
             (&[("indexes.sql", INDEX)], ""),
+            (&[("V1.0__a.sql", INDEX)], ""),
             (
                 &[
                     ("V1__a.sql", "SET search_path = public"),

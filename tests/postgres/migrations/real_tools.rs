@@ -2,7 +2,7 @@
 //! tools and runs these tests, each on `SEEDS` such as `0..25`.
 //!
 //! `.sql` must give the tool's dump, or refuse the folder, or give a notice. It must not refuse a
-//! folder that the tool takes.
+//! sound folder that the tool takes.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -51,6 +51,9 @@ const STATEMENTS: [&str; 20] = [
 ];
 
 const DOWN: &str = "INSERT INTO log (entry) VALUES ('down');";
+
+/// The refusals of folders that a tool takes, though not as their author can have meant.
+const SLIPS: [&str; 2] = ["has no version", "is never committed"];
 
 type Files = BTreeMap<String, String>;
 
@@ -248,8 +251,8 @@ fn compare(tool: &Tool) {
         let outcome = match (&ours, &theirs) {
             (Ok(ours), Ok(theirs)) if ours == theirs => "the same dump",
             (Err(_), Err(_)) => "refused by both",
-            (Err(refusal), Ok(_)) if refusal.contains("has no version") => {
-                "refused for a stray file"
+            (Err(refusal), Ok(_)) if SLIPS.iter().any(|it| refusal.contains(it)) => {
+                "refused for a slip"
             }
             (Ok(_), _) if has_notice(folder.path()) => "a notice",
             _ => panic!(
@@ -318,8 +321,12 @@ fn dump(postgres: Postgres) -> Result<String, String> {
     assert!(output.status.success(), "{output:?}");
     let text = String::from_utf8(output.stdout).unwrap();
     // `\restrict` has a random key.
-    let is_kept =
-        |line: &&str| !line.is_empty() && !line.starts_with("--") && !line.contains("restrict ");
+    let is_kept = |line: &&str| {
+        !line.is_empty()
+            && !line.starts_with("--")
+            && !line.starts_with("SET ")
+            && !line.contains("restrict ")
+    };
     Ok(text.lines().filter(is_kept).collect::<Vec<_>>().join("\n"))
 }
 

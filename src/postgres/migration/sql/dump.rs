@@ -46,7 +46,7 @@ pub(super) fn check_psql_command(
         ),
     };
     let problem = format!("{command} is for psql, and no SQL\nhint: {hint}");
-    Err(script.at(statement.range.start, problem).into())
+    Err(script.error(statement.range.start, problem))
 }
 
 /// The text to send for `statement`, so that a dump runs on any server and in a new database.
@@ -82,7 +82,7 @@ pub(super) fn keep_utf_8(
     if !script.is_utf_8 && !WESTERN_ENCODINGS.contains(&declared.as_str()) {
         let hint = "hint: save the file as UTF-8, or make the dump with `--encoding UTF8`";
         let problem = format!("beanbed cannot read {declared}\n{hint}");
-        return Err(script.at(statement.range.start, problem).into());
+        return Err(script.error(statement.range.start, problem));
     }
     Ok(session.execute("SET client_encoding = 'UTF8'")?)
 }

@@ -14,9 +14,11 @@ use super::statements::Statement;
 use crate::postgres::session::{Session, SqlError};
 
 /// The server's ways to say that a statement would run, were it not in this transaction.
-const REFUSALS_OF_TRANSACTION: [SqlState; 3] = [
+const REFUSALS_OF_TRANSACTION: [SqlState; 4] = [
     SqlState::ACTIVE_SQL_TRANSACTION,
     SqlState::INVALID_TRANSACTION_TERMINATION,
+    // A table cannot be altered while its deferred triggers are pending.
+    SqlState::OBJECT_IN_USE,
     SqlState::UNSAFE_NEW_ENUM_VALUE_USAGE,
 ];
 
@@ -80,7 +82,7 @@ impl Execution<'_> {
         match self.open {
             Some(Transaction::Script(offset)) if !section.is_wrapped => {
                 let problem = "this transaction is never committed";
-                Err(self.script.at(offset, problem).into())
+                Err(self.script.error(offset, problem))
             }
             Some(_) => self.commit(last),
             None => Ok(()),
@@ -92,6 +94,10 @@ impl Execution<'_> {
         statement: &Statement<'_>,
         may_commit_early: bool,
     ) -> Result<(), BoxError> {
+        // The server refuses a savepoint in its implicit transaction, as it does outside of any.
+        if self.open == Some(Transaction::Implicit) && statement.starts_with("SAVEPOINT") {
+            self.commit(statement.range.start)?;
+        }
         let is_ours = matches!(self.open, Some(Transaction::Tool | Transaction::Implicit));
         let outcome = if may_commit_early && is_ours && !controls_transaction(statement) {
             self.send_or_commit_early(statement)
@@ -140,7 +146,7 @@ impl Execution<'_> {
     fn commit(&mut self, offset: usize) -> Result<(), BoxError> {
         self.open = None;
         let outcome = self.session.execute("COMMIT");
-        outcome.map_err(|error| self.script.at(offset, error).into())
+        outcome.map_err(|error| self.script.error(offset, error))
     }
 
     fn failure(&self, statement: &Statement<'_>, error: &SqlError) -> BoxError {

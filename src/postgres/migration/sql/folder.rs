@@ -66,9 +66,10 @@ impl Folder {
             file.name.starts_with("R__")
                 || file.name.contains("__") && Version::with_letter(&file.name).is_some()
         };
-        let is_numbered = |file: &File| file.is_forward_sql() && file.version().is_some();
+        let is_numbered =
+            |file: &File| file.is_at_top() && file.is_forward_sql() && file.version().is_some();
         self.loose_files().any(has_letter)
-            || self.files.iter().any(has_letter) && !self.loose_files().any(is_numbered)
+            || self.files.iter().any(has_letter) && !self.files.iter().any(is_numbered)
     }
 
     /// Whether all of its numbered SQL files have the mark of one tool, and there are some.
@@ -147,6 +148,11 @@ impl File {
     /// Whether its folder is the migration, as with diesel and Prisma.
     pub(super) fn stands_for_its_folder(&self) -> bool {
         self.depth > 0 && matches!(self.name.as_str(), "up.sql" | "migration.sql")
+    }
+
+    /// Whether the migration, be it the file or its folder, is in no further subfolder.
+    pub(super) fn is_at_top(&self) -> bool {
+        self.depth == usize::from(self.stands_for_its_folder())
     }
 
     /// The name of the migration, which is that of the file or of its folder.

@@ -34,6 +34,7 @@ pub(super) fn identify(path: &Path, hasher: &mut impl Hasher) -> Result<(), BoxE
         None => vec![File::alone(path)],
     };
     let root = package_root();
+    root.join(path).hash(hasher);
     for file in files {
         let location = root.join(&file.path);
         // A tool may refuse any file for its name, but only these are ever read.

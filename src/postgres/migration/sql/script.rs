@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use beanbed_core::BoxError;
 use beanbed_core::extend::decode_file;
 
-use super::statements::{Statement, lines, statements};
+use super::statements::{Statement, after_blanks, lines, statements};
 use crate::postgres::machine::package_root;
 
 pub(super) struct Script {
@@ -62,8 +62,8 @@ impl Script {
 
     /// The lines before the first statement.
     pub(super) fn header(&self) -> impl Iterator<Item = &str> {
-        let lines = self.lines().map(|(_, line)| line.trim());
-        lines.take_while(|line| line.is_empty() || line.starts_with("--"))
+        let header = &self.text[..after_blanks(&self.text, 0)];
+        lines(header, 0).map(|(_, line)| line.trim())
     }
 
     pub(super) fn statements(&self, range: Range<usize>) -> impl Iterator<Item = Statement<'_>> {
@@ -77,6 +77,10 @@ impl Script {
             .take_while(|(start, _)| *start <= offset)
             .count();
         format!("{}:{}: {text}", self.path.display(), line.max(1))
+    }
+
+    pub(super) fn error(&self, offset: usize, problem: impl Display) -> BoxError {
+        self.at(offset, problem).into()
     }
 }
 

@@ -138,7 +138,8 @@ fn statement_at(sql: &str, offset: usize) -> Statement<'_> {
     }
 }
 
-fn after_blanks(sql: &str, mut position: usize) -> usize {
+/// Where the next statement starts, after white space and comments.
+pub(super) fn after_blanks(sql: &str, mut position: usize) -> usize {
     loop {
         position = match &sql.as_bytes()[position..] {
             [byte, ..] if byte.is_ascii_whitespace() || *byte == b';' => position + 1,

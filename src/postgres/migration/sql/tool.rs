@@ -56,13 +56,10 @@ impl Tool {
         let sections = (self.read)(script).map_err(|error| self.refusal(error))?;
         for statement in sections.iter().flat_map(|it| it.statements(script)) {
             let copy = statement.data.map(|_| "COPY … FROM stdin");
-            if let Some(what) = statement
-                .psql_command()
-                .or(copy)
-                .filter(|_| !self.runs_dumps)
-            {
+            let for_psql = statement.psql_command().or(copy);
+            if let Some(what) = for_psql.filter(|_| !self.runs_dumps) {
                 let problem = format!("{what} is for psql, and {} cannot run it", self.name);
-                return Err(self.refusal(script.at(statement.range.start, problem).into()));
+                return Err(self.refusal(script.error(statement.range.start, problem)));
             }
             check_psql_command(script, &statement)?;
         }
@@ -81,16 +78,15 @@ impl Tool {
 
     /// For a tool on Go's `lib/pq`, whose own commit fails if the file has ended the transaction.
     pub(super) fn notice_own_commit(&self, script: &Script, section: &Section) {
-        let last = section
-            .statements(script)
-            .filter(|it| it.begins_transaction() || it.ends_transaction())
-            .last();
-        if let Some(commit) = last.filter(|it| section.is_wrapped && it.ends_transaction()) {
-            let doubt = format!(
-                "this ends the transaction of {}, which then fails",
-                self.name
-            );
-            self.notice(&script.at(commit.range.start, doubt));
+        let statements = section.statements(script);
+        let controls = statements.filter(|it| it.begins_transaction() || it.ends_transaction());
+        if let Some(last) = controls.last()
+            && last.ends_transaction()
+            && section.is_wrapped
+        {
+            let name = self.name;
+            let doubt = format!("this ends the transaction of {name}, which then fails");
+            self.notice(&script.at(last.range.start, doubt));
         }
     }
 

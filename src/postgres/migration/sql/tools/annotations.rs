@@ -3,11 +3,14 @@
 //! Comments mark the way up and the way down. Neither tool parses SQL: a message ends at a line
 //! that ends in a semicolon, unless it is between `StatementBegin` and `StatementEnd`.
 
+use std::ops::Range;
+
 use beanbed_core::BoxError;
 
 use crate::postgres::migration::sql::script::Script;
 use crate::postgres::migration::sql::section::Section;
 
+#[derive(PartialEq)]
 pub(super) enum Annotation {
     Up,
     UpWithoutTransaction,
@@ -26,69 +29,72 @@ pub(super) fn starts_with_one(script: &Script, parse: Parser) -> bool {
     script.header().any(|line| parse(line).is_some())
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    Header,
+    Up,
+    Down,
+}
+
 pub(super) fn read(script: &Script, parse: Parser) -> Result<Section, BoxError> {
-    let refusal = |offset, problem: &str| Err(script.at(offset, problem).into());
     let mut section = Section::new(Vec::new(), true);
-    // `None` before the first of `Up` and `Down`.
-    let mut is_up = None;
-    // Where the text that is in no message yet starts, and the open `StatementBegin`.
-    let (mut start, mut block) = (0, None);
-    let unsent = |start, end, is_up| {
-        let first = script
-            .statements(start..end)
-            .next()
-            .filter(|_| is_up != Some(false))?;
-        let problem = match is_up {
-            None => "this comes before the annotation `Up`",
-            Some(_) => "this does not end in a semicolon",
-        };
-        Some(script.at(first.range.start, problem))
-    };
+    let mut part = Part::Header;
+    // Where the text that is in no message yet starts.
+    let mut start = 0;
+    // Where the `StatementBegin` is that has not ended yet.
+    let mut block = None;
     for (offset, line) in script.lines() {
         let end = offset + line.len();
-        let ends_message = match parse(line) {
-            None => block.is_none() && is_up.is_some() && ends_with_semicolon(line),
-            Some(Err(problem)) => return refusal(offset, problem),
-            Some(Ok(Annotation::Other)) => false,
-            Some(Ok(Annotation::NoTransaction)) => {
-                section.is_wrapped = false;
-                false
+        let annotation = parse(line).transpose();
+        let annotation = annotation.map_err(|problem| script.error(offset, problem))?;
+        let mut ends_message = false;
+        match annotation {
+            None => {
+                ends_message = block.is_none() && part != Part::Header && ends_with_semicolon(line)
             }
-            Some(Ok(Annotation::StatementBegin)) => {
-                block = Some(offset);
-                false
+            Some(Annotation::Other) => {}
+            Some(Annotation::NoTransaction) => section.is_wrapped = false,
+            Some(Annotation::StatementBegin) => block = Some(offset),
+            Some(Annotation::StatementEnd) if block.take().is_some() => ends_message = true,
+            Some(Annotation::StatementEnd) => {
+                return Err(script.error(offset, "this has no `StatementBegin`"));
             }
-            Some(Ok(Annotation::StatementEnd)) if block.take().is_some() => true,
-            Some(Ok(Annotation::StatementEnd)) => {
-                return refusal(offset, "this has no `StatementBegin`");
-            }
-            Some(Ok(direction)) => {
-                if block.is_some() {
-                    break;
-                }
-                if let Some(problem) = unsent(start, offset, is_up) {
-                    return Err(problem.into());
-                }
-                section.is_wrapped &= !matches!(direction, Annotation::UpWithoutTransaction);
-                is_up = Some(!matches!(direction, Annotation::Down));
+            Some(direction) => {
+                check_end(script, part, start..offset, block)?;
+                section.is_wrapped &= direction != Annotation::UpWithoutTransaction;
+                part = match direction {
+                    Annotation::Down => Part::Down,
+                    _ => Part::Up,
+                };
                 start = end;
-                false
             }
-        };
+        }
         if ends_message {
-            section
-                .messages
-                .extend((is_up == Some(true)).then_some(start..end));
+            if part == Part::Up {
+                section.messages.push(start..end);
+            }
             start = end;
         }
     }
-    if let Some(offset) = block {
-        return refusal(offset, "this has no `StatementEnd`");
-    }
-    match unsent(start, script.text.len(), is_up) {
-        Some(problem) => Err(problem.into()),
-        None => Ok(section),
-    }
+    check_end(script, part, start..script.text.len(), block)?;
+    Ok(section)
+}
+
+/// Refuses a part that ends inside a `block`, or with SQL in its `rest`, which would not be sent.
+fn check_end(
+    script: &Script,
+    part: Part,
+    rest: Range<usize>,
+    block: Option<usize>,
+) -> Result<(), BoxError> {
+    let unsent = script.statements(rest).next().map(|it| it.range.start);
+    let (offset, problem) = match (block, unsent, part) {
+        (Some(offset), ..) => (offset, "this has no `StatementEnd`"),
+        (_, Some(offset), Part::Header) => (offset, "this comes before the annotation `Up`"),
+        (_, Some(offset), Part::Up) => (offset, "this does not end in a semicolon"),
+        _ => return Ok(()),
+    };
+    Err(script.error(offset, problem))
 }
 
 fn ends_with_semicolon(line: &str) -> bool {

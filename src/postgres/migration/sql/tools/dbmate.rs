@@ -44,56 +44,68 @@ fn order(folder: &Folder) -> Result<Vec<&File>, BoxError> {
 }
 
 fn read(script: &Script) -> Result<Vec<Section>, BoxError> {
-    let notice = |offset, doubt| DBMATE.notice(&script.at(offset, doubt));
     let mut sections = Vec::new();
-    // The start of the up part that has not ended yet, and whether it is in a transaction.
-    let mut open = None;
+    // The up part that has not ended yet. Until it does, it reaches to the end of the file.
+    let mut open: Option<Section> = None;
     for (offset, line) in script.lines() {
+        let refusal = |problem| Err(script.error(offset, problem));
         if let Some(mut options) = options(line, "migrate:up") {
-            if open.is_some() {
-                return Err(script
-                    .at(offset, "dbmate needs a `-- migrate:down` before this")
-                    .into());
+            let is_wrapped = !options.any(|option| option == "transaction:false");
+            let section = Section::one_message(offset..script.text.len(), is_wrapped);
+            if open.replace(section).is_some() {
+                return refusal("dbmate needs a `-- migrate:down` before this");
             }
-            if sections.len() == 1 {
-                notice(
-                    offset,
-                    "this second part ran, but dbmate 2.36 fails when it records it",
-                );
-            }
-            open = Some((offset, !options.any(|it| it == "transaction:false")));
         } else if options(line, "migrate:down").is_some() {
-            let part = open
-                .take()
-                .map(|(start, is_wrapped)| Section::one_message(start..offset, is_wrapped));
-            sections.push(
-                part.ok_or_else(|| {
-                    script.at(offset, "dbmate needs a `-- migrate:up` before this")
-                })?,
-            );
-        } else if line.trim().eq_ignore_ascii_case("-- migrate:down") && open.is_some() {
-            return Err(script
-                .at(
-                    offset,
-                    "dbmate takes this for a comment, and would run what follows",
-                )
-                .into());
+            let Some(mut section) = open.take() else {
+                return refusal("dbmate needs a `-- migrate:up` before this");
+            };
+            section.messages[0].end = offset;
+            sections.push(section);
+        } else if open.is_some() && line.trim().eq_ignore_ascii_case("-- migrate:down") {
+            return refusal("dbmate takes this for a comment, and would run what follows");
         }
     }
-    if let Some((start, is_wrapped)) = open {
-        notice(
-            start,
-            "this ran, but dbmate 2 refuses it for having no `-- migrate:down`",
-        );
-        sections.push(Section::one_message(start..script.text.len(), is_wrapped));
-    }
+    sections.extend(open);
     if sections.is_empty() {
-        return Err(script
-            .at(0, "dbmate needs a `-- migrate:up` at the start of a line")
-            .into());
+        return Err(script.error(0, "dbmate needs a `-- migrate:up` at the start of a line"));
     }
-    for section in &sections {
+    notice_failures(script, &sections);
+    Ok(sections)
+}
+
+/// Tells of what runs here, and does in some versions or setups of dbmate, but fails in its default.
+fn notice_failures(script: &Script, sections: &[Section]) {
+    let notice = |offset, doubt| DBMATE.notice(&script.at(offset, doubt));
+    if let Some(second) = sections.get(1) {
+        let doubt = "this second part ran, but dbmate 2.36 fails when it records it";
+        notice(second.messages[0].start, doubt);
+    }
+    for section in sections {
+        let part = &section.messages[0];
+        if part.end == script.text.len() {
+            notice(
+                part.start,
+                "this ran, but dbmate 2 needs a `-- migrate:down`",
+            );
+        }
+        if let Some(offset) = leaves_other_schema(script, section) {
+            notice(offset, "after this, dbmate does not find its own table");
+        }
         DBMATE.notice_own_commit(script, section);
     }
-    Ok(sections)
+}
+
+/// Where the section puts another schema than `public` first in `search_path`, for good.
+fn leaves_other_schema(script: &Script, section: &Section) -> Option<usize> {
+    let changes = ["SET search_path", "RESET search_path", "RESET ALL"];
+    let last = section
+        .statements(script)
+        .filter(|it| it.starts_with_any(&changes))
+        .last()?;
+    let text = last.text.to_lowercase();
+    let (first, _) = text.split_once(',').unwrap_or((&text, ""));
+    let is_usual = ["reset", "default", "public", "$user", "''"]
+        .iter()
+        .any(|it| first.contains(it));
+    (!is_usual).then_some(last.range.start)
 }

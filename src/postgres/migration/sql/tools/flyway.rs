@@ -40,25 +40,27 @@ const REFUSED_CALLBACKS: [&str; 10] = [
 ];
 
 fn recognises(folder: &Folder) -> bool {
-    let is_sign = |file: &File| {
-        let has_own_placeholder = |script: &Script| script.text.contains("${flyway:");
-        let is_flyways = match Version::with_letter(&file.name) {
-            Some(('B', _)) => true,
-            Some((_, version)) => {
-                // refinery's versions are whole numbers.
-                Version::leading_number(&file.name[1..]) != Some(version)
-                    || file.ends_with(".sql") && file.has(has_own_placeholder)
-            }
-            None => file.name.starts_with("R__") || is_callback(file),
-        };
-        is_flyways || file.ends_with(".sql.conf") || is_undo(file, folder)
-    };
-    folder.is_lettered() && folder.files.iter().any(is_sign)
+    folder.is_lettered()
+        && folder
+            .files
+            .iter()
+            .any(|file| is_only_flyways(file, folder))
 }
 
-fn is_undo(file: &File, folder: &Folder) -> bool {
-    matches!(Version::with_letter(&file.name), Some(('U', _)))
-        && !refinery::is_unversioned(file, folder)
+/// Whether `file` would mean nothing to refinery, or something absurd.
+fn is_only_flyways(file: &File, folder: &Folder) -> bool {
+    let (prefix, _) = parts(file);
+    match Version::with_letter(&file.name) {
+        _ if file.ends_with(".sql.conf") => true,
+        None => prefix == "R" || is_callback(file),
+        Some(('B', _)) => true,
+        Some(('U', _)) => !refinery::is_unversioned(file, folder),
+        // refinery's versions are whole numbers.
+        Some(_) => {
+            prefix.contains(['.', '_'])
+                || file.ends_with(".sql") && file.has(|script| script.text.contains("${flyway:"))
+        }
+    }
 }
 
 fn is_callback(file: &File) -> bool {
@@ -127,15 +129,11 @@ fn with_prefixes<'a>(folder: &'a Folder, prefixes: &[&str]) -> Result<Vec<&'a Fi
 
 fn read(script: &Script) -> Result<Vec<Section>, BoxError> {
     if setting(script, "shouldExecute")?.is_some() {
-        return Err(script
-            .at(0, "its `shouldExecute` depends on Flyway's configuration")
-            .into());
+        return Err(script.error(0, "its `shouldExecute` depends on Flyway's configuration"));
     }
     let is_western = |name: &str| ["utf-8", "utf-16", "iso-8859-1", "windows-1252"].contains(&name);
     if let Some(encoding) = setting(script, "encoding")?.filter(|name| !is_western(name)) {
-        return Err(script
-            .at(0, format!("beanbed cannot read {encoding}"))
-            .into());
+        return Err(script.error(0, format!("beanbed cannot read {encoding}")));
     }
     if let Some(problem) = placeholder(script)? {
         return Err(problem.into());

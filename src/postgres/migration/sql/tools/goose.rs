@@ -46,7 +46,7 @@ fn read(script: &Script) -> Result<Vec<Section>, BoxError> {
         .lines()
         .filter(|(_, line)| matches!(annotation(line), Some(Ok(Annotation::Up))));
     if let Some((offset, _)) = ups.nth(1) {
-        return Err(script.at(offset, "goose takes only one `Up`").into());
+        return Err(script.error(offset, "goose takes only one `Up`"));
     }
     Ok(vec![annotations::read(script, annotation)?])
 }

@@ -31,19 +31,16 @@ fn order(folder: &Folder) -> Result<Vec<&File>, BoxError> {
             "ran, as with Flyway, but refinery does not take such a name",
         );
     }
-    // `2_b.sql` and `V2_b.sql` look meant to run.
-    let is_misnamed = |file: &&File| {
-        let has_number =
-            Version::leading_number(file.name.trim_start_matches(['V', 'v'])).is_some();
-        has_number && file.is_forward_sql() && Version::with_letter(&file.name).is_none()
-    };
-    if let Some(file) = folder.loose_files().find(is_misnamed) {
-        notice(
-            file,
-            "was passed over, as it is not named like `V1__name.sql`",
-        );
+    if let Some(file) = folder.files.iter().find(|file| is_misnamed(file)) {
+        notice(file, "was passed over, as it is not named like `V1__a.sql`");
     }
     Ok(files)
+}
+
+/// `2_b.sql` and `V2_b.sql` look meant to run, but neither tool takes them.
+fn is_misnamed(file: &File) -> bool {
+    let number = Version::leading_number(file.title().trim_start_matches(['V', 'v']));
+    number.is_some() && file.is_forward_sql() && Version::with_letter(&file.name).is_none()
 }
 
 fn read(script: &Script) -> Result<Vec<Section>, BoxError> {

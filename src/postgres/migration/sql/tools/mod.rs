@@ -9,6 +9,7 @@ mod diesel;
 mod flyway;
 mod goose;
 mod lettered;
+mod marks;
 mod plain;
 mod prisma;
 mod refinery;
@@ -18,7 +19,7 @@ mod sqlx;
 use beanbed_core::BoxError;
 
 pub(super) use self::plain::PLAIN;
-use super::folder::Folder;
+use super::folder::{File, Folder};
 use super::tool::Tool;
 
 const KNOWN: [&Tool; 8] = [
@@ -45,21 +46,16 @@ pub(super) fn of(folder: &Folder) -> &'static Tool {
         return fallback;
     };
     // A tool that took another's marks for comments would run the down migrations.
-    let marked = folder
-        .loose_files()
-        .filter(|file| file.is_forward_sql() && file.version().is_some());
-    let markers = marked.filter_map(|file| plain::marker(file.script().ok()?));
-    let Some(rival) = claimants
-        .into_iter()
-        .chain(markers)
-        .find(|rival| rival.name != tool.name)
-    else {
+    let is_migration = |file: &&File| file.is_forward_sql() && file.version().is_some();
+    let migrations = folder.loose_files().filter(is_migration);
+    let owners = migrations.filter_map(|file| marks::owner(file.script().ok()?));
+    let mut names = claimants.into_iter().chain(owners).map(|rival| rival.name);
+    let Some(rival) = names.find(|name| *name != tool.name) else {
         return tool;
     };
-    let (path, one, other) = (folder.path.display(), tool.name, rival.name);
-    fallback.notice(&format!(
-        "{path} has files for both {one} and {other}, and those of both ran"
-    ));
+    let (path, name) = (folder.path.display(), tool.name);
+    let doubt = format!("{path} has files for both {name} and {rival}, and those of both ran");
+    fallback.notice(&doubt);
     fallback
 }
 
@@ -70,18 +66,10 @@ pub(super) fn with_history_hint(error: BoxError) -> BoxError {
         let missing = format!("{}\" does not exist", tool.history_table);
         message.contains(&format!("\"{missing}")) || message.contains(&format!(".{missing}"))
     };
-    let Some(owner) = KNOWN.into_iter().find(is_missed) else {
+    // The plain rules come first, since many tools besides dbmate have a `schema_migrations`.
+    let Some(owner) = [&PLAIN].into_iter().chain(KNOWN).find(is_missed) else {
         return error;
     };
-    // Many tools besides dbmate have a table of this name.
-    let owner = if owner.history_table == PLAIN.history_table {
-        &PLAIN
-    } else {
-        owner
-    };
-    let hint = format!(
-        "`.sql` keeps no record of migrations, so {}",
-        owner.advice()
-    );
-    format!("{message}\nhint: {hint}").into()
+    let advice = owner.advice();
+    format!("{message}\nhint: `.sql` keeps no record of migrations, so {advice}").into()
 }

@@ -6,7 +6,7 @@
 
 use beanbed_core::BoxError;
 
-use super::{dbmate, diesel, flyway, goose, sql_migrate, sqlx};
+use super::{diesel, flyway, marks, sqlx};
 use crate::postgres::migration::sql::folder::{File, Folder};
 use crate::postgres::migration::sql::script::Script;
 use crate::postgres::migration::sql::section::Section;
@@ -30,54 +30,48 @@ const STRAY_WORDS: [&str; 8] = [
     "copy", "old", "bak", "backup", "down", "undo", "rollback", "revert",
 ];
 
-/// The comments that start the way back for dbmate, goose and sql-migrate, as `mark` gives them.
-const DOWN_MARKS: [&str; 3] = ["migrate:down", "+goosedown", "+migratedown"];
-
-/// Likewise for tools whose rules are not known here: tern, node-pg-migrate, MyBatis and Play.
-const OTHER_DOWN_MARKS: [&str; 4] = [
-    "createabove/dropbelow",
-    "downmigration",
-    "//@undo",
-    "!downs",
-];
-
 fn order(folder: &Folder) -> Result<Vec<&File>, BoxError> {
     let mut files = migrations(folder);
+    let is_versioned = |file: &&File| file.version().is_some();
     if files
         .iter()
-        .any(|file| file.depth == 0 && file.version().is_some())
+        .filter(|file| file.depth == 0)
+        .any(is_versioned)
     {
-        let is_nested = |file: &mut &File| file.depth > usize::from(file.stands_for_its_folder());
-        let nested: Vec<_> = files.extract_if(.., is_nested).collect();
-        if let Some(file) = nested.iter().find(|file| file.version().is_some()) {
-            notice(
-                file,
-                "was passed over, as tools for numbered files do not look into subfolders",
-            );
+        let nested: Vec<_> = files.extract_if(.., |file| !file.is_at_top()).collect();
+        if let Some(file) = nested.into_iter().find(is_versioned) {
+            let doubt = "was passed over, as tools for numbered files do not look into subfolders";
+            notice(file, doubt);
         }
     }
     files.sort_by_cached_key(|file| (file.version(), file.title()));
-    if files.iter().all(|file| file.version().is_none()) {
+    if !files.iter().any(is_versioned) {
         return Ok(files);
     }
-    if let Some(file) = files.iter().find(|file| file.version().is_none()) {
+    if let Some(file) = files.iter().find(|file| !is_versioned(file)) {
         return Err(no_version(file));
     }
-    for pair in files
-        .windows(2)
-        .filter(|pair| pair[0].version() == pair[1].version())
-    {
-        if pair.iter().any(|file| looks_stray(file)) {
-            return Err(same_version(pair[0], pair[1]));
-        }
-        let twin = pair[1].path.display();
-        notice(
-            pair[0],
-            &format!("and {twin} both ran, but most tools refuse two files with one version"),
-        );
-    }
+    check_twins(&files)?;
     notice_odd_ones(folder, &files);
     Ok(files)
+}
+
+/// Two files may have one number for a loop around `psql`, as `01_orders.sql` and `01_users.sql`.
+fn check_twins(files: &[&File]) -> Result<(), BoxError> {
+    let are_twins = |pair: &&[&File]| pair[0].version() == pair[1].version();
+    let twins: Vec<_> = files.windows(2).filter(are_twins).collect();
+    if let Some([one, other]) = twins
+        .iter()
+        .find(|pair| pair.iter().any(|it| looks_stray(it)))
+    {
+        return Err(same_version(one, other));
+    }
+    if let Some([one, other]) = twins.first() {
+        let other = other.path.display();
+        let doubt = format!("and {other} both ran, but most tools refuse two with one version");
+        notice(one, &doubt);
+    }
+    Ok(())
 }
 
 /// A tool that takes some of the files would not take those that differ from them.
@@ -86,27 +80,18 @@ fn notice_odd_ones(folder: &Folder, files: &[&File]) {
         let odd_one = files.iter().find(|file| !is_usual(file));
         odd_one.filter(|_| files.iter().any(|file| is_usual(file)))
     };
-    if let Some(file) = odd_one(|file| file.depth == 1 && file.stands_for_its_folder()) {
-        notice(
-            file,
-            "ran, but diesel and Prisma take only a subfolder for each migration",
-        );
+    if let Some(file) = odd_one(|file| file.stands_for_its_folder() && file.is_at_top()) {
+        notice(file, "ran, but diesel and Prisma take only subfolders");
     } else if let Some(file) = odd_one(sqlx::takes) {
         notice(file, "ran, but sqlx takes only names like `1_name.sql`");
     }
-    if let Some(file) = odd_one(|file| file.has(|script| marker(script).is_some())) {
-        notice(
-            file,
-            "ran, though it lacks the marks that other files have for their tool",
-        );
+    if let Some(file) = odd_one(|file| file.has(|script| marks::owner(script).is_some())) {
+        notice(file, "ran, though it lacks the marks that other files have");
     }
-    for file in folder.loose_files().filter(|file| file.version().is_some()) {
-        if let Some(language) = language(file) {
-            notice(
-                file,
-                &format!("was passed over, though it may be a migration in {language}"),
-            );
-        }
+    let numbered = folder.loose_files().filter(|file| file.version().is_some());
+    if let Some((file, language)) = numbered.filter_map(|it| Some((it, language(it)?))).next() {
+        let doubt = format!("was passed over, though it may be a migration in {language}");
+        notice(file, &doubt);
     }
 }
 
@@ -116,19 +101,13 @@ fn notice(file: &File, doubt: &str) {
 
 /// The SQL files, less those beside or below an `up.sql`, which is its folder's only migration.
 fn migrations(folder: &Folder) -> Vec<&File> {
-    let heads: Vec<_> = folder
-        .files
-        .iter()
-        .filter(|file| file.stands_for_its_folder())
-        .collect();
+    let files = || folder.files.iter().filter(|file| file.is_forward_sql());
+    let heads: Vec<_> = files().filter(|it| it.stands_for_its_folder()).collect();
     let is_side_file = |file: &File| {
         let mut folders = heads.iter().filter_map(|head| head.path.parent());
         !file.stands_for_its_folder() && folders.any(|folder| file.path.starts_with(folder))
     };
-    let files = folder.files.iter();
-    files
-        .filter(|file| file.is_forward_sql() && !is_side_file(file))
-        .collect()
+    files().filter(|file| !is_side_file(file)).collect()
 }
 
 /// File managers call a copy `2_b copy.sql`, `2_b 2.sql` or `2_b(1).sql`.
@@ -138,28 +117,12 @@ fn looks_stray(file: &File) -> bool {
     title.contains([' ', '(']) || words.any(|word| STRAY_WORDS.contains(&word))
 }
 
-/// The tool whose marks are at the start of `script`.
-pub(super) fn marker(script: &Script) -> Option<&'static Tool> {
-    if dbmate::is_marked(script) {
-        Some(&dbmate::DBMATE)
-    } else if goose::is_marked(script) {
-        Some(&goose::GOOSE)
-    } else {
-        sql_migrate::is_marked(script).then_some(&sql_migrate::SQL_MIGRATE)
-    }
-}
-
 pub(super) fn read(script: &Script) -> Result<Vec<Section>, BoxError> {
-    if let Some(tool) = marker(script) {
+    if let Some(tool) = marks::owner(script) {
         return (tool.read)(script);
     }
-    let end = end_of_way_up(script)?;
-    if script
-        .lines()
-        .any(|(_, line)| line.starts_with(sqlx::NO_TRANSACTION))
-        || diesel::is_marked(script)?
-        || flyway::setting(script, "executeInTransaction")?.as_deref() == Some("false")
-    {
+    let end = marks::end_of_way_up(script)?;
+    if is_marked(script)? {
         return Ok(vec![Section::without_transaction(script, 0..end)]);
     }
 
@@ -182,48 +145,22 @@ pub(super) fn read(script: &Script) -> Result<Vec<Section>, BoxError> {
     Ok(vec![section])
 }
 
-/// Where the way back starts, in a file that does not start with a tool's mark.
-fn end_of_way_up(script: &Script) -> Result<usize, BoxError> {
-    let mut marks = script
-        .lines()
-        .filter_map(|(offset, line)| Some((offset, mark(line)?)));
-    let is_down = |mark: &str| DOWN_MARKS.iter().any(|down| mark.starts_with(down));
-    let Some((offset, first)) =
-        marks.find(|(_, mark)| is_down(mark) || OTHER_DOWN_MARKS.contains(&mark.as_str()))
-    else {
-        return Ok(script.text.len());
-    };
-    let has_more = script
-        .statements(offset..script.text.len())
-        .next()
-        .is_some();
-    let goes_up_again =
-        marks.any(|(_, mark)| mark.starts_with("migrate:up") || mark.starts_with("+migrateup"));
-    if has_more && (goes_up_again || !is_down(&first)) {
-        let problem =
-            "this seems to start a down migration, for a tool whose rules `.sql` cannot tell";
-        return Err(script.at(offset, problem).into());
-    }
-    Ok(offset)
-}
-
-/// The text of a comment, in lower case and without spaces and dashes.
-fn mark(line: &str) -> Option<String> {
-    let comment = line.strip_prefix("--").or(line.strip_prefix("# --"))?;
-    Some(comment.replace([' ', '\t', '-'], "").to_lowercase())
+/// Whether it has the mark of sqlx, diesel or Flyway for a file without a transaction.
+fn is_marked(script: &Script) -> Result<bool, BoxError> {
+    let mut lines = script.lines();
+    Ok(
+        lines.any(|(_, line)| line.starts_with(sqlx::NO_TRANSACTION))
+            || diesel::is_marked(script)?
+            || flyway::setting(script, "executeInTransaction")?.as_deref() == Some("false"),
+    )
 }
 
 /// Whether the server may refuse this statement, or a later one, for being in a transaction. A
 /// wrong "yes" costs only a savepoint for each statement.
 pub(super) fn may_refuse_transaction(statement: &Statement<'_>) -> bool {
+    const OBJECTS: [&str; 3] = ["DATABASE", "TABLESPACE", "SUBSCRIPTION"];
     statement.starts_with_any(&["VACUUM", "REINDEX", "CLUSTER", "DISCARD", "ALTER SYSTEM"])
-        || [
-            "CONCURRENTLY",
-            "ADD VALUE",
-            "DATABASE",
-            "TABLESPACE",
-            "SUBSCRIPTION",
-        ]
-        .iter()
-        .any(|it| statement.has(it))
+        || statement.has("CONCURRENTLY")
+        || statement.has("ADD VALUE")
+        || OBJECTS.iter().any(|object| statement.has(object))
 }
