@@ -117,7 +117,7 @@ mod with_a_server {
                 "2_b.sql ran, though it lacks the marks",
             ),
             (
-                &[("V1__a.sql", ""), ("2_b/up.sql", "")],
+                &[("V1__a.sql", ""), ("2_b/up.sql", "SELECT 1")],
                 "up.sql was passed over",
             ),
             (&[("V1__a-b.sql", "")], "refinery does not take such a name"),
@@ -149,9 +149,22 @@ mod with_a_server {
                 "but Flyway would reset that",
             ),
             (
-                &[("1_a/up.sql", PATH), ("2_b/up.sql", "")],
+                &[("1_a/up.sql", PATH), ("2_b/up.sql", "SELECT 1")],
                 "but diesel 2.4 and later would",
             ),
+            (
+                &[("1_a.sql", "\n-- no-transaction\nDO $$ BEGIN COMMIT; END $$")],
+                "1_a.sql:3: invalid transaction",
+            ),
+            (
+                &[("1_a/up.sql", "BEGIN; COMMIT;")],
+                "ends the transaction of diesel",
+            ),
+            (
+                &[("1_a.sql", &DBMATE.replacen('\n', &format!("\n{PATH}\n"), 1))],
+                "does not find its own table",
+            ),
+            (&[("1_a/up.sql", "-- nothing")], "without a statement"),
             (&[("V1__a.sql", "LOG ${owner};")], "It ran as it stands"),
             (
                 &[("R__a.sql", "SELECT 1; VACUUM log")],
@@ -199,7 +212,7 @@ mod with_a_server {
                 ],
                 "",
             ),
-            (&[("1_a/up.sql", ""), ("backfill.sql", "")], ""),
+            (&[("1_a/up.sql", MOOD), ("backfill.sql", "")], ""),
             (&[("1_a/migration.sql", INDEX)], ""),
         ]);
     }

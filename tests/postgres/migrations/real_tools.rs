@@ -27,26 +27,30 @@ CREATE SCHEMA app;
 
 /// `#` stands for a number that is new each time. The log shows where transactions end, since
 /// each entry has the value of a `SET LOCAL`.
-const STATEMENTS: [&str; 20] = [
+const STATEMENTS: [&str; 10] = [
     "INSERT INTO log (entry) VALUES ('# Zoë; ' || coalesce(current_setting('app.mark', true), ''));",
     "INSERT INTO log (entry) -- a comment;\nVALUES (concat(#, current_setting('app.mark', true)));",
     "SET LOCAL app.mark = '#';",
     "SET LOCAL app.mark = '#';",
     "CREATE TABLE t# (a text DEFAULT '--');",
     "CREATE TABLE t# (); CREATE TABLE u# ();",
+    "ALTER TYPE mood ADD VALUE 'm#';",
+    "REFRESH MATERIALIZED VIEW CONCURRENTLY v;",
+    "REINDEX TABLE log;",
+    "-- nothing;",
+];
+
+/// Likewise, but these fail with some tool, or without some mark.
+const RISKY_STATEMENTS: [&str; 10] = [
     "/* ; */ LOCK log;",
     "CREATE FUNCTION f#() RETURNS int LANGUAGE plpgsql AS $$ BEGIN\n  RETURN 1;\nEND $$;",
-    "ALTER TYPE mood ADD VALUE 'm#';",
     "ALTER TYPE mood ADD VALUE 'm#';\nSELECT 'm#'::mood;",
     "ALTER TYPE mood ADD VALUE 'm#';\nCOMMIT;\nBEGIN;\nSELECT 'm#'::mood;",
     "CREATE INDEX CONCURRENTLY i# ON log (id);",
     "COMMIT;\nCREATE INDEX CONCURRENTLY i# ON log (id);\nBEGIN;",
-    "REFRESH MATERIALIZED VIEW CONCURRENTLY v;",
-    "REINDEX TABLE log;",
     "BEGIN;\nCREATE TABLE t# ();\nCOMMIT;",
     "SAVEPOINT s;\nCREATE TABLE t# ();\nROLLBACK TO s;",
     "SET search_path = app, public;",
-    "-- nothing;",
     "DO $$ BEGIN COMMIT; END $$;",
 ];
 
@@ -285,14 +289,19 @@ fn random_files(tool: &Tool, seed: u64) -> Files {
         let mut statements = Vec::new();
         for _ in 0..random.usize(1..5) {
             count += 1;
-            statements.push(pick(&mut random, &STATEMENTS).replace('#', &count.to_string()));
+            let choices = if random.usize(..4) == 0 {
+                &RISKY_STATEMENTS[..]
+            } else {
+                &STATEMENTS
+            };
+            statements.push(pick(&mut random, choices).replace('#', &count.to_string()));
         }
         if random.usize(..3) > 0 {
             statements.push(STATEMENTS[0].replace('#', &format!("end of {number}")));
         }
         (tool.write)(&mut files, &mut random, number, &statements);
     }
-    if random.usize(..3) == 0 {
+    if random.usize(..4) == 0 {
         let stray = pick(&mut random, tool.strays).to_owned();
         files.insert(stray, STATEMENTS[0].replace('#', "stray"));
     }

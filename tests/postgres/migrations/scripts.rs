@@ -175,7 +175,8 @@ mod with_a_server {
     #[test]
     fn a_rollback_takes_back_what_its_tool_would_lose() {
         let text = "LOG a; BEGIN; LOG b; ROLLBACK; LOG c;";
-        assert_eq!(log_of(&[("a.sql", text)]), "a,c");
+        let lock = "LOCK log; BEGIN; LOG d; COMMIT;";
+        assert_eq!(log_of(&[("a.sql", text), ("b.sql", lock)]), "a,c,d");
         assert_eq!(log_of(&[("1_a/up.sql", text)]), "c");
     }
 

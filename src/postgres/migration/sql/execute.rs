@@ -95,7 +95,8 @@ impl Execution<'_> {
         may_commit_early: bool,
     ) -> Result<(), BoxError> {
         // The server refuses a savepoint in its implicit transaction, as it does outside of any.
-        if self.open == Some(Transaction::Implicit) && statement.starts_with("SAVEPOINT") {
+        let is_implicit = self.open == Some(Transaction::Implicit) && !may_commit_early;
+        if is_implicit && statement.starts_with("SAVEPOINT") {
             self.commit(statement.range.start)?;
         }
         let is_ours = matches!(self.open, Some(Transaction::Tool | Transaction::Implicit));

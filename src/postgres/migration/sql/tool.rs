@@ -76,7 +76,8 @@ impl Tool {
         notice_once(&format!("beanbed: {doubt}\n  hint: {}", self.advice()));
     }
 
-    /// For a tool on Go's `lib/pq`, whose own commit fails if the file has ended the transaction.
+    /// For a tool whose own commit fails if the file has ended the transaction. The file has run by
+    /// then, so a second try gets past it, and such files do reach production.
     pub(super) fn notice_own_commit(&self, script: &Script, section: &Section) {
         let statements = section.statements(script);
         let controls = statements.filter(|it| it.begins_transaction() || it.ends_transaction());

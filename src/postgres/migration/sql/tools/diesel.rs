@@ -27,10 +27,12 @@ fn order(folder: &Folder) -> Result<Vec<&File>, BoxError> {
 }
 
 fn read(script: &Script) -> Result<Vec<Section>, BoxError> {
-    Ok(vec![Section::one_message(
-        script.all(),
-        !is_marked(script)?,
-    )])
+    let section = Section::one_message(script.all(), !is_marked(script)?);
+    if section.statements(script).next().is_none() {
+        DIESEL.notice(&script.at(0, "diesel fails on a migration without a statement"));
+    }
+    DIESEL.notice_own_commit(script, &section);
+    Ok(vec![section])
 }
 
 /// Whether `metadata.toml` turns the transaction off, as it does by lacking the key.

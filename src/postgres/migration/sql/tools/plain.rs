@@ -125,34 +125,47 @@ pub(super) fn read(script: &Script) -> Result<Vec<Section>, BoxError> {
     if is_marked(script)? {
         return Ok(vec![Section::without_transaction(script, 0..end)]);
     }
+    Ok(in_transactions(script, end))
+}
 
+/// Up to `end`, with each statement in a transaction of the file's own, or else in one of ours.
+fn in_transactions(script: &Script, end: usize) -> Vec<Section> {
+    // sqlx overlooks its mark on a later line, but the file's author has a reason for it.
+    let mut lines = script.lines();
+    let mut may_commit_early = lines.any(|(_, line)| line.starts_with(sqlx::NO_TRANSACTION));
+    // A file that ends a transaction before it begins one counts on its tool to begin and commit.
+    let mut begins_first = None;
     // A new message starts at each `BEGIN`, so that a `ROLLBACK` spares what came before that.
-    let mut section = Section::new(Vec::new(), false);
-    let (mut start, mut is_wrapped) = (0, None);
+    let (mut messages, mut start) = (Vec::new(), 0);
     for statement in script.statements(0..end) {
         if statement.begins_transaction() {
-            section.messages.push(start..statement.range.start);
+            messages.push(start..statement.range.start);
             start = statement.range.start;
-            is_wrapped.get_or_insert(false);
+            begins_first.get_or_insert(true);
         } else if statement.ends_transaction() {
-            // A file that ends a transaction before it begins one counts on its tool's.
-            is_wrapped.get_or_insert(true);
+            begins_first.get_or_insert(false);
         }
-        section.may_commit_early |= is_wrapped.is_some() || may_refuse_transaction(&statement);
+        may_commit_early |= begins_first.is_some() || may_refuse_transaction(&statement);
     }
-    section.messages.push(start..end);
-    section.is_wrapped = is_wrapped.unwrap_or(true);
-    Ok(vec![section])
+    messages.push(start..end);
+    let own = messages.split_off(if begins_first == Some(true) {
+        1
+    } else {
+        messages.len()
+    });
+    let section = |messages, is_wrapped| Section {
+        messages,
+        is_wrapped,
+        may_commit_early,
+    };
+    vec![section(messages, true), section(own, false)]
 }
 
 /// Whether it has the mark of sqlx, diesel or Flyway for a file without a transaction.
 fn is_marked(script: &Script) -> Result<bool, BoxError> {
-    let mut lines = script.lines();
-    Ok(
-        lines.any(|(_, line)| line.starts_with(sqlx::NO_TRANSACTION))
-            || diesel::is_marked(script)?
-            || flyway::setting(script, "executeInTransaction")?.as_deref() == Some("false"),
-    )
+    Ok(sqlx::is_marked(script)
+        || diesel::is_marked(script)?
+        || flyway::setting(script, "executeInTransaction")?.as_deref() == Some("false"))
 }
 
 /// Whether the server may refuse this statement, or a later one, for being in a transaction. A

@@ -55,6 +55,6 @@ fn read(script: &Script) -> Result<Vec<Section>, BoxError> {
     Ok(vec![Section::one_message(script.all(), !is_marked(script))])
 }
 
-fn is_marked(script: &Script) -> bool {
+pub(super) fn is_marked(script: &Script) -> bool {
     script.text.starts_with(NO_TRANSACTION)
 }
