@@ -76,17 +76,17 @@ mod with_a_server {
     #[test]
     fn side_files_and_files_that_are_refused_count_as_edits() {
         let files = folder(&[
-            ("1_a/up.sql", "VACUUM pg_am"),
+            ("1_a/up.sql", "DO $$ BEGIN COMMIT; END $$"),
             ("1_a/metadata.toml", "run_in_transaction = true"),
         ]);
         let runner = on(Postgres::new().sql(files.path()));
-        assert_has(&failure(&runner), &["cannot run inside a transaction"]);
-        fs::write(
-            files.path().join("1_a/metadata.toml"),
-            "run_in_transaction = false",
-        )
-        .unwrap();
+        let alone = on(Postgres::new().sql(files.path().join("1_a/up.sql")));
+        assert_has(&failure(&runner), &["invalid transaction termination"]);
+        assert_has(&failure(&alone), &["invalid transaction termination"]);
+        let metadata = files.path().join("1_a/metadata.toml");
+        fs::write(metadata, "run_in_transaction = false").unwrap();
         Database::open(&runner);
+        Database::open(&alone);
         fs::write(files.path().join("2_b.sql.gz"), "").unwrap();
         assert_has(&failure(&runner), &["2_b.sql.gz is compressed"]);
     }

@@ -17,7 +17,7 @@ const DEEPEST: usize = 8;
 pub(super) struct Folder {
     /// As the user wrote it.
     pub(super) path: PathBuf,
-    /// At any depth, in the order of their paths. Hidden ones are left out.
+    /// At any depth, in the order of their paths. Hidden ones are left out, and each `down.sql`.
     pub(super) files: Vec<File>,
 }
 
@@ -63,8 +63,10 @@ impl Folder {
     /// Whether it has names like `V1__a.sql`, other than in an archive below numbered files.
     pub(super) fn is_lettered(&self) -> bool {
         let has_letter = |file: &File| {
-            file.name.starts_with("R__")
-                || file.name.contains("__") && Version::with_letter(&file.name).is_some()
+            let is_versioned =
+                file.name.contains("__") && Version::with_letter(&file.name).is_some();
+            (is_versioned || file.name.starts_with("R__"))
+                && (file.ends_with(".sql") || file.ends_with(".rs"))
         };
         let is_numbered =
             |file: &File| file.is_at_top() && file.is_forward_sql() && file.version().is_some();
@@ -96,7 +98,7 @@ fn collect(
     entries.sort_by_cached_key(fs::DirEntry::file_name);
     for entry in entries {
         let name = entry.file_name();
-        if name.as_encoded_bytes().starts_with(b".") {
+        if name.as_encoded_bytes().starts_with(b".") || name.eq_ignore_ascii_case("down.sql") {
             continue;
         }
         // The entry's own type costs no system call, but does not follow a link.
@@ -134,15 +136,15 @@ impl File {
         Self::new(path.to_owned(), 0)
     }
 
-    /// Whether its name has this lower-case ending, in any case.
+    /// Whether its name has this ending, in any case.
     pub(super) fn ends_with(&self, ending: &str) -> bool {
-        self.name.to_ascii_lowercase().ends_with(ending)
+        let name = self.name.as_bytes();
+        name[name.len().saturating_sub(ending.len())..].eq_ignore_ascii_case(ending.as_bytes())
     }
 
     /// Whether it is SQL, and not named as the way back from a migration.
     pub(super) fn is_forward_sql(&self) -> bool {
-        let is_down = self.ends_with(".down.sql") || self.name.eq_ignore_ascii_case("down.sql");
-        self.ends_with(".sql") && !is_down
+        self.ends_with(".sql") && !self.ends_with(".down.sql")
     }
 
     /// Whether its folder is the migration, as with diesel and Prisma.

@@ -29,28 +29,30 @@ use crate::postgres::session::Session;
 
 /// Hashes all that decides what [`run`] does. Each test calls it, so it opens no file.
 pub(super) fn identify(path: &Path, hasher: &mut impl Hasher) -> Result<(), BoxError> {
-    let files = match Folder::at(path)? {
-        Some(folder) => folder.files,
-        None => vec![File::alone(path)],
-    };
     let root = package_root();
     root.join(path).hash(hasher);
+    let files = match Folder::at(path)? {
+        Some(folder) => folder.files,
+        None => {
+            stamp(&root.join(path)).hash(hasher);
+            tools::side_files(path).map(|it| File::alone(&it)).into()
+        }
+    };
     for file in files {
         let location = root.join(&file.path);
-        // A tool may refuse any file for its name, but only these are ever read.
-        if file.path == path
-            || [".sql", ".conf", ".toml"]
-                .iter()
-                .any(|it| file.ends_with(it))
-        {
-            let metadata = location.metadata().ok();
-            metadata
-                .map(|it| (it.len(), it.modified().ok()))
-                .hash(hasher);
-        }
         location.as_os_str().hash(hasher);
+        // A tool may refuse any file for its name, but only these are ever read.
+        if file.ends_with(".sql") || file.ends_with(".conf") || file.ends_with(".toml") {
+            stamp(&location).hash(hasher);
+        }
     }
     Ok(())
+}
+
+/// What changes when a file is edited.
+fn stamp(location: &Path) -> Option<impl Hash> {
+    let metadata = location.metadata().ok()?;
+    Some((metadata.len(), metadata.modified().ok()))
 }
 
 pub(super) fn run(path: &Path, session: &Session) -> Result<(), BoxError> {

@@ -42,13 +42,12 @@ impl Script {
         })
     }
 
-    /// The text of a file in the same folder, if there is one.
-    pub(super) fn side_file(&self, name: impl AsRef<Path>) -> Result<Option<String>, BoxError> {
-        let path = self.path.with_file_name(name.as_ref());
-        if !package_root().join(&path).exists() {
+    /// For a side file, which need not exist.
+    pub(super) fn text_if_any(path: &Path) -> Result<Option<String>, BoxError> {
+        if !package_root().join(path).exists() {
             return Ok(None);
         }
-        Ok(Some(Self::read(&path)?.text))
+        Ok(Some(Self::read(path)?.text))
     }
 
     pub(super) fn all(&self) -> Range<usize> {

@@ -1,5 +1,7 @@
 //! diesel: `2024-01-31-120000_name/up.sql`, each sent as one message in a transaction.
 
+use std::path::{Path, PathBuf};
+
 use beanbed_core::BoxError;
 
 use crate::postgres::migration::sql::folder::{File, Folder};
@@ -41,6 +43,10 @@ pub(super) fn is_marked(script: &Script) -> Result<bool, BoxError> {
         line.replace([' ', '\t', '"'], "")
             .starts_with("run_in_transaction=true")
     };
-    let metadata = script.side_file("metadata.toml")?;
+    let metadata = Script::text_if_any(&side_file(&script.path))?;
     Ok(script.path.ends_with("up.sql") && metadata.is_some_and(|text| !text.lines().any(turns_on)))
+}
+
+pub(super) fn side_file(script: &Path) -> PathBuf {
+    script.with_file_name("metadata.toml")
 }

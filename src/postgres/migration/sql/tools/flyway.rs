@@ -1,5 +1,7 @@
 //! Flyway: `V1.2__name.sql` at any depth, with baselines, repeatable migrations and callbacks.
 
+use std::path::{Path, PathBuf};
+
 use beanbed_core::BoxError;
 
 use super::refinery;
@@ -195,12 +197,14 @@ fn needs_no_transaction(statement: &Statement<'_>) -> bool {
     ])
 }
 
-/// A value in lower case, from the file that has the script's name and `.conf`.
+/// A value in lower case, from the script's [`side_file`].
 pub(super) fn setting(script: &Script, key: &str) -> Result<Option<String>, BoxError> {
-    let mut name = script.path.file_name().unwrap_or_default().to_owned();
-    name.push(".conf");
-    let text = script.side_file(name)?.unwrap_or_default();
+    let text = Script::text_if_any(&side_file(&script.path))?.unwrap_or_default();
     let mut pairs = text.lines().filter_map(|line| line.split_once('='));
     let pair = pairs.find(|(name, _)| name.trim() == key);
     Ok(pair.map(|(_, value)| value.trim().to_lowercase()))
+}
+
+pub(super) fn side_file(script: &Path) -> PathBuf {
+    script.with_added_extension("conf")
 }

@@ -16,6 +16,8 @@ mod refinery;
 mod sql_migrate;
 mod sqlx;
 
+use std::path::{Path, PathBuf};
+
 use beanbed_core::BoxError;
 
 pub(super) use self::plain::PLAIN;
@@ -57,6 +59,11 @@ pub(super) fn of(folder: &Folder) -> &'static Tool {
     let doubt = format!("{path} has files for both {name} and {rival}, and those of both ran");
     fallback.notice(&doubt);
     fallback
+}
+
+/// The files that can have a say in how the script at `path` runs.
+pub(super) fn side_files(path: &Path) -> [PathBuf; 2] {
+    [diesel::side_file(path), flyway::side_file(path)]
 }
 
 /// Explains an error about a tool's record of migrations.
