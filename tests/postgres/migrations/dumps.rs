@@ -10,7 +10,6 @@ mod with_a_server {
 
     use beanbed::postgres::Postgres;
 
-    use super::*;
     use crate::migrations::{after_log, folder_of, log, log_at, log_of, refusal};
     use crate::support::{Database, assert_has, failure, folder, on, programs};
 
@@ -143,7 +142,7 @@ mod with_a_server {
 
     /// In a process of its own, whose peak of memory no other test adds to.
     #[cfg(target_os = "linux")]
-    #[own_process]
+    #[beanbed::own_process]
     #[test]
     fn a_large_dump_takes_little_more_memory_than_its_size() {
         use std::io::Write;

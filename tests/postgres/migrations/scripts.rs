@@ -165,6 +165,14 @@ mod with_a_server {
     }
 
     #[test]
+    fn a_file_that_may_be_meant_for_psql_is_not_failed_by_deferred_triggers() {
+        let text = "ALTER TYPE mood ADD VALUE 'b';
+            CREATE TABLE t (id int PRIMARY KEY, parent int REFERENCES t INITIALLY DEFERRED);
+            INSERT INTO t VALUES (1, 1); ALTER TABLE t ADD name text; LOG a;";
+        assert_eq!(log_of(&[MOOD, ("2_b.sql", text)]), "a");
+    }
+
+    #[test]
     fn a_file_may_commit_its_tools_transaction_and_begin_the_next() {
         let text = "LOCK log; ALTER TYPE mood ADD VALUE 'b'; COMMIT; BEGIN;
         INSERT INTO log (entry) VALUES ('b'::mood);";

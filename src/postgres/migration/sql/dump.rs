@@ -69,12 +69,9 @@ pub(super) fn keep_utf_8(
     statement: &Statement<'_>,
     session: &Session,
 ) -> Result<(), BoxError> {
+    let names_it = |text: &str| text.to_ascii_lowercase().contains("client_encoding");
     let may_change_it = statement.starts_with_any(&["SET", "SELECT"])
-        && (statement.has("NAMES")
-            || statement
-                .text
-                .to_ascii_lowercase()
-                .contains("client_encoding"));
+        && (statement.has("NAMES") || names_it(statement.text));
     if !may_change_it {
         return Ok(());
     }
@@ -92,8 +89,7 @@ pub(super) fn hint(
     statement: &Statement<'_>,
     error: &SqlError,
 ) -> Option<&'static str> {
-    let drops = statement.has("DROP");
-    if drops && is_dump(script) {
+    if statement.has("DROP") && is_dump(script) {
         Some("make the dump without `--clean`, or add `--if-exists`")
     } else if error.is(&SqlState::INVALID_SCHEMA_NAME) && statement.starts_with("CREATE") {
         Some("if the statement names no schema, check search_path. A dump leaves it empty.")

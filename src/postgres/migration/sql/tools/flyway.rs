@@ -169,8 +169,8 @@ fn can_be_wrapped(script: &Script) -> bool {
     let statements = script.statements(script.all());
     let (outside, inside): (Vec<_>, Vec<_>) = statements.partition(needs_no_transaction);
     if let (Some(statement), false) = (outside.first(), inside.is_empty()) {
-        let doubt = "this needs no transaction and others in its file need one, so Flyway fails \
-                     unless `mixed` is set";
+        let doubt = "this cannot run in a transaction and others in its file can, so Flyway \
+                     fails unless `mixed` is set";
         FLYWAY.notice(&script.at(statement.range.start, doubt));
     }
     outside.is_empty()
