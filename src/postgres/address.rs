@@ -134,11 +134,33 @@ impl Address {
 
     /// `text` without the password.
     pub(super) fn masked(&self, text: &str) -> String {
+        if self.password.is_empty() {
+            return text.to_owned();
+        }
         // A password such as `postgres` is also a word, and masking that would give it away.
         let is_word = self.password.len() < 12 && self.password.chars().all(char::is_lowercase);
-        match is_word {
-            true => text.replace(&format!(":{}@", self.password), ":******@"),
-            false => text.replace(&self.password, "******"),
+        let mut text = text.to_owned();
+        for password in [self.password.as_str()]
+            .into_iter()
+            .chain(self.password_as_written())
+        {
+            text = if is_word {
+                (text.replace(&format!(":{password}@"), ":******@"))
+                    .replace(&format!("password={password}"), "password=******")
+            } else {
+                text.replace(password, "******")
+            };
         }
+        text
+    }
+
+    /// With the escapes that it has in the URL, which a program may print.
+    fn password_as_written(&self) -> Option<&str> {
+        let mut pairs = self.query.split(['?', '&']);
+        let in_query = pairs.find_map(|pair| pair.strip_prefix("password="));
+        in_query.or_else(|| {
+            let (login, _) = self.origin.split_once("://")?.1.split_once('@')?;
+            Some(login.split_once(':')?.1)
+        })
     }
 }

@@ -109,6 +109,18 @@ mod with_a_server {
         assert_eq!(owner.ask(its_own), "beanbed_shop");
     }
 
+    #[cfg(unix)]
+    #[test]
+    fn a_tool_that_prints_the_url_shows_no_password() {
+        let owner = Database::open(&on(Postgres::new()));
+        let url = login(&owner, "talkative", "CREATEDB");
+        // Without its colons it is no URL, in which any failure would have the password masked.
+        let print = "echo $DATABASE_URL $PGPASSWORD | tr : ' '; exit 1";
+        let message = failure(&run_on(&url, Postgres::new().command(["sh", "-c", print])));
+        assert_has(&message, &["talkative ******@127.0.0.1"]);
+        assert!(!message.contains("hush"), "{message}");
+    }
+
     #[test]
     fn a_run_whose_connections_are_cut_keeps_its_databases() {
         let owner = Database::open(&on(Postgres::new()));

@@ -4,10 +4,10 @@
 //! each `script` into `section`s: what it would send to the server, and in which transaction.
 //! `execute` then sends those, as single `statements`, so that a failure has its line.
 
+mod carried_settings;
 mod dump;
 mod execute;
 mod folder;
-mod leftovers;
 mod script;
 mod section;
 mod statements;
@@ -20,8 +20,8 @@ use std::path::Path;
 
 use beanbed_core::BoxError;
 
+use self::carried_settings::CarriedSettings;
 use self::folder::{File, Folder};
-use self::leftovers::Leftovers;
 use self::tool::Tool;
 use self::tools::PLAIN;
 use crate::postgres::machine::package_root;
@@ -61,13 +61,13 @@ pub(super) fn run(path: &Path, session: &Session) -> Result<(), BoxError> {
         return run_file(&File::alone(path), &PLAIN, session).map(drop);
     };
     let tool = tools::of(&folder);
-    let mut leftovers = Leftovers::from_now(tool, session)?;
+    let mut settings = CarriedSettings::from_now(tool, session)?;
     let (mut previous, mut early_commit) = (None, None);
     for file in tool.migrations(&folder)? {
         if let Some(previous) = previous.replace(file) {
-            leftovers.settle(previous)?;
+            settings.settle(previous)?;
         }
-        let cause = run_file(file, tool, session).map_err(|error| leftovers.explain(error))?;
+        let cause = run_file(file, tool, session).map_err(|error| settings.explain(error))?;
         early_commit = early_commit.or(cause.filter(|_| file.version().is_some()));
     }
     if let Some(cause) = early_commit {

@@ -6,7 +6,7 @@ use super::folder::File;
 use super::tool::{Between, Tool};
 use crate::postgres::session::{Session, SqlError};
 
-pub(super) struct Leftovers<'a> {
+pub(super) struct CarriedSettings<'a> {
     tool: &'a Tool,
     session: &'a Session,
     /// Where a tool puts its record of migrations.
@@ -29,7 +29,7 @@ impl Settings {
     }
 }
 
-impl<'a> Leftovers<'a> {
+impl<'a> CarriedSettings<'a> {
     pub(super) fn from_now(tool: &'a Tool, session: &'a Session) -> Result<Self, SqlError> {
         let first = Settings::of(session)?;
         Ok(Self {
