@@ -20,6 +20,23 @@ const COPIES_AHEAD: usize = 2;
 
 pub(super) const EMPTIED: &str = "the server has crashed, which has emptied its unlogged tables";
 
+/// The catalogs that migrations add to and that tests read. The first reader of a new row marks it as
+/// committed. If that were left to the tests, each would change these files, which are large.
+const USUAL_CATALOGS: [&str; 12] = [
+    "pg_attrdef",
+    "pg_attribute",
+    "pg_class",
+    "pg_constraint",
+    "pg_depend",
+    "pg_enum",
+    "pg_index",
+    "pg_proc",
+    "pg_rewrite",
+    "pg_sequence",
+    "pg_trigger",
+    "pg_type",
+];
+
 const CONTENTS: &str = "
     SELECT EXISTS (SELECT FROM pg_class WHERE relpersistence = 'u'),
            EXISTS (SELECT FROM pg_class WHERE reltablespace <> 0 AND NOT relisshared)
@@ -80,7 +97,14 @@ impl Template {
             database: migrated,
             last_crash,
         } = draft;
-        let contents = admin.login.connect(&migrated.name)?.rows(CONTENTS)?.pop();
+        let inside = admin.login.connect(&migrated.name)?;
+        inside.execute(
+            &USUAL_CATALOGS
+                .map(|name| format!("SELECT count(xmin) FROM {name};"))
+                .concat(),
+        )?;
+        let contents = inside.rows(CONTENTS)?.pop();
+        drop(inside);
         let [has_unlogged_tables, has_tablespace] =
             contents.unwrap_or_default().map(|it| it == "t");
         let storage = if has_tablespace {
