@@ -18,6 +18,7 @@ use super::setting::Setting;
 use crate::CurrentTest;
 use crate::sharing::stats;
 use crate::threads::lock;
+use crate::warnings::notice;
 
 pub(super) const DEFAULT_NAME: &str = "postgres";
 
@@ -56,15 +57,12 @@ impl Lease {
         test: Option<Arc<CurrentTest>>,
     ) -> Result<Self, BoxError> {
         let (token, port) = credentials.split_once('@').unwrap_or_default();
-        let thread =
-            (test.as_ref()).map(|_| format!("{} {:?}", process::id(), thread::current().id()));
+        let this_thread = || format!("{} {:?}", process::id(), thread::current().id());
+        let keys = requests.iter().map(|request| key(request));
         let open = Message::Open {
             token: token.to_owned(),
-            thread: thread.unwrap_or_default(),
-            templates: requests
-                .iter()
-                .map(|it| key(it))
-                .collect::<Result<_, _>>()?,
+            thread: test.is_some().then(this_thread).unwrap_or_default(),
+            templates: keys.collect::<Result<_, _>>()?,
         };
         let mut broker = (TcpStream::connect(port).and_then(Channel::new)).map_err(lost)?;
         broker.send(&open).map_err(lost)?;
@@ -77,11 +75,8 @@ impl Lease {
         let lent = loop {
             match broker.receive().map_err(lost)? {
                 Message::Migrate { position, database } => {
-                    let outcome = migrate(
-                        &requests[position],
-                        &address.of_database(&database),
-                        &server,
-                    );
+                    let draft = address.of_database(&database);
+                    let outcome = migrate(&requests[position], &draft, &server);
                     broker.send(&outcome).map_err(lost)?;
                 }
                 Message::Lease(lent) => break lent,
@@ -139,7 +134,7 @@ impl Drop for Connection {
         // If the broker is gone, so are the databases.
         let answer = self.0.send(&Message::Close).and_then(|()| self.0.receive());
         if let Ok(Message::Failed(cause)) = answer {
-            crate::warnings::notice(&format!("beanbed: {cause}"));
+            notice(&format!("beanbed: {cause}"));
         }
     }
 }

@@ -49,6 +49,7 @@ pub(super) struct TemplateKey {
 
 #[derive(Clone)]
 pub(super) struct ServerFacts {
+    /// A test puts the name of its own database in it.
     pub(super) url: String,
     pub(super) user: String,
     pub(super) version: u32,

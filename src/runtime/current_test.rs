@@ -175,10 +175,9 @@ impl CurrentTest {
             self.mark_failed();
         }
         let callbacks = lock(&self.run.after_teardown).take();
-        callbacks
-            .into_iter()
-            .flatten()
-            .for_each(|callback| callback(self));
+        for callback in callbacks.unwrap_or_default() {
+            callback(self);
+        }
     }
 
     pub(crate) fn leftovers(&self) -> &Leftovers {

@@ -1,14 +1,19 @@
 //! A server that crashes, is killed or has no room gives later tests a whole database, or the cause.
 
 use std::fs;
-use std::os::unix::fs::symlink;
+use std::os::unix::fs::{MetadataExt, symlink};
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::Command;
 
 use beanbed::postgres::Postgres;
 use beanbed::prelude::*;
 use rstest::rstest;
 
 use crate::processes::signal;
-use crate::support::{Client, Database, Way, assert_has, eventually, failure, folder};
+use crate::support::{
+    Client, Database, Way, assert_has, eventually, failure, folder, on, programs,
+};
 
 fn with_unlogged_rows(postgres: Postgres) -> Postgres {
     let seed = "CREATE UNLOGGED TABLE seed AS SELECT 'row'; CREATE TABLE log (a int)";
@@ -82,6 +87,24 @@ mod with_a_server {
             "#[dirties_context]",
         ];
         assert_has(&failure(&runner), &cause);
+    }
+
+    #[test]
+    fn a_server_that_a_test_has_started_again_stops_with_its_context() {
+        let database = Database::open(&on(Postgres::new()).dirties_context());
+        let data = PathBuf::from(database.ask("SHOW data_directory"));
+        let owner = data.metadata().unwrap();
+        let mut pg_ctl = Command::new(programs(&database).join("pg_ctl"));
+        pg_ctl
+            .args(["restart", "--silent", "--log=again.log", "-D"])
+            .arg(&data);
+        pg_ctl.current_dir(&data).uid(owner.uid()).gid(owner.gid());
+        assert!(pg_ctl.status().unwrap().success());
+
+        let client = database.connect();
+        database.close();
+        // A server whose files are gone would go on for a minute.
+        assert!(client.try_ask("SELECT pg_sleep(20)").is_err());
     }
 
     #[test]

@@ -45,6 +45,7 @@ pub trait Annotation: Any + Send + Sync {
 /// What to tell a user whose context has two beans of this one's name, if renaming is not the answer.
 pub struct DuplicateHint(pub &'static str);
 
+#[diagnostic::do_not_recommend]
 impl Annotation for DuplicateHint {}
 
 /// The name and annotations of a bean or a configuration.

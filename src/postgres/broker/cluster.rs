@@ -105,7 +105,7 @@ impl Cluster {
 
     pub(super) fn facts(&self) -> ServerFacts {
         ServerFacts {
-            url: self.admin.login.address.url(),
+            url: self.admin.login.address.of_database("postgres").url(),
             user: self.admin.user.clone(),
             version: self.admin.version,
             log: match &self.kind {

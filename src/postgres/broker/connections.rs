@@ -67,7 +67,8 @@ impl Login {
             || is(error, &SqlState::INSUFFICIENT_PRIVILEGE)
         {
             "end the URL with any database that the role may connect to; it is left as it is"
-        } else if self.address.user.is_none() {
+        } else if self.address.user.is_none() && says(&["role \"", "Missing record"]) {
+            // The second is what tokio-postgres says of a user who is not in /etc/passwd.
             "the URL names no user, so the system's was tried; write postgres://user@host"
         } else {
             return None;

@@ -156,8 +156,10 @@ impl Server {
     }
 
     pub(super) fn stop(&mut self) {
-        // The number in the server's file may be another process's by now.
-        if self.end().is_some() {
+        // The number of a server that was killed may be another process's by now. If the file has
+        // another number, a test has started the server again.
+        let status = fs::read_to_string(self.folder.storage.status_file()).unwrap_or_default();
+        if self.end().is_some() && status.starts_with(&format!("{}\n", self.process.id())) {
             return;
         }
         let storage = &self.folder.storage;
@@ -209,7 +211,7 @@ fn spawn(programs: &Programs, storage: &Storage, port: u16, log: &File) -> std::
 /// The text of the server's status file, once that says "ready". The port is not asked, since whoever
 /// has it in the server's place must not get the password.
 fn await_readiness(process: &mut Child, storage: &Storage) -> Option<String> {
-    let (started, status_file) = (Instant::now(), storage.data().join("postmaster.pid"));
+    let (started, status_file) = (Instant::now(), storage.status_file());
     loop {
         let is_running = matches!(process.try_wait(), Ok(None));
         let text = fs::read(&status_file).unwrap_or_default();

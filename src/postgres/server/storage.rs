@@ -24,6 +24,11 @@ impl Storage {
         self.path("data")
     }
 
+    /// It starts with the number of the server's process, and ends with its state.
+    pub(super) fn status_file(&self) -> PathBuf {
+        self.data().join("postmaster.pid")
+    }
+
     pub(in crate::postgres) fn log(&self) -> PathBuf {
         self.path("log")
     }
