@@ -11,7 +11,7 @@ const SORTED: &str = "SELECT unnest(ARRAY['de la Cruz', 'Dean', 'Z', 'ä', 'b'])
 /// Whether a database of this server can sort by ICU's rules.
 pub(crate) fn has_icu(database: &Database) -> bool {
     let question = "SELECT current_setting('server_version_num')::int >= 150000
-                    AND EXISTS (SELECT FROM pg_collation WHERE collprovider = 'i')";
+                    AND EXISTS (SELECT FROM pg_collation WHERE collname = 'en-x-icu')";
     database.ask(question) == "t"
 }
 
